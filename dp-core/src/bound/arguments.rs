@@ -1,0 +1,62 @@
+//! What `bind` accepts.
+
+use std::borrow::Borrow;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// A user or subject for `bind`: a reference, a reference to a pointer, or an `Option`.
+///
+/// No user is an anonymous visitor. No subject denies everything.
+#[diagnostic::on_unimplemented(message = "expected `&{T}` or `Option<&{T}>`, found `{Self}`", label = "not a `&{T}`")]
+pub trait MaybeRef<'a, T: ?Sized> {
+    /// The record, if there is one.
+    fn into_ref(self) -> Option<&'a T>;
+}
+
+macro_rules! references {
+    ($($pointer:ty),+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<'a, T: ?Sized> MaybeRef<'a, T> for $pointer {
+            #[inline]
+            fn into_ref(self) -> Option<&'a T> {
+                Some(self)
+            }
+        }
+    )+};
+}
+
+references!(&'a T, &'a mut T, &'a &T, &'a &mut T, &'a Box<T>, &'a Rc<T>, &'a Arc<T>, &'a &Arc<T>);
+
+#[diagnostic::do_not_recommend]
+impl<'a, T: ?Sized> MaybeRef<'a, T> for Option<&'a T> {
+    #[inline]
+    fn into_ref(self) -> Self {
+        self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, T> MaybeRef<'a, T> for &'a Option<T> {
+    #[inline]
+    fn into_ref(self) -> Option<&'a T> {
+        self.as_ref()
+    }
+}
+
+/// A cache's context that gives the `T` of `context = T`: whatever implements [`Borrow<T>`].
+#[diagnostic::on_unimplemented(
+    message = "this policy needs the context `{T}`, and the cache has `{Self}`",
+    note = "make the cache with `Cache::with_context`; a policy also needs the `context` of its base and delegates"
+)]
+pub trait HasContext<T: ?Sized> {
+    /// The context.
+    fn context(&self) -> &T;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: ?Sized, C: Borrow<T> + ?Sized> HasContext<T> for C {
+    #[inline]
+    fn context(&self) -> &T {
+        self.borrow()
+    }
+}

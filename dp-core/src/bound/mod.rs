@@ -1,0 +1,152 @@
+//! A policy with its cache, user and subject.
+
+mod answers;
+mod arguments;
+mod awaiting;
+mod blocking;
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use answers::Answers;
+pub use arguments::{HasContext, MaybeRef};
+
+use crate::cache::Token;
+use crate::check::{Request, Typed};
+use crate::explain::Explanation;
+use crate::plan::Goal;
+use crate::table::Scope;
+use crate::{AsCache, Ask, AuthorizeError, Decides, Denial, HasPolicy, Policy, Reason};
+
+/// Policy `P` for one user and one subject. Each policy's `bind` returns a wrapper that adds the `can_*`
+/// methods and dereferences to this.
+///
+/// Its methods are plain or async, and give a `Result` or not, as the policy's header says.
+pub struct Bound<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized = (), M = <P as Policy>::Mode> {
+    ask: Ask<'a, C>,
+    user: Option<&'a U>,
+    subject: Option<&'a S>,
+    /// Taken at once, so that an unsaved record stays one record. `None` if the cache has to intern the id.
+    user_token: Option<Token>,
+    subject_token: Option<Token>,
+    preferred: Option<Scope>,
+    answers: Answers,
+    policy: PhantomData<fn(&P, M)>,
+}
+
+/// Binds the policy that the subject's type names, for code that is generic over subjects.
+///
+/// ```
+/// use dp_core::{Ability, Cache, Decides, HasPolicy, mode::Blocking};
+/// # use dp_core::{PolicySubject, Rule, policy};
+/// # #[derive(PolicySubject)] struct User { id: u64 }
+///
+/// fn keep_allowed<S>(cache: &Cache, user: &User, ability: impl Ability, subjects: &mut Vec<S>)
+/// where
+///     S: HasPolicy<Policy: Decides<User, S, Mode = Blocking>>,
+/// {
+///     subjects.retain(|subject| dp_core::bind(cache, user, subject).can(ability));
+/// }
+///
+/// #[derive(PolicySubject)]
+/// #[subject(policy = NotePolicy)]
+/// struct Note { id: u64, public: bool }
+/// # struct NotePolicy;
+/// # #[policy(user = User, subject = Note)]
+/// # impl NotePolicy {
+/// #     #[condition] fn public(note: &Note) -> bool { note.public }
+/// #     #[rule(enable(read))] const PUBLIC: Rule = public;
+/// # }
+///
+/// let mut notes = vec![Note { id: 1, public: true }, Note { id: 2, public: false }];
+/// keep_allowed(&Cache::new(), &User { id: 1 }, NoteAbility::Read, &mut notes);
+/// assert_eq!(notes.len(), 1);
+/// ```
+pub fn bind<'a, U, S, K>(
+    cache: &'a K,
+    user: impl MaybeRef<'a, U>,
+    subject: impl MaybeRef<'a, S>,
+) -> Bound<'a, S::Policy, U, S, K::Context>
+where
+    U: ?Sized,
+    S: HasPolicy<Policy: Decides<U, S, K::Context>> + ?Sized,
+    K: AsCache + ?Sized,
+{
+    Bound::new(cache.as_ask(), user.into_ref(), subject.into_ref())
+}
+
+impl<'a, P, U, S, C, M> Bound<'a, P, U, S, C, M>
+where
+    P: Decides<U, S, C> + ?Sized,
+    U: ?Sized,
+    S: ?Sized,
+    C: ?Sized,
+{
+    #[doc(hidden)]
+    #[inline]
+    pub fn new(ask: Ask<'a, C>, user: Option<&'a U>, subject: Option<&'a S>) -> Self {
+        Self {
+            user_token: user.map_or(Some(Token::NOBODY), |user| Token::of(&P::user_id(user))),
+            subject_token: subject
+                .filter(|_| P::TABLE.has_subject)
+                .map_or(Some(Token::NOBODY), |it| Token::of(&P::subject_id(it))),
+            preferred: None,
+            answers: Answers::default(),
+            policy: PhantomData,
+            ask,
+            user,
+            subject,
+        }
+    }
+
+    /// Tries conditions of `scope` sooner, because other checks will share their answers: [`Scope::User`]
+    /// for one user and many subjects, [`Scope::Subject`] for the reverse. It changes no answer.
+    #[must_use]
+    pub fn prefer(self, scope: Scope) -> Self {
+        Self { preferred: Some(scope), ..self }
+    }
+
+    /// `None` if the subject is absent.
+    #[inline]
+    fn request(&self) -> Option<(Request<'a>, Typed<'a, P, U, S, C>)> {
+        let (user, subject, Ask { memory, trail, context }) = (self.user, self.subject?, &self.ask);
+        let user_token = self.user_token.or_else(|| user.map(|user| memory.token(P::user_id(user))));
+        let request = Request {
+            memory,
+            trail: *trail,
+            user: user_token.unwrap_or(Token::NOBODY),
+            subject: self.subject_token.unwrap_or_else(|| memory.token(P::subject_id(subject))),
+            preferred: self.preferred,
+        };
+        Some((request, Typed { user, subject, context, policy: PhantomData }))
+    }
+
+    #[inline]
+    fn is_remembered_as_allowed(&self, goal: Option<&Goal>) -> bool {
+        goal.is_some_and(|goal| self.answers.get(goal.index, self.ask.memory.epoch()) == Some(true))
+    }
+
+    /// The denial when there is nothing to check: no subject, or no rule that names the ability.
+    fn refusal(&self, ability: &'static str) -> AuthorizeError {
+        let reason = if self.subject.is_some() { Reason::NotEnabled } else { Reason::NoSubject };
+        AuthorizeError::Denied(Denial { policy: P::TABLE.name, ability, anonymous: self.user.is_none(), reason })
+    }
+
+    fn explained_refusal(&self, ability: &'static str) -> Explanation {
+        Explanation {
+            policy: P::TABLE.name,
+            ability,
+            user: self.user.map(P::user_id),
+            subject: self.subject.filter(|_| P::TABLE.has_subject).map(P::subject_id),
+            outcome: Err(self.refusal(ability)),
+            rules: Vec::new(),
+            functions: Vec::new(),
+        }
+    }
+}
+
+impl<P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M> fmt::Debug for Bound<'_, P, U, S, C, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Bound").field("policy", &P::TABLE.name).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,104 @@
+use std::fmt;
+use std::ops::Deref;
+use std::sync::OnceLock;
+
+use super::{Cache, Job, Memory};
+use crate::Error;
+
+/// A function's way to the cache that is running it. Take it as a parameter, and `bind` any policy to it.
+///
+/// `C` is the policy's `context`. If a check made this way cannot be decided, the function fails too,
+/// whatever it returns. Every invalidation forgets the results of functions that ask.
+///
+/// ```
+/// # use dp_core::{Ask, Cache, PolicySubject, Rule, policy};
+/// # #[derive(PolicySubject)] struct User { id: u64 }
+/// #[derive(PolicySubject)]
+/// struct Task { id: u64, owner: u64, subtasks: Vec<Task> }
+///
+/// struct TaskPolicy;
+///
+/// #[policy(user = User, subject = Task)]
+/// impl TaskPolicy {
+///     #[condition]
+///     fn owner(user: &User, task: &Task) -> bool { task.owner == user.id }
+///
+///     #[condition]
+///     fn subtasks_deletable(ask: &Ask<'_>, user: &User, task: &Task) -> bool {
+///         task.subtasks.iter().all(|subtask| Self::bind(ask, user, subtask).can_delete())
+///     }
+///
+///     #[rule(enable(delete))]
+///     const OWNS_ALL: Rule = owner & subtasks_deletable;
+/// }
+///
+/// let task = Task { id: 1, owner: 7, subtasks: vec![Task { id: 2, owner: 8, subtasks: vec![] }] };
+/// assert!(!TaskPolicy::bind(&Cache::new(), &User { id: 7 }, &task).can_delete());
+/// ```
+pub struct Ask<'a, C: ?Sized = ()> {
+    pub(crate) memory: &'a Memory,
+    pub(crate) trail: Option<&'a Trail<'a>>,
+    pub(crate) context: &'a C,
+}
+
+/// A running function that may ask, and the chain of those that asked for it.
+pub(crate) struct Trail<'a> {
+    pub memory: &'a Memory,
+    pub job: Job,
+    pub parent: Option<&'a Trail<'a>>,
+    pub depth: usize,
+    /// The first check that it asked for and that could not be decided.
+    pub failure: OnceLock<Error>,
+}
+
+/// What `bind` accepts: a [`Cache`], an [`Ask`], or any pointer to one.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a cache", label = "expected a `Cache` or an `Ask`")]
+pub trait AsCache {
+    /// The type of the cache's context.
+    type Context: ?Sized;
+
+    #[doc(hidden)]
+    fn as_ask(&self) -> Ask<'_, Self::Context>;
+}
+
+impl<C> AsCache for Cache<C> {
+    type Context = C;
+
+    #[inline]
+    fn as_ask(&self) -> Ask<'_, C> {
+        Ask { memory: &self.memory, trail: None, context: &self.context }
+    }
+}
+
+impl<C: ?Sized> AsCache for Ask<'_, C> {
+    type Context = C;
+
+    #[inline]
+    fn as_ask(&self) -> Ask<'_, C> {
+        self.with_context(|context| context)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Deref<Target: AsCache>> AsCache for T {
+    type Context = <T::Target as AsCache>::Context;
+
+    #[inline]
+    fn as_ask(&self) -> Ask<'_, Self::Context> {
+        (**self).as_ask()
+    }
+}
+
+impl<'a, C: ?Sized> Ask<'a, C> {
+    #[doc(hidden)]
+    #[inline]
+    pub fn with_context<D: ?Sized>(&self, narrow: impl FnOnce(&'a C) -> &'a D) -> Ask<'a, D> {
+        Ask { memory: self.memory, trail: self.trail, context: narrow(self.context) }
+    }
+}
+
+impl<C: ?Sized> fmt::Debug for Ask<'_, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ask").finish_non_exhaustive()
+    }
+}

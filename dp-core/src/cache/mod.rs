@@ -1,0 +1,158 @@
+//! What is known so far, by scope key.
+
+mod ask;
+mod keys;
+mod stale;
+mod state;
+mod token;
+mod wait;
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub(crate) use ask::Trail;
+pub use ask::{AsCache, Ask};
+pub(crate) use keys::Outside;
+pub use stale::Stale;
+pub(crate) use state::{Key, Slot, State, Value};
+pub(crate) use token::Token;
+pub(crate) use wait::{Job, Signal};
+
+use crate::store::Store;
+use crate::{Error, Id};
+
+/// The answers of conditions and the values of facts, shared by all policies. Usually one per request.
+///
+/// Each function runs at most once per scope key, also when threads or tasks share the cache. Nothing
+/// expires: a cache that outlives a change to the data must be told with [`invalidate`](Self::invalidate).
+///
+/// `C` is what policies with a `context` receive. It may be the context itself, a reference or an `Arc`.
+pub struct Cache<C = ()> {
+    memory: Memory,
+    context: C,
+}
+
+/// The part of a cache that does not depend on its context's type.
+pub(crate) struct Memory {
+    state: Mutex<State>,
+    /// Counts invalidations, so that a bound policy can trust its own answers without the lock.
+    epoch: AtomicU64,
+    pub outside: Option<Box<Outside>>,
+}
+
+impl Cache {
+    /// An empty cache, for policies without a `context`. It allocates only once it grows.
+    #[inline]
+    #[must_use]
+    pub const fn new() -> Self {
+        Self::with_context(())
+    }
+}
+
+impl<C: Default> Default for Cache<C> {
+    fn default() -> Self {
+        Self::with_context(C::default())
+    }
+}
+
+impl<C> Cache<C> {
+    /// An empty cache that owns `context`, so that it never mixes the answers of two contexts.
+    #[inline]
+    #[must_use]
+    pub const fn with_context(context: C) -> Self {
+        Self { memory: Memory { state: Mutex::new(State::new()), epoch: AtomicU64::new(0), outside: None }, context }
+    }
+
+    /// Also keeps the conditions that have a `ttl` in `store`, where other caches find them.
+    ///
+    /// Caches share answers exactly when their `namespace` is equal, so it must name whatever the context
+    /// stands for, such as the tenant and the deployment.
+    #[must_use]
+    pub fn with_store(mut self, store: Arc<dyn Store>, namespace: &str) -> Self {
+        self.memory.outside = Some(Box::new(Outside::new(store, namespace)));
+        self
+    }
+
+    /// The context.
+    pub fn context(&self) -> &C {
+        &self.context
+    }
+
+    /// The key of everything that is cached, sorted, such as
+    /// `/dp/condition/app::ReportPolicy/author/user=1/subject="q3"`.
+    #[must_use]
+    pub fn keys(&self) -> Vec<String> {
+        keys::list(&self.memory.lock())
+    }
+
+    /// Forgets what `stale` names and everything that rests on it, here and in the store.
+    ///
+    /// Later checks decide anew, also on policies that were bound earlier. A function that is running
+    /// meanwhile answers the check that started it, and no other.
+    ///
+    /// # Errors
+    /// If the store did not take the invalidation. This cache has forgotten even so. Without a store there
+    /// is no error.
+    pub fn invalidate(&self, stale: Stale) -> Result<(), Error> {
+        let Some((store, tags)) = self.memory.begin_invalidation(&stale) else { return Ok(()) };
+        self.memory.end_invalidation(&stale, store.invalidate(&tags))
+    }
+
+    /// [`invalidate`](Self::invalidate), without blocking on the store.
+    ///
+    /// # Errors
+    /// If the store did not take the invalidation.
+    pub fn invalidate_async(&self, stale: Stale) -> impl Future<Output = Result<(), Error>> + Send {
+        let memory = &self.memory;
+        async move {
+            let Some((store, tags)) = memory.begin_invalidation(&stale) else { return Ok(()) };
+            memory.end_invalidation(&stale, store.invalidate_async(&tags).await)
+        }
+    }
+}
+
+impl<C> fmt::Debug for Cache<C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cache").field("keys", &self.keys()).finish_non_exhaustive()
+    }
+}
+
+impl Memory {
+    /// No user code runs under this lock, so a poisoned one still holds a whole state.
+    #[inline]
+    pub fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    pub fn epoch(&self) -> u64 {
+        self.epoch.load(Ordering::Acquire)
+    }
+
+    pub fn token(&self, id: Id) -> Token {
+        Token::of(&id).unwrap_or_else(|| self.lock().intern(id))
+    }
+
+    /// Forgets locally, and says what the store has to forget.
+    fn begin_invalidation(&self, stale: &Stale) -> Option<(&dyn Store, Vec<String>)> {
+        self.forget(stale);
+        let outside = self.outside.as_ref()?;
+        Some((&*outside.store, outside.tags_of(stale))).filter(|(_, tags)| !tags.is_empty())
+    }
+
+    /// Forgets again, because a check may have fetched the old answer from the store meanwhile.
+    fn end_invalidation(&self, stale: &Stale, stored: Result<(), crate::BoxError>) -> Result<(), Error> {
+        self.forget(stale);
+        stored.map_err(Error::store)
+    }
+
+    fn forget(&self, stale: &Stale) {
+        let mut state = self.lock();
+        self.epoch.fetch_add(1, Ordering::Release);
+        let leftovers = stale.apply(&mut state);
+        // Dropping values and waking tasks runs user code.
+        drop(state);
+        drop(leftovers);
+    }
+}

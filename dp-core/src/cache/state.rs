@@ -1,0 +1,230 @@
+use std::any::Any;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use ahash::RandomState;
+use hashbrown::HashTable;
+use smallvec::SmallVec;
+
+use super::token::{Interner, Token};
+use super::wait::Waiters;
+use crate::Id;
+use crate::plan::Shelf;
+
+/// The value of a fact or of an owned delegate.
+pub(crate) type Value = Arc<dyn Any + Send + Sync>;
+
+/// The position of an entry. It holds for as long as [`State::generation`] does.
+pub(crate) type Slot = u32;
+
+/// Up to this many entries need no allocation and no hashing.
+const INLINE: usize = 8;
+const NO_FACT: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Key {
+    pub shelf: &'static Shelf,
+    pub user: Token,
+    pub subject: Token,
+}
+
+/// The functions of one shelf under one key, a bit for each.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub key: Key,
+    pub known: u64,
+    pub truths: u64,
+    pub running: u64,
+    /// Running, but invalidated since it began.
+    pub outdated: u64,
+    first_fact: u32,
+}
+
+pub(crate) struct State {
+    /// Changes with every answer and invalidation, so that a check can tell that it has missed none.
+    pub version: u64,
+    /// Changes when the cache is emptied.
+    pub generation: u64,
+    heap: Option<Box<Heap>>,
+    pub entries: SmallVec<[Entry; INLINE]>,
+}
+
+/// What a small cache does without.
+#[derive(Default)]
+pub(super) struct Heap {
+    hasher: RandomState,
+    /// Empty until the entries outgrow `INLINE`.
+    slots: HashTable<Slot>,
+    facts: Vec<Fact>,
+    interner: Interner,
+    waiters: Waiters,
+}
+
+/// A link in an entry's list of values.
+struct Fact {
+    value: Option<Value>,
+    next: u32,
+    bit_index: u32,
+}
+
+impl Key {
+    /// Leaves out the sides that the shelf's scope does not see.
+    #[inline]
+    pub fn new(shelf: &'static Shelf, user: Token, subject: Token) -> Self {
+        let seen = |is_seen: bool, token: Token| if is_seen { token } else { Token::NOBODY };
+        Self { shelf, user: seen(shelf.scope.has_user(), user), subject: seen(shelf.scope.has_subject(), subject) }
+    }
+}
+
+impl PartialEq for Key {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.shelf, other.shelf) && self.subject == other.subject && self.user == other.user
+    }
+}
+
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (std::ptr::from_ref(self.shelf).addr(), self.user, self.subject).hash(hasher);
+    }
+}
+
+impl Entry {
+    #[inline]
+    fn new(key: Key) -> Self {
+        Self { key, known: 0, truths: 0, running: 0, outdated: 0, first_fact: NO_FACT }
+    }
+
+    #[inline]
+    pub fn get(&self, bit: u64) -> Option<bool> {
+        (self.known & bit != 0).then_some(self.truths & bit != 0)
+    }
+}
+
+impl State {
+    #[inline]
+    pub(super) const fn new() -> Self {
+        Self { version: 0, generation: 0, heap: None, entries: SmallVec::new_const() }
+    }
+
+    /// Finds the entry, or adds an empty one.
+    #[inline]
+    pub fn slot(&mut self, key: Key) -> Slot {
+        let count = self.entries.len();
+        if count <= INLINE {
+            if let Some(slot) = self.entries.iter().position(|entry| entry.key == key) {
+                return slot as Slot;
+            }
+            if count < INLINE {
+                self.entries.push(Entry::new(key));
+                return count as Slot;
+            }
+        }
+        self.hashed_slot(key)
+    }
+
+    fn hashed_slot(&mut self, key: Key) -> Slot {
+        let Heap { hasher, slots, .. } = &mut **self.heap.get_or_insert_default();
+        let entries = &mut self.entries;
+        if slots.is_empty() {
+            entries.reserve(7 * INLINE);
+            *slots = HashTable::with_capacity(entries.capacity());
+        }
+        let hash_of = |&slot: &Slot| hasher.hash_one(entries[slot as usize].key);
+        let next = entries.len() as Slot;
+        for unindexed in slots.len() as Slot..next {
+            slots.insert_unique(hash_of(&unindexed), unindexed, hash_of);
+        }
+        let found = slots.entry(hasher.hash_one(key), |&slot| entries[slot as usize].key == key, hash_of);
+        let slot = *found.or_insert(next).get();
+        if slot == next {
+            entries.push(Entry::new(key));
+        }
+        slot
+    }
+
+    #[inline]
+    pub fn entry(&mut self, slot: Slot) -> &mut Entry {
+        &mut self.entries[slot as usize]
+    }
+
+    #[inline]
+    pub fn set_truth(&mut self, slot: Slot, bit: u64, truth: bool) {
+        self.version += 1;
+        let entry = self.entry(slot);
+        entry.known |= bit;
+        entry.truths |= if truth { bit } else { 0 };
+    }
+
+    pub fn set_value(&mut self, slot: Slot, bit: u64, value: Value) {
+        self.set_truth(slot, bit, true);
+        match self.fact(slot, bit) {
+            Some(fact) => fact.value = Some(value),
+            None => {
+                let facts = &mut self.heap.get_or_insert_default().facts;
+                let next = std::mem::replace(&mut self.entries[slot as usize].first_fact, facts.len() as u32);
+                facts.push(Fact { value: Some(value), next, bit_index: bit.trailing_zeros() });
+            }
+        }
+    }
+
+    pub fn value(&mut self, slot: Slot, bit: u64) -> Option<Value> {
+        self.fact(slot, bit)?.value.clone()
+    }
+
+    fn fact(&mut self, slot: Slot, bit: u64) -> Option<&mut Fact> {
+        let facts = &mut self.heap.as_mut()?.facts;
+        let mut position = self.entries[slot as usize].first_fact as usize;
+        while facts.get(position)?.bit_index != bit.trailing_zeros() {
+            position = facts[position].next as usize;
+        }
+        facts.get_mut(position)
+    }
+
+    /// Forgets the functions of `mask`, and moves their values to `removed`.
+    pub(super) fn forget(&mut self, slot: Slot, mask: u64, removed: &mut Vec<Value>) {
+        self.version += 1;
+        let entry = self.entry(slot);
+        let forgotten = entry.known & mask;
+        entry.known &= !mask;
+        entry.truths &= !mask;
+        entry.outdated |= entry.running & mask;
+        for bit in (0..u64::BITS).map(|index| 1 << index).filter(|bit| forgotten & bit != 0) {
+            removed.extend(self.fact(slot, bit).and_then(|fact| fact.value.take()));
+        }
+    }
+
+    /// Empties the cache. Dropping what this returns frees the values and wakes every waiting check.
+    pub(super) fn clear(&mut self) -> Option<Box<Heap>> {
+        let old = self.heap.take();
+        self.heap = old.as_ref().map(|old| Box::new(Heap { interner: old.interner.successor(), ..Heap::default() }));
+        self.entries = SmallVec::new();
+        self.version += 1;
+        self.generation += 1;
+        old
+    }
+
+    pub(super) fn intern(&mut self, id: Id) -> Token {
+        let heap = self.heap.get_or_insert_default();
+        heap.interner.intern(id, &heap.hasher)
+    }
+
+    /// The token of an id that this cache may have met.
+    pub(super) fn find_token(&self, id: &Id) -> Option<Token> {
+        Token::of(id).or_else(|| self.heap.as_ref().and_then(|heap| heap.interner.find(id, &heap.hasher)))
+    }
+
+    pub fn id(&self, token: Token) -> Option<Id> {
+        token.id(self.heap.as_ref().map(|heap| &heap.interner))
+    }
+
+    #[inline]
+    pub fn has_waiters(&self) -> bool {
+        self.heap.as_ref().is_some_and(|heap| !heap.waiters.is_empty())
+    }
+
+    pub fn waiters(&mut self) -> &mut Waiters {
+        &mut self.heap.get_or_insert_default().waiters
+    }
+}

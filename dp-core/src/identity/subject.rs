@@ -1,0 +1,117 @@
+use std::any::TypeId;
+use std::borrow::Cow;
+use std::num::NonZero;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Id;
+
+/// A user, a subject, or a part of the id of one.
+///
+/// The cache takes two values of one type with equal ids to be the same record. Derive this trait, or
+/// name the id by hand:
+///
+/// ```
+/// use dp_core::{Id, PolicySubject};
+///
+/// struct Branch { repository: u64, name: String }
+///
+/// impl PolicySubject for Branch {
+///     fn identity(&self) -> Id {
+///         (self.repository, &self.name).identity()
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no identity that the cache can use",
+    label = "needs `PolicySubject`",
+    note = "add `#[derive(PolicySubject)]` to `{Self}`",
+    note = "for an id type of another crate, convert it: `#[subject(id, with = ToString::to_string)]`"
+)]
+pub trait PolicySubject {
+    /// The id of this value. It must not change while a cache knows the value.
+    fn identity(&self) -> Id;
+
+    /// The type that ids are compared within. Pointers give that of their target, so that an
+    /// invalidation through an `Arc<User>` finds what was cached for the `User`.
+    #[doc(hidden)]
+    #[must_use]
+    fn record_type() -> TypeId {
+        typeid::of::<Self>()
+    }
+}
+
+macro_rules! identify {
+    ($($type:ty),+ => |$value:ident| $id:expr) => {$(
+        impl PolicySubject for $type {
+            #[inline]
+            fn identity(&self) -> Id {
+                let $value = self;
+                $id
+            }
+        }
+    )+};
+}
+
+macro_rules! identify_integers {
+    ($($type:ty),+) => {
+        identify!($($type),+ => |number| Id::number(*number));
+        identify!($(NonZero<$type>),+ => |number| Id::number(number.get()));
+    };
+}
+
+identify_integers!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
+identify!(bool => |flag| Id::number(u8::from(*flag)));
+identify!(() => |_unit| Id::number(0));
+identify!(char => |letter| Id::text(letter.encode_utf8(&mut [0; 4])));
+identify!(str, String => |text| Id::text(text));
+identify!([u8], Vec<u8> => |bytes| Id::bytes(bytes));
+#[cfg(feature = "uuid")]
+identify!(uuid::Uuid => |uuid| Id::displayed(uuid.hyphenated()));
+
+impl<const N: usize> PolicySubject for [u8; N] {
+    fn identity(&self) -> Id {
+        Id::bytes(self)
+    }
+}
+
+/// `None` is an unsaved record, which shares nothing with any other value.
+impl<T: PolicySubject> PolicySubject for Option<T> {
+    #[inline]
+    fn identity(&self) -> Id {
+        self.as_ref().map_or_else(Id::unsaved, T::identity)
+    }
+
+    fn record_type() -> TypeId {
+        T::record_type()
+    }
+}
+
+macro_rules! identify_pointers {
+    ($($type:ty $(: $bound:ident)?),+) => {$(
+        impl<T: PolicySubject $(+ $bound)? + ?Sized> PolicySubject for $type {
+            #[inline]
+            fn identity(&self) -> Id {
+                T::identity(self)
+            }
+
+            fn record_type() -> TypeId {
+                T::record_type()
+            }
+        }
+    )+};
+}
+
+identify_pointers!(&T, &mut T, Box<T>, Rc<T>, Arc<T>, Cow<'_, T>: ToOwned);
+
+macro_rules! identify_tuples {
+    ($(($($part:ident $position:tt),+))+) => {$(
+        impl<$($part: PolicySubject),+> PolicySubject for ($($part,)+) {
+            fn identity(&self) -> Id {
+                Id::composite([$(self.$position.identity()),+])
+            }
+        }
+    )+};
+}
+
+identify_tuples!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3));

@@ -1,0 +1,67 @@
+//! Declarative authorization: small conditions and rules in, `can_*` methods out.
+//!
+//! An ability is allowed when some rule enables it and none prevents it. A check runs the fewest and
+//! cheapest conditions that settle that, and a [`Cache`] keeps their answers for the next one.
+//!
+//! ```
+//! use dp_core::{Cache, PolicySubject, Rule, policy};
+//!
+//! #[derive(PolicySubject)]
+//! struct User { id: u64, suspended: bool }
+//!
+//! #[derive(PolicySubject)]
+//! struct Report { id: u64, author: u64 }
+//!
+//! struct ReportPolicy;
+//!
+//! #[policy(user = User, subject = Report)]
+//! impl ReportPolicy {
+//!     #[condition]
+//!     fn author(user: &User, report: &Report) -> bool { report.author == user.id }
+//!
+//!     #[condition]
+//!     fn suspended(user: &User) -> bool { user.suspended }
+//!
+//!     #[rule(enable(read, edit))]
+//!     const AUTHOR: Rule = author;
+//!
+//!     #[rule(prevent_all)]
+//!     const SUSPENDED: Rule = suspended;
+//! }
+//!
+//! let (user, report) = (User { id: 1, suspended: false }, Report { id: 9, author: 1 });
+//! assert!(ReportPolicy::bind(&Cache::new(), &user, &report).can_edit());
+//! ```
+//!
+//! [`macro@policy`] and [`macro@PolicySubject`] list the syntax, and [`Bound`] what else a bound policy can
+//! answer.
+
+mod ability;
+mod bound;
+mod cache;
+mod check;
+mod denial;
+mod error;
+pub mod explain;
+mod grants;
+mod identity;
+pub mod limits;
+pub mod mode;
+mod plan;
+mod policy;
+#[doc(hidden)]
+pub mod private;
+pub mod store;
+pub mod table;
+
+pub use ability::{Ability, Allowed, UnknownAbility};
+pub use bound::{Bound, HasContext, MaybeRef, bind};
+pub use cache::{AsCache, Ask, Cache, Stale};
+pub use denial::{AuthorizeError, Denial, Reason};
+pub use dp_macros::{PolicySubject, policy};
+pub use error::{BoxError, Error, ErrorKind};
+pub use explain::Explanation;
+pub use grants::Grants;
+pub use identity::{Id, PolicySubject};
+pub use policy::{Decides, HasPolicy, Policy, PolicyFunction};
+pub use table::{Rule, Scope};

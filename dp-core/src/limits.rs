@@ -1,0 +1,7 @@
+//! Bounds on one check. Past them it is refused with [`ErrorKind::Limit`](crate::ErrorKind::Limit).
+
+/// The most subjects that one check may reach through delegates, its own included.
+pub const MAX_SUBJECTS: usize = 2000;
+
+/// The longest chain of functions that wait on each other through [`Ask`](crate::Ask).
+pub const MAX_ASK_DEPTH: usize = 32;

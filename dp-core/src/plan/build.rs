@@ -1,0 +1,311 @@
+//! Inlines rules, `can`, bases and delegates into one formula. This is where a policy gets its meaning.
+
+use ahash::{AHashMap, AHashSet};
+use once_cell::sync::OnceCell;
+
+use super::formula::{Draft, Edge, Node};
+use super::{Atom, Link, Place, Plan, Question, Role, RuleUse, Shape, Shelf};
+use crate::table::{Effect, Expr, FunctionKind};
+
+/// Without a hint, a condition is taken to hold this often: rules name the exceptions.
+const DEFAULT_CHANCE: f32 = 0.4;
+
+/// A gate that is made once, however many others use it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shared {
+    Allowed {
+        subject: u16,
+        ability: &'static str,
+    },
+    /// No rule of the subject or its delegates has the effect.
+    Unaffected {
+        subject: u16,
+        ability: &'static str,
+        effect: Effect,
+    },
+    Rule {
+        subject: u16,
+        level: usize,
+        rule: u16,
+    },
+}
+
+struct Builder {
+    shape: Shape,
+    may_loop: bool,
+    draft: Draft,
+    shared: AHashMap<Shared, Edge>,
+    undefined: Vec<(Shared, Edge)>,
+    own_effects: AHashMap<(u16, &'static str, Effect), Edge>,
+    atoms: Vec<Atom>,
+    atom_at: AHashMap<(u32, u64), u32>,
+    places: Vec<Place>,
+    place_of: AHashMap<(*const Shelf, u16), u32>,
+    rules: Vec<RuleUse>,
+}
+
+pub(super) fn plan(question: Question, shape: Shape) -> Plan {
+    let mut builder = Builder {
+        may_loop: shape.may_loop(),
+        shape,
+        draft: Draft::new(),
+        shared: AHashMap::new(),
+        undefined: Vec::new(),
+        own_effects: AHashMap::new(),
+        atoms: Vec::new(),
+        atom_at: AHashMap::new(),
+        places: Vec::new(),
+        place_of: AHashMap::new(),
+        rules: Vec::new(),
+    };
+    let root = match question {
+        Question::Ability(ability) => builder.gate(Shared::Allowed { subject: 0, ability }),
+        Question::Condition(index) => builder.condition(0, index),
+    };
+    while let Some((shared, gate)) = builder.undefined.pop() {
+        let parts = builder.parts(shared);
+        builder.draft.define(gate, parts);
+    }
+    if let Question::Ability(ability) = question {
+        let reached: AHashSet<u16> = builder.reach(0, ability).into_iter().collect();
+        for rule in &mut builder.rules {
+            rule.direct = rule.ability == ability && reached.contains(&rule.subject);
+        }
+    }
+
+    let Builder { shape, draft, atoms, places, rules, .. } = builder;
+    Plan {
+        has_free_link: atoms.iter().any(|atom| atom.role == Role::Link && atom.inputs.is_empty()),
+        formula: draft.clone().simplified(root),
+        rule_formula: OnceCell::new(),
+        memo: None,
+        shape,
+        atoms,
+        places,
+        rules,
+        draft,
+    }
+}
+
+impl Builder {
+    /// Defining the gate is put off, so that neither a long chain nor a cycle recurses.
+    fn gate(&mut self, shared: Shared) -> Edge {
+        *self.shared.entry(shared).or_insert_with(|| {
+            let gate = self.draft.all(Vec::new());
+            self.undefined.push((shared, gate));
+            gate
+        })
+    }
+
+    fn parts(&mut self, shared: Shared) -> Vec<Edge> {
+        match shared {
+            Shared::Allowed { subject, ability } => vec![
+                !self.gate(Shared::Unaffected { subject, ability, effect: Effect::Enable }),
+                self.gate(Shared::Unaffected { subject, ability, effect: Effect::Prevent }),
+            ],
+            Shared::Unaffected { subject, ability, effect } => self.unaffected(subject, ability, effect),
+            Shared::Rule { subject, level, rule } => {
+                let table = self.shape.program(subject).levels[level].table;
+                let mut edge = self.expr(subject, level, &table.rules[usize::from(rule)].expr);
+                // A rule that is just `!condition` names an exception too.
+                if let (Node::Atom(atom), true) = (edge.node, edge.negated) {
+                    let hint = self.atoms[atom as usize].function.meta.likelihood;
+                    edge.chance = hint.map_or(DEFAULT_CHANCE, |likelihood| 1.0 - likelihood);
+                }
+                vec![edge]
+            }
+        }
+    }
+
+    /// Around a loop, each subject lists all that it reaches, so that every rule counts once and the
+    /// gates form no cycle. Otherwise it refers to its delegates' gates, which keeps a chain linear.
+    fn unaffected(&mut self, subject: u16, ability: &'static str, effect: Effect) -> Vec<Edge> {
+        let mut parts = Vec::new();
+        for subject in if self.may_loop { self.reach(subject, ability) } else { vec![subject] } {
+            parts.push(!self.own_effect(subject, ability, effect));
+            for &delegate in self.delegates_for(subject, ability) {
+                match self.shape.link(subject, delegate) {
+                    Link::NotFollowed => parts.push(!self.link(subject, delegate)),
+                    Link::To(subject) if !self.may_loop => {
+                        parts.push(self.gate(Shared::Unaffected { subject, ability, effect }));
+                    }
+                    Link::To(_) | Link::Absent => {}
+                }
+            }
+        }
+        parts
+    }
+
+    /// The subjects whose rules count for `ability` on `start`.
+    fn reach(&self, start: u16, ability: &str) -> Vec<u16> {
+        let mut seen = vec![false; usize::from(self.shape.len())];
+        let (mut reached, mut pending) = (Vec::new(), vec![start]);
+        while let Some(subject) = pending.pop() {
+            if !std::mem::replace(&mut seen[usize::from(subject)], true) {
+                reached.push(subject);
+                for &delegate in self.delegates_for(subject, ability) {
+                    if let Link::To(target) = self.shape.link(subject, delegate) {
+                        pending.push(target);
+                    }
+                }
+            }
+        }
+        reached
+    }
+
+    fn delegates_for(&self, subject: u16, ability: &str) -> &'static [u16] {
+        let program = self.shape.program(subject);
+        let overridden = program.levels.iter().any(|level| {
+            level.abilities.get(ability).is_some_and(|&index| level.table.abilities[usize::from(index)].overrides)
+        });
+        if overridden { &[] } else { &program.delegates }
+    }
+
+    /// Whether a rule of the subject's own policy, or of its bases, has the effect.
+    fn own_effect(&mut self, subject: u16, ability: &'static str, effect: Effect) -> Edge {
+        if let Some(&edge) = self.own_effects.get(&(subject, ability, effect)) {
+            return edge;
+        }
+        let mut edges = Vec::new();
+        for (level, linked) in self.shape.program(subject).levels.iter().enumerate() {
+            let position = linked.abilities.get(ability).copied();
+            let rules = match (position.map(|position| &linked.table.abilities[usize::from(position)]), effect) {
+                (Some(named), Effect::Enable) => named.enabled_by,
+                (Some(named), Effect::Prevent) => named.prevented_by,
+                (None, Effect::Enable) => &[],
+                (None, Effect::Prevent) => linked.table.prevent_all,
+            };
+            for &index in rules {
+                let rule = &linked.table.rules[usize::from(index)];
+                let mut edge = self.gate(Shared::Rule { subject, level, rule: index });
+                if let (Effect::Enable, Some(first), Some(position)) = (effect, rule.grants, position) {
+                    let granted = self.condition(subject, linked.offset + first + position);
+                    edge = self.draft.all(vec![edge, granted]);
+                }
+                self.rules.push(RuleUse { rule, subject, ability, effect, direct: false, edge });
+                edges.push(edge);
+            }
+        }
+        let edge = self.draft.any(edges);
+        self.own_effects.insert((subject, ability, effect), edge);
+        edge
+    }
+
+    fn expr(&mut self, subject: u16, level: usize, expr: &Expr) -> Edge {
+        let offset = self.shape.program(subject).levels[level].offset;
+        let mut each = |parts: &[Expr]| parts.iter().map(|part| self.expr(subject, level, part)).collect();
+        match *expr {
+            Expr::All(parts) => {
+                let parts = each(parts);
+                self.draft.all(parts)
+            }
+            Expr::Any(parts) => {
+                let parts = each(parts);
+                self.draft.any(parts)
+            }
+            Expr::Not(part) => !self.expr(subject, level, part),
+            Expr::Constant(true) => Edge::TRUE,
+            Expr::Constant(false) => Edge::FALSE,
+            Expr::Anonymous => Edge::to(Node::Anonymous),
+            Expr::Condition(index) => self.condition(subject, offset + index),
+            Expr::Rule(rule) => self.gate(Shared::Rule { subject, level, rule }),
+            Expr::Inherited(name) => self.named(subject, level + 1, name),
+            Expr::Can(ability) => self.gate(Shared::Allowed { subject, ability }),
+            Expr::Delegate(delegate, name) => {
+                self.through(subject, offset + delegate, |builder, target| builder.named(target, 0, name))
+            }
+            Expr::DelegateCan(delegate, ability) => self.through(subject, offset + delegate, |builder, subject| {
+                builder.gate(Shared::Allowed { subject, ability })
+            }),
+        }
+    }
+
+    fn through(&mut self, subject: u16, delegate: u16, ask: impl FnOnce(&mut Self, u16) -> Edge) -> Edge {
+        match self.shape.link(subject, delegate) {
+            Link::NotFollowed => self.link(subject, delegate),
+            Link::Absent => Edge::FALSE,
+            Link::To(target) => ask(self, target),
+        }
+    }
+
+    /// A condition or rule of the subject's policy, from `first_level` down to its last base.
+    fn named(&mut self, subject: u16, first_level: usize, name: &str) -> Edge {
+        for (level, linked) in self.shape.program(subject).levels.iter().enumerate().skip(first_level) {
+            let mut functions = linked.table.functions.iter();
+            if let Some(index) = functions.position(|found| found.kind == FunctionKind::Condition && found.name == name)
+            {
+                return self.condition(subject, linked.offset + index as u16);
+            }
+            if let Some(rule) = linked.table.rules.iter().position(|rule| rule.name == name) {
+                return self.gate(Shared::Rule { subject, level, rule: rule as u16 });
+            }
+        }
+        // The macro has checked the name. Should that ever fail, a gate that needs itself allows nothing.
+        let undecidable = self.draft.all(Vec::new());
+        self.draft.define(undecidable, vec![undecidable]);
+        undecidable
+    }
+
+    fn condition(&mut self, subject: u16, index: u16) -> Edge {
+        let program = self.shape.program(subject);
+        let index = program.effective[usize::from(index)];
+        let chance = program.function(index).meta.likelihood.unwrap_or(DEFAULT_CHANCE);
+        Edge { chance, ..Edge::to(Node::Atom(self.cached_atom(subject, index))) }
+    }
+
+    /// Each use gets its own atom, because each will turn into a different formula.
+    fn link(&mut self, subject: u16, delegate: u16) -> Edge {
+        let inputs = match self.shape.program(subject).function(delegate).meta.kind {
+            FunctionKind::OwnedDelegate => vec![self.cached_atom(subject, delegate)],
+            _ => self.input_atoms(subject, delegate),
+        };
+        Edge { chance: DEFAULT_CHANCE, ..Edge::to(Node::Atom(self.add_atom(Role::Link, subject, delegate, 0, inputs))) }
+    }
+
+    /// Subjects that share a cache key for a function, as they do for the user's, share its atom.
+    fn cached_atom(&mut self, subject: u16, index: u16) -> u32 {
+        let function = self.shape.program(subject).function(index);
+        let shelf = function.shelf;
+        let owner = if shelf.scope.has_subject() { subject } else { 0 };
+        let place = *self.place_of.entry((shelf, owner)).or_insert_with(|| {
+            self.places.push(Place { shelf, subject: owner, atoms: Vec::new() });
+            self.places.len() as u32 - 1
+        });
+        if let Some(&atom) = self.atom_at.get(&(place, function.bit)) {
+            return atom;
+        }
+        let role = if function.meta.kind == FunctionKind::Condition { Role::Condition } else { Role::Value };
+        let inputs = self.input_atoms(subject, index);
+        let atom = self.add_atom(role, subject, index, place, inputs);
+        self.atom_at.insert((place, function.bit), atom);
+        self.places[place as usize].atoms.push((atom, function.bit));
+        atom
+    }
+
+    fn input_atoms(&mut self, subject: u16, index: u16) -> Vec<u32> {
+        let function = self.shape.program(subject).function(index);
+        let offset = index - function.own_index;
+        function.meta.inputs.iter().map(|&input| self.cached_atom(subject, offset + input)).collect()
+    }
+
+    fn add_atom(&mut self, role: Role, subject: u16, index: u16, place: u32, inputs: Vec<u32>) -> u32 {
+        let mut needs = inputs.clone();
+        needs.extend(inputs.iter().flat_map(|&input| &self.atoms[input as usize].needs));
+        needs.sort_unstable();
+        needs.dedup();
+        let function = self.shape.program(subject).function(index);
+        let is_plain = role != Role::Link && inputs.is_empty() && !function.meta.asks && function.meta.ttl.is_none();
+        self.atoms.push(Atom {
+            role,
+            function,
+            index,
+            subject,
+            place,
+            bit: function.bit,
+            is_plain,
+            inputs: inputs.into(),
+            needs: needs.into(),
+        });
+        self.atoms.len() as u32 - 1
+    }
+}

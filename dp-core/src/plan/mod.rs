@@ -1,0 +1,144 @@
+//! From rule tables to "decided" or "find out this next". Nothing here does I/O or touches a cache.
+//!
+//! A [`Program`] is a policy linked with its base. For one goal and one [`Shape`] of delegates, `build`
+//! inlines every rule into a formula over [`Atom`]s, which is a [`Plan`]. `schedule` picks the next atom.
+
+mod build;
+mod exact;
+mod formula;
+mod goal;
+mod knowledge;
+mod memo;
+mod program;
+mod schedule;
+mod shape;
+
+use std::ops::Range;
+
+use once_cell::sync::OnceCell;
+
+pub(crate) use goal::{Goal, PlanRef, Question};
+pub(crate) use knowledge::Knowledge;
+pub(crate) use program::{Linked, Shelf};
+pub use program::{Program, Wiring};
+pub(crate) use schedule::Next;
+pub(crate) use shape::{Link, Shape};
+
+use crate::table::{Effect, Rule, Scope};
+use formula::{Draft, Edge, Formula};
+use memo::Memo;
+
+/// What an atom stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Condition,
+    /// A fact or an owned delegate. It is never part of the formula, only an input of other atoms.
+    Value,
+    /// Whatever a delegate that is not yet followed will add.
+    Link,
+}
+
+/// One function on one subject.
+pub(crate) struct Atom {
+    pub role: Role,
+    pub function: &'static Linked,
+    /// The function's index in the program of `subject`.
+    pub index: u16,
+    /// An index into the shape's subjects.
+    pub subject: u16,
+    /// An index into [`Plan::places`].
+    pub place: u32,
+    /// The function's bit in that place.
+    pub bit: u64,
+    /// Whether it only has to be called: it has no inputs, no `Ask` and no `ttl`.
+    pub is_plain: bool,
+    /// The atoms of its parameters.
+    pub inputs: Box<[u32]>,
+    /// Every value that must be loaded before it runs, directly or not.
+    pub needs: Box<[u32]>,
+}
+
+impl Atom {
+    /// The cost of this atom alone.
+    #[inline]
+    pub fn score(&self, preferred: Option<Scope>) -> u32 {
+        let function = self.function.meta;
+        match self.role {
+            Role::Link => 0,
+            _ if preferred == Some(function.scope) => function.preferred_score,
+            _ => function.score,
+        }
+    }
+}
+
+/// One entry of the cache, and the atoms that live in it.
+pub(crate) struct Place {
+    pub shelf: &'static Shelf,
+    pub subject: u16,
+    /// Each atom, with its bit in the entry.
+    pub atoms: Vec<(u32, u64)>,
+}
+
+/// One effect of one rule on one subject.
+pub(crate) struct RuleUse {
+    pub rule: &'static Rule,
+    pub subject: u16,
+    pub ability: &'static str,
+    pub effect: Effect,
+    /// Whether it bears on the goal itself, and not through a `can`.
+    pub direct: bool,
+    edge: Edge,
+}
+
+/// Everything that deciding one goal needs, for one shape of delegates.
+pub(crate) struct Plan {
+    pub shape: Shape,
+    pub atoms: Vec<Atom>,
+    pub places: Vec<Place>,
+    pub rules: Vec<RuleUse>,
+    /// Whether a delegate can be followed without loading anything.
+    pub has_free_link: bool,
+    formula: Formula,
+    /// The formula before it was simplified, in which each rule still has its own gate.
+    draft: Draft,
+    rule_formula: OnceCell<Formula>,
+    memo: Option<Memo>,
+}
+
+impl Plan {
+    /// What is known before anything runs.
+    #[inline]
+    pub fn initial_knowledge(&self, anonymous: bool) -> Knowledge {
+        let mut knowledge = Knowledge::new(self.atoms.len(), anonymous);
+        if anonymous {
+            for (index, atom) in self.indexes().zip(&self.atoms) {
+                if atom.role == Role::Condition && atom.function.meta.needs_user {
+                    knowledge.learn(index, false);
+                }
+            }
+        }
+        knowledge
+    }
+
+    #[inline]
+    pub fn next(&self, knowledge: &Knowledge, preferred: Option<Scope>) -> Next {
+        let schedule = || schedule::next(&self.formula, &self.atoms, knowledge, preferred);
+        match &self.memo {
+            Some(memo) => memo.get_or_insert(knowledge, preferred, schedule),
+            None => schedule(),
+        }
+    }
+
+    /// Whether each of `rules` holds, as far as that is known.
+    pub fn rule_values(&self, knowledge: &Knowledge) -> Vec<Option<bool>> {
+        let formula = self.rule_formula.get_or_init(|| {
+            let roots: Vec<Edge> = self.rules.iter().map(|rule| rule.edge).collect();
+            self.draft.finish(&roots)
+        });
+        schedule::values(formula, &self.atoms, knowledge)
+    }
+
+    pub fn indexes(&self) -> Range<u32> {
+        0..self.atoms.len() as u32
+    }
+}

@@ -1,0 +1,90 @@
+//! The traits that `#[policy]` implements.
+
+use crate::check::{Call, Delegated, Outcome, Running};
+use crate::mode::Mode;
+use crate::plan::Program;
+use crate::private::Tables;
+use crate::table::Table;
+use crate::{Ability, BoxError, Id, PolicySubject};
+
+/// A type with a `#[policy]` impl block. Only the macro implements this.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a policy", label = "needs a `#[policy]` impl block")]
+pub trait Policy {
+    /// The policy's functions, rules and abilities.
+    const TABLE: &'static Table;
+
+    /// The generated enum of its abilities.
+    type Ability: Ability;
+
+    /// Whether its checks are async, and whether they can fail.
+    type Mode: Mode;
+
+    /// Its own table, then those of its bases.
+    #[doc(hidden)]
+    const LINEAGE: &'static Tables;
+
+    /// Its base and the policies of its delegates, as a type-level list.
+    #[doc(hidden)]
+    type Related: crate::private::List;
+
+    /// Adds its `can_*` methods to a policy that extends it or delegates to it.
+    #[doc(hidden)]
+    type Layer<T>: crate::private::Layer<T>;
+
+    #[doc(hidden)]
+    fn program() -> &'static Program;
+}
+
+/// A policy for users `U` and subjects `S`, in a cache with context `C`. Only the macro implements this.
+///
+/// A policy without `context` fits every `C`, and one without `subject` every `S`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not decide for user `{U}` and subject `{S}` with context `{C}`",
+    note = "a base or a delegate's policy needs the same `user`, and a `context` that this one has"
+)]
+pub trait Decides<U: ?Sized, S: ?Sized, C: ?Sized = ()>: Policy {
+    #[doc(hidden)]
+    fn user_id(user: &U) -> Id;
+
+    #[doc(hidden)]
+    fn subject_id(subject: &S) -> Id;
+
+    #[doc(hidden)]
+    fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome;
+
+    #[doc(hidden)]
+    fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
+    where
+        Self: 'a;
+
+    #[doc(hidden)]
+    fn follow<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Option<Delegated<'a>>, BoxError>
+    where
+        Self: 'a;
+}
+
+/// A subject that knows its policy, so that [`bind`](crate::bind) needs no policy name.
+///
+/// `#[subject(policy = ReportPolicy)]` beside `#[derive(PolicySubject)]` implements it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not name its policy",
+    note = "add `#[subject(policy = ThePolicy)]` under its `#[derive(PolicySubject)]`"
+)]
+pub trait HasPolicy: PolicySubject {
+    /// The policy for this subject.
+    type Policy: Policy;
+}
+
+/// The enum of conditions, facts and delegates that `#[policy]` generates: `ReportFunction` for
+/// `ReportPolicy`. It names what to invalidate.
+pub trait PolicyFunction: Copy {
+    /// The policy's table.
+    const TABLE: &'static Table;
+
+    /// `None` for a generic policy.
+    #[doc(hidden)]
+    const PROGRAM: Option<fn() -> &'static Program>;
+
+    /// The function's index in [`Table::functions`].
+    fn index(self) -> usize;
+}

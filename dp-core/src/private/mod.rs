@@ -1,0 +1,32 @@
+//! What generated code needs. None of it is API: it changes with the macros.
+
+mod layers;
+mod names;
+mod returns;
+
+pub use layers::{Checks, Layer, Layered, List, Reach, Stack, Stacked};
+pub use names::*;
+pub use returns::{Condition, FallibleCondition, failure};
+
+pub use crate::ability::parse_ability;
+pub use crate::check::{Call, Delegated, Found, Outcome, Running, miswired};
+pub use crate::plan::{Program, Wiring};
+
+/// Names that the user's module may have shadowed, or may lack under `no_implicit_prelude`.
+pub mod prelude {
+    pub use std::any::type_name;
+    pub use std::boxed::Box;
+    pub use std::clone::Clone;
+    pub use std::cmp::{Eq, Ord, PartialEq, PartialOrd};
+    pub use std::fmt::{self, Debug};
+    pub use std::hash::Hash;
+    pub use std::marker::{Copy, PhantomData, Send, Sized, Sync};
+    pub use std::ops::Deref;
+    pub use std::option::Option::{self, None, Some};
+    pub use std::primitive::{bool, str, usize};
+    pub use std::result::Result::{self, Err, Ok};
+    pub use std::str::FromStr;
+    pub use std::{file, module_path, vec};
+
+    pub use once_cell::sync::OnceCell;
+}

@@ -1,0 +1,212 @@
+//! Compile-time checks of names that belong to another policy, which the macro cannot see.
+
+#![expect(clippy::panic, reason = "a panic in a constant is how these checks give a compile error")]
+
+use crate::mode::{Errors, Mode};
+use crate::table::{FunctionKind, Table};
+
+/// A list of tables.
+pub struct Tables {
+    pub first: &'static Table,
+    pub rest: Option<&'static Tables>,
+}
+
+#[derive(Clone, Copy)]
+enum Wanted {
+    Ability,
+    Condition,
+    ConditionOrRule,
+}
+
+/// `own` is the policy that mentions the name, and a loop of delegates may lead back to it.
+#[track_caller]
+pub const fn assert_ability(name: &str, own: Option<&Table>, related: Option<&'static Tables>) {
+    if let Err(nearest) = find(name, Wanted::Ability, related, own) {
+        unknown(["no rule here, in a base or in a delegate names the ability `", name, "`"], nearest);
+    }
+}
+
+/// A predicate called `can_x` would hide the method of a related policy's ability `x`.
+#[track_caller]
+pub const fn assert_no_ability(name: &str, related: Option<&'static Tables>) {
+    if contains(name, Wanted::Ability, related, None) {
+        fail(&["this name is taken by a method of the base's or a delegate's ability `", name, "`; rename it"]);
+    }
+}
+
+#[track_caller]
+pub const fn assert_condition(name: &str, lineage: &'static Tables, own: Option<&Table>) {
+    if let Err(nearest) = find(name, Wanted::ConditionOrRule, Some(lineage), None) {
+        let place = if own.is_some() { "` here or in the base" } else { "` in the delegate's policy" };
+        let nearest = match (nearest, own) {
+            (None, Some(own)) => nearest_in(name, Wanted::ConditionOrRule, own, None),
+            _ => nearest,
+        };
+        unknown(["there is no condition or rule `", name, place], nearest);
+    }
+}
+
+#[track_caller]
+pub const fn assert_overridden(name: &str, base: &'static Tables) {
+    if let Err(nearest) = find(name, Wanted::Condition, Some(base), None) {
+        unknown(["the base has no condition `", name, "` to override"], nearest);
+    }
+}
+
+#[track_caller]
+pub const fn assert_not_inherited(name: &str, base: &'static Tables) {
+    if contains(name, Wanted::Condition, Some(base), None) {
+        fail(&[
+            "the base has a condition `",
+            name,
+            "` too; write `#[condition(overrides)]` to replace it, or rename this",
+        ]);
+    }
+}
+
+/// The outer policy's header must promise all that the other's does.
+#[track_caller]
+pub const fn assert_fits<Outer: Mode, Other: Mode>(other: &Table) {
+    if Other::ASYNC && !Outer::ASYNC {
+        fail(&["`", other.name, "` is async, so this policy needs `async` in `#[policy(..)]` too"]);
+    }
+    if Other::Errors::FALLIBLE && !Outer::Errors::FALLIBLE {
+        fail(&["`", other.name, "` can fail, so this policy needs `error = ..` in `#[policy(..)]` too"]);
+    }
+}
+
+/// A name, and how many edits away it is.
+type Nearest = Option<(&'static str, usize)>;
+
+const fn contains(name: &str, wanted: Wanted, mut tables: Option<&'static Tables>, skip: Option<&Table>) -> bool {
+    while let Some(&Tables { first, rest }) = tables {
+        let skipped = matches!(skip, Some(own) if same(own.name, first.name) && same(own.module, first.module));
+        let mut position = 0;
+        while !skipped && let Some(candidate) = name_at(first, wanted, position) {
+            if same(candidate, name) {
+                return true;
+            }
+            position += 1;
+        }
+        tables = rest;
+    }
+    false
+}
+
+const fn find(
+    name: &str,
+    wanted: Wanted,
+    mut tables: Option<&'static Tables>,
+    skip: Option<&Table>,
+) -> Result<(), Nearest> {
+    if contains(name, wanted, tables, skip) {
+        return Ok(());
+    }
+    let mut nearest = None;
+    while let Some(&Tables { first, rest }) = tables {
+        (nearest, tables) = (nearest_in(name, wanted, first, nearest), rest);
+    }
+    Err(match skip {
+        Some(own) => nearest_in(name, wanted, own, nearest),
+        None => nearest,
+    })
+}
+
+const fn nearest_in(name: &str, wanted: Wanted, table: &Table, mut nearest: Nearest) -> Nearest {
+    let mut position = 0;
+    while let Some(candidate) = name_at(table, wanted, position) {
+        let most = match nearest {
+            Some((_, edits)) => edits - 1,
+            None => name.len().div_ceil(3),
+        };
+        if candidate.len().abs_diff(name.len()) <= most {
+            let edits = distance(name.as_bytes(), candidate.as_bytes());
+            if edits > 0 && edits <= most {
+                nearest = Some((candidate, edits));
+            }
+        }
+        position += 1;
+    }
+    nearest
+}
+
+/// The empty name stands for a function of the wrong kind.
+const fn name_at(table: &Table, wanted: Wanted, position: usize) -> Option<&'static str> {
+    let functions = table.functions.len();
+    match wanted {
+        Wanted::Ability if position < table.abilities.len() => Some(table.abilities[position].name),
+        Wanted::Condition | Wanted::ConditionOrRule if position < functions => {
+            let function = &table.functions[position];
+            Some(if matches!(function.kind, FunctionKind::Condition) { function.name } else { "" })
+        }
+        Wanted::ConditionOrRule if position < functions + table.rules.len() => {
+            Some(table.rules[position - functions].name)
+        }
+        _ => None,
+    }
+}
+
+const fn same(left: &str, right: &str) -> bool {
+    let (mut left, mut right) = (left.as_bytes(), right.as_bytes());
+    while let ([a, left_rest @ ..], [b, right_rest @ ..]) = (left, right)
+        && *a == *b
+    {
+        (left, right) = (left_rest, right_rest);
+    }
+    left.is_empty() && right.is_empty()
+}
+
+/// Levenshtein's, where two swapped letters are one edit. Very long names are all far apart.
+const fn distance(left: &[u8], right: &[u8]) -> usize {
+    const LONGEST: usize = 63;
+    if right.len() > LONGEST {
+        return usize::MAX;
+    }
+    let mut rows = [[0; LONGEST + 1]; 3];
+    let mut i = 0;
+    while i <= left.len() {
+        let mut j = 0;
+        while j <= right.len() {
+            let (above, before) = (&rows[(i + 2) % 3], &rows[(i + 1) % 3]);
+            rows[i % 3][j] = if i == 0 || j == 0 {
+                i + j
+            } else {
+                let swapped = i > 1 && j > 1 && left[i - 1] == right[j - 2] && left[i - 2] == right[j - 1];
+                let replaced = above[j - 1] + (left[i - 1] != right[j - 1]) as usize;
+                let edited = min(replaced, 1 + min(above[j], rows[i % 3][j - 1]));
+                if swapped { min(edited, before[j - 2] + 1) } else { edited }
+            };
+            j += 1;
+        }
+        i += 1;
+    }
+    rows[left.len() % 3][right.len()]
+}
+
+const fn min(a: usize, b: usize) -> usize {
+    if a < b { a } else { b }
+}
+
+#[track_caller]
+const fn unknown([start, name, end]: [&str; 3], nearest: Nearest) {
+    match nearest {
+        Some((nearest, _)) => fail(&[start, name, end, "; did you mean `", nearest, "`?"]),
+        None => fail(&[start, name, end]),
+    }
+}
+
+#[track_caller]
+const fn fail(mut parts: &[&str]) {
+    let mut buffer = [0; 512];
+    let mut length = 0;
+    while let [part, rest @ ..] = parts
+        && length + part.len() <= buffer.len()
+    {
+        buffer.split_at_mut(length).1.split_at_mut(part.len()).0.copy_from_slice(part.as_bytes());
+        (length, parts) = (length + part.len(), rest);
+    }
+    match str::from_utf8(buffer.split_at(length).0) {
+        Ok(message) => panic!("{}", message),
+        Err(_) => panic!("unknown name"),
+    }
+}

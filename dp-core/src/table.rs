@@ -1,0 +1,200 @@
+//! What `#[policy]` knows about a policy, as read-only static data.
+//!
+//! Get it from [`Policy::TABLE`](crate::Policy::TABLE). Numbers are indexes into the lists of the same
+//! [`Table`]. Only the macro builds these types, and they may gain fields.
+
+use std::time::Duration;
+
+/// One policy's own functions, rules and abilities, without those of its base or delegates.
+#[derive(Debug)]
+pub struct Table {
+    /// The name of the policy type.
+    pub name: &'static str,
+    /// The path of the module that holds the impl block.
+    pub module: &'static str,
+    /// The doc comment of the impl block.
+    pub doc: &'static str,
+    /// The source file.
+    pub file: &'static str,
+    /// The line of the impl block.
+    pub line: u32,
+    /// Whether the header names a `subject`.
+    pub has_subject: bool,
+    /// Conditions, facts and delegates, in source order.
+    pub functions: &'static [Function],
+    /// Rules, in source order.
+    pub rules: &'static [Rule],
+    /// Abilities, in order of first mention.
+    pub abilities: &'static [AbilityRules],
+    /// The `prevent_all` rules. They also bind abilities that only other policies name.
+    pub prevent_all: &'static [u16],
+    #[doc(hidden)]
+    pub __non_exhaustive: (),
+}
+
+/// The rules that bear directly on one ability.
+#[derive(Debug)]
+pub struct AbilityRules {
+    /// The ability, as written in the rules.
+    pub name: &'static str,
+    /// The rules that enable it.
+    pub enabled_by: &'static [u16],
+    /// The rules that prevent it, `prevent_all` included.
+    pub prevented_by: &'static [u16],
+    /// Whether delegates are cut off for it.
+    pub overrides: bool,
+    #[doc(hidden)]
+    pub __non_exhaustive: (),
+}
+
+/// A `#[rule]`. The constant that declares a rule holds this value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Rule {
+    /// The name of the constant.
+    pub name: &'static str,
+    /// The name of the policy that declares it.
+    pub policy: &'static str,
+    /// Its doc comment.
+    pub doc: &'static str,
+    /// Its line in [`Table::file`].
+    pub line: u32,
+    /// Its expression as text.
+    pub text: &'static str,
+    /// Its expression as data.
+    pub expr: Expr,
+    /// With `enable_from`, the first of the conditions that say whether the fact holds an ability.
+    /// There is one for each of [`Table::abilities`], in that order.
+    pub grants: Option<u16>,
+    #[doc(hidden)]
+    pub __non_exhaustive: (),
+}
+
+/// The expression of a rule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Expr {
+    /// `true` or `false`.
+    Constant(bool),
+    /// `anonymous`.
+    Anonymous,
+    /// One of the policy's own conditions.
+    Condition(u16),
+    /// Another of the policy's own rules.
+    Rule(u16),
+    /// A condition or rule of the base policy.
+    Inherited(&'static str),
+    /// `can(ability)`.
+    Can(&'static str),
+    /// `delegate.name`: the delegate's function, and a condition or rule of its policy.
+    Delegate(u16, &'static str),
+    /// `delegate.can(ability)`.
+    DelegateCan(u16, &'static str),
+    /// `!part`.
+    Not(&'static Expr),
+    /// Parts joined by `&`.
+    All(&'static [Expr]),
+    /// Parts joined by `|`.
+    Any(&'static [Expr]),
+}
+
+/// A `#[condition]`, `#[fact]` or `#[delegate]`.
+#[derive(Debug)]
+pub struct Function {
+    /// The name of the function.
+    pub name: &'static str,
+    /// Its doc comment.
+    pub doc: &'static str,
+    /// Its line in [`Table::file`].
+    pub line: u32,
+    /// What it gives.
+    pub kind: FunctionKind,
+    /// What it can see, through its parameters and its facts.
+    pub scope: Scope,
+    /// The cost of running it, without that of its facts.
+    pub score: u32,
+    /// The same cost when its scope is preferred.
+    pub preferred_score: u32,
+    /// How often it is true, where the author said so.
+    pub likelihood: Option<f32>,
+    /// The facts that it takes.
+    pub inputs: &'static [u16],
+    /// Whether it, or one of its facts, takes `&User`, so that it never runs for an anonymous visitor.
+    pub needs_user: bool,
+    /// Whether it is an `async fn`.
+    pub is_async: bool,
+    /// Whether it, or one of its facts, takes [`Ask`](crate::Ask).
+    pub asks: bool,
+    /// Whether it replaces the base policy's condition of the same name.
+    pub overrides: bool,
+    /// How long an outside [`Store`](crate::store::Store) may keep its answer.
+    pub ttl: Option<Duration>,
+    #[doc(hidden)]
+    pub __non_exhaustive: (),
+}
+
+/// What a [`Function`] gives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FunctionKind {
+    /// True or false.
+    Condition,
+    /// A value for other functions.
+    Fact,
+    /// A reference to another subject. It costs nothing and is not cached.
+    BorrowedDelegate,
+    /// Another subject, which is cached like a fact.
+    OwnedDelegate,
+}
+
+/// What a function can see, and so what its cache key holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Scope {
+    /// Neither the user nor the subject.
+    Global,
+    /// The user alone.
+    User,
+    /// The subject alone.
+    Subject,
+    /// The user and the subject.
+    Both,
+}
+
+impl Scope {
+    /// Whether the key holds the user.
+    #[must_use]
+    pub const fn has_user(self) -> bool {
+        matches!(self, Self::User | Self::Both)
+    }
+
+    /// Whether the key holds the subject.
+    #[must_use]
+    pub const fn has_subject(self) -> bool {
+        matches!(self, Self::Subject | Self::Both)
+    }
+}
+
+/// What a rule does to an ability when its expression holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Effect {
+    /// Allows it, unless a rule prevents it.
+    Enable,
+    /// Denies it, whatever enables it.
+    Prevent,
+}
+
+impl Table {
+    /// The indexes of the function and of every other that takes it as a fact, directly or not.
+    pub(crate) fn with_dependents(&self, function: usize) -> Vec<usize> {
+        let mut found = vec![function];
+        let mut next = 0;
+        while let Some(&input) = found.get(next) {
+            for (index, function) in self.functions.iter().enumerate() {
+                if function.inputs.contains(&(input as u16)) && !found.contains(&index) {
+                    found.push(index);
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+}

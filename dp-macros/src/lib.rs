@@ -1,0 +1,63 @@
+//! The macros of `dp-core`. Depend on that crate, which re-exports them.
+
+mod errors;
+mod options;
+mod policy;
+mod subject;
+
+use proc_macro::TokenStream;
+
+/// Turns an impl block of conditions and rules into a policy.
+///
+/// # Header
+/// | Option | Meaning |
+/// |---|---|
+/// | `user = T` | Who acts. Required. |
+/// | `subject = T` | What is acted on. Without it, `bind` takes no subject. |
+/// | `context = T` | What functions may take from the cache, such as a database pool. |
+/// | `error = E` | Functions may fail, and checks give a `Result`. |
+/// | `async` | Functions may be async, and checks are. |
+/// | `extends = Base` | Adds the rules, conditions and delegates of another policy. |
+/// | `overrides(a, ..)` | Cuts the delegates off for these abilities. |
+/// | `abilities(a, ..)` | Declares abilities that no rule here names. |
+/// | `vis = pub(crate)` | The visibility of what is generated; `pub` by default. |
+/// | `crate = path` | Where `dp_core` is, if it was renamed. |
+///
+/// # Items
+/// | Attribute | On | Options |
+/// |---|---|---|
+/// | `#[condition]` | a function that gives `bool` | `score`, `likelihood`, `ttl`, `overrides` |
+/// | `#[fact]` | a function that gives any value | `score` |
+/// | `#[delegate]` | a function that gives another subject | `policy` (required), `score` |
+/// | `#[rule]` | a constant of type `Rule` | `enable(..)`, `prevent(..)`, `prevent_all`, `prevent_all(except(..))`, `enable_from(fact)` |
+///
+/// A function may take `&User` or `Option<&User>`, `&Subject`, `&Context`, `&Ask<'_, Context>`, and any fact
+/// by its name. What it takes decides its scope, and so its cache key.
+///
+/// A rule is made of conditions, other rules, `!`, `&`, `|`, parentheses, `true`, `false`, `anonymous`,
+/// `can(ability)`, `delegate.condition` and `delegate.can(ability)`.
+///
+/// # Generated
+/// For `ReportPolicy`: its function `bind`; `BoundReportPolicy`, with `can_x` and `authorize_x` for each
+/// ability and a predicate for each condition; and the enums `ReportAbility` and `ReportFunction`.
+#[proc_macro_attribute]
+pub fn policy(header: TokenStream, block: TokenStream) -> TokenStream {
+    policy::expand(header.into(), block.into()).into()
+}
+
+/// Gives a user or subject type its identity in the cache.
+///
+/// The id is the fields marked `#[subject(id)]`, or else the field `id`, or else the one field of a newtype.
+/// In an enum that holds for each variant, and the variant's name is part of the id. A `None` in an id
+/// makes an unsaved record, which shares nothing with any other.
+///
+/// | Attribute | On | Meaning |
+/// |---|---|---|
+/// | `#[subject(id)]` | a field | It is the id, or a part of it. |
+/// | `#[subject(id, with = path)]` | a field | The id is `path(&field)`, for a type of another crate. |
+/// | `#[subject(policy = P)]` | the type | `dp_core::bind` finds `P` from the type. |
+/// | `#[subject(crate = path)]` | the type | Where `dp_core` is, if it was renamed. |
+#[proc_macro_derive(PolicySubject, attributes(subject))]
+pub fn derive_policy_subject(item: TokenStream) -> TokenStream {
+    subject::expand(&syn::parse_macro_input!(item)).into()
+}

@@ -1,0 +1,83 @@
+//! The abilities that a policy names, and the rules that bear on each.
+
+use std::collections::HashMap;
+
+use proc_macro2::Ident;
+
+use super::{Foreign, has_related};
+use crate::errors::{Errors, suggest};
+use crate::policy::parse::{Policy, text};
+
+pub struct Ability {
+    pub name: String,
+    /// Its first mention.
+    pub ident: Ident,
+    pub enabled_by: Vec<usize>,
+    pub prevented_by: Vec<usize>,
+    pub overrides: bool,
+}
+
+pub fn collect(policy: &Policy, foreign: &mut Vec<Foreign>, errors: &mut Errors) -> Vec<Ability> {
+    let mut abilities: Vec<Ability> = Vec::new();
+    let mut indexes: HashMap<String, usize> = HashMap::new();
+    let declared = policy.rules.iter().flat_map(|rule| rule.enables.iter().chain(&rule.prevents));
+    let declared = policy.header.abilities.iter().chain(declared).map(|ident| (ident, true));
+    let exceptions = policy.rules.iter().flat_map(|rule| rule.prevents_all_but.iter().flatten());
+    for (ident, declares) in
+        declared.chain(policy.header.overrides.iter().chain(exceptions).map(|ident| (ident, false)))
+    {
+        let name = text(ident);
+        if indexes.contains_key(&name) {
+            continue;
+        }
+        if !declares {
+            refer(policy, ident, &abilities, foreign, errors);
+        }
+        indexes.insert(name.clone(), abilities.len());
+        let overrides = policy.header.overrides.iter().any(|overridden| text(overridden) == name);
+        abilities.push(Ability {
+            name,
+            ident: ident.clone(),
+            enabled_by: Vec::new(),
+            prevented_by: Vec::new(),
+            overrides,
+        });
+    }
+
+    for (index, rule) in policy.rules.iter().enumerate() {
+        let positions = |names: &[Ident]| Vec::from_iter(names.iter().map(|name| indexes[&text(name)]));
+        let (mut enabled, mut prevented) = (positions(&rule.enables), positions(&rule.prevents));
+        if let Some(exceptions) = rule.prevents_all_but.as_deref().map(positions) {
+            prevented.extend((0..abilities.len()).filter(|position| !exceptions.contains(position)));
+        }
+        for (name, _) in rule.enables.iter().zip(&enabled).filter(|(_, position)| prevented.contains(position)) {
+            errors.add(name, format!("`{}` both enables and prevents `{}`; keep one", rule.name, text(name)));
+        }
+        if let Some(fact) = &rule.enables_from {
+            if !enabled.is_empty() {
+                errors.add(fact, "`enable_from` cannot share a rule with `enable`; write two rules");
+            }
+            enabled = (0..abilities.len()).collect();
+        }
+        enabled.into_iter().for_each(|position| push_once(&mut abilities[position].enabled_by, index));
+        prevented.into_iter().for_each(|position| push_once(&mut abilities[position].prevented_by, index));
+    }
+    abilities
+}
+
+/// Deals with the mention of an ability that is not among the policy's own.
+pub fn refer(policy: &Policy, ident: &Ident, own: &[Ability], foreign: &mut Vec<Foreign>, errors: &mut Errors) {
+    if has_related(policy) {
+        return foreign.push(Foreign::Ability(ident.clone()));
+    }
+    let name = text(ident);
+    let advice = format!("if a policy that extends this one does, add `abilities({name})` to `#[policy(..)]`");
+    let advice = suggest(&name, own.iter().map(|ability| &ability.name), &advice);
+    errors.add(ident, format!("no rule enables or prevents `{name}`; {advice}"));
+}
+
+fn push_once(rules: &mut Vec<usize>, rule: usize) {
+    if rules.last() != Some(&rule) {
+        rules.push(rule);
+    }
+}

@@ -1,0 +1,126 @@
+//! What each parameter receives. A function's scope follows from this.
+
+use heck::ToSnakeCase;
+use proc_macro2::Span;
+use syn::spanned::Spanned;
+use syn::{FnArg, Pat, PatType, Type};
+
+use crate::errors::{Errors, nearest};
+use crate::policy::parse::{Function, Policy, text};
+use crate::policy::types::{self, Likeness};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Argument {
+    User,
+    MaybeUser,
+    Subject,
+    Context,
+    Ask,
+    /// With the index of the fact, or of the owned delegate.
+    Fact(usize),
+}
+
+pub struct Parameter {
+    pub argument: Argument,
+    pub span: Span,
+}
+
+pub fn resolve(policy: &Policy, index: usize, errors: &mut Errors) -> Option<Vec<Parameter>> {
+    // Without the user's type every parameter would be reported.
+    policy.header.user.as_ref()?;
+    let before = errors.count();
+    let mut parameters: Vec<Parameter> = Vec::new();
+    for input in &policy.functions[index].signature.inputs {
+        let FnArg::Typed(typed) = input else {
+            errors.add(input, "a policy has no `self`; take the user, the subject or the context");
+            continue;
+        };
+        let Some(argument) = errors.keep(argument(policy, index, typed)) else { continue };
+        let plain = |argument: Argument| if argument == Argument::MaybeUser { Argument::User } else { argument };
+        if parameters.iter().any(|earlier| plain(earlier.argument) == plain(argument)) {
+            errors.add(input, "an earlier parameter already takes this value; remove one of them");
+        }
+        parameters.push(Parameter { argument, span: typed.ty.span() });
+    }
+    (errors.count() == before).then_some(parameters)
+}
+
+fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Result<Argument> {
+    let name = if let Pat::Ident(pattern) = &*parameter.pat { text(&pattern.ident) } else { String::new() };
+    let name = name.trim_start_matches('_');
+    let optional = types::in_option(&parameter.ty).and_then(types::referent);
+    let referent = types::referent(&parameter.ty).or(optional);
+    let ty = referent.unwrap_or(&parameter.ty);
+
+    let values = || policy.functions.iter().enumerate().filter(|(index, it)| *index != own_index && it.kind.is_value());
+    let has_type = |function: &Function| types::likeness(function.value_type(), ty) != Likeness::None;
+    let roles = roles_of_type(policy, ty);
+    let named = values().find(|(_, function)| text(&function.name).trim_start_matches('_') == name);
+    let argument = match (named, &roles[..]) {
+        (Some((index, function)), _) if roles.is_empty() || has_type(function) => Argument::Fact(index),
+        (_, []) if types::is_named(ty, "Ask") => Argument::Ask,
+        (_, []) => return Err(unknown(policy, parameter, name, values().map(|(_, it)| text(&it.name)))),
+        (_, [only]) if !values().any(|(_, function)| has_type(function)) || is_named_after(name, ty) => *only,
+        _ => roles.iter().copied().find(|role| role_name(*role) == name).ok_or_else(|| {
+            let facts = values().filter(|(_, function)| has_type(function)).map(|(_, it)| text(&it.name));
+            let names: Vec<String> = roles.iter().map(|role| role_name(*role).to_owned()).chain(facts).collect();
+            let message = format!("several values have this type; name the parameter `{}`", names.join("` or `"));
+            syn::Error::new_spanned(&parameter.pat, message)
+        })?,
+    };
+    match argument {
+        Argument::User if optional.is_some() => Ok(Argument::MaybeUser),
+        _ if types::referent(&parameter.ty).is_some() => Ok(argument),
+        _ => {
+            let ty = if let Argument::Fact(fact) = argument { policy.functions[fact].value_type() } else { ty };
+            let ty = if let Type::Reference(mutable) = types::bare(ty) { &mutable.elem } else { ty };
+            Err(syn::Error::new_spanned(
+                &parameter.ty,
+                format!("take this by shared reference: `&{}`", types::spell(ty)),
+            ))
+        }
+    }
+}
+
+/// Those of the header's types that `ty` is most like.
+fn roles_of_type(policy: &Policy, ty: &Type) -> Vec<Argument> {
+    let header = &policy.header;
+    let ty = if let Type::Reference(mutable @ syn::TypeReference { mutability: Some(_), .. }) = types::bare(ty) {
+        &mutable.elem
+    } else {
+        ty
+    };
+    let roles =
+        [(Argument::User, &header.user), (Argument::Subject, &header.subject), (Argument::Context, &header.context)];
+    let roles = roles.map(|(role, of)| (role, of.as_ref().map_or(Likeness::None, |of| types::likeness(of, ty))));
+    let best = roles.iter().map(|(_, likeness)| *likeness).max().filter(|best| *best != Likeness::None);
+    roles.into_iter().filter(|(_, likeness)| Some(*likeness) == best).map(|(role, _)| role).collect()
+}
+
+fn role_name(role: Argument) -> &'static str {
+    match role {
+        Argument::Subject => "subject",
+        Argument::Context => "context",
+        _ => "user",
+    }
+}
+
+fn is_named_after(name: &str, ty: &Type) -> bool {
+    types::last_segment(ty).is_some_and(|segment| segment.ident.to_string().to_snake_case() == name)
+}
+
+fn unknown(policy: &Policy, parameter: &PatType, name: &str, facts: impl Iterator<Item = String>) -> syn::Error {
+    if let Some(fact) = nearest(name, facts) {
+        return syn::Error::new_spanned(&parameter.pat, format!("there is no fact `{name}`; did you mean `{fact}`?"));
+    }
+    let header = &policy.header;
+    let known = [&header.user, &header.subject, &header.context].into_iter().flatten();
+    let known: Vec<String> = known.map(|ty| format!("`&{}`", types::spell(ty))).collect();
+    let advice = match (&header.subject, &header.context) {
+        (None, _) => "; for another type, add `subject = ..` or `context = ..` to `#[policy(..)]`",
+        (_, None) => "; for a service, add `context = ..` to `#[policy(..)]`",
+        _ => "",
+    };
+    let message = format!("a function here can take {}, `&Ask`, or a fact by its name{advice}", known.join(", "));
+    syn::Error::new_spanned(&parameter.ty, message)
+}

@@ -1,0 +1,54 @@
+//! Whether a function's form and options fit its kind and the header.
+
+use syn::ReturnType;
+
+use crate::errors::Errors;
+use crate::policy::parse::{Function, Kind, Policy};
+use crate::policy::types;
+
+/// Whether the function can be called as it is.
+pub fn check(policy: &Policy, function: &Function, errors: &mut Errors) -> bool {
+    let (header, signature, noun) = (&policy.header, &function.signature, function.kind.noun());
+    let before = errors.count();
+    match signature.asyncness {
+        Some(keyword) if !header.is_async => {
+            errors.add(keyword, format!("an async {noun} needs `async` in `#[policy(..)]`"))
+        }
+        Some(keyword) if function.kind == Kind::BorrowedDelegate => {
+            errors
+                .add(keyword, "an async delegate returns an owned subject, such as `Option<Report>` or `Arc<Report>`");
+        }
+        _ => {}
+    }
+    if let Some(parameter) = signature.generics.type_params().next() {
+        errors.add(parameter, format!("a {noun} cannot be generic; put the parameter on the impl block"));
+    }
+
+    let value = function.value_type();
+    if matches!(signature.output, ReturnType::Default) {
+        let expected = if function.kind == Kind::Condition { "`-> bool`" } else { "a return type" };
+        errors.add(&function.name, format!("a {noun} needs {expected}"));
+    } else if function.is_fallible() && header.error.is_none() {
+        errors.add(&function.returns, format!("a {noun} that can fail needs `error = YourError` in `#[policy(..)]`"));
+    } else if function.kind.is_value() && borrows(value) {
+        errors.add(value, format!("a {noun} is kept in the cache, so it returns an owned value"));
+    }
+    let is_callable = errors.count() == before;
+
+    if let Some(option) = function.overrides.as_ref().filter(|_| header.base.is_none()) {
+        errors.add(option, "there is no base to override; add `extends = BasePolicy` to `#[policy(..)]`");
+    }
+    if let Some(ttl) = function.ttl.as_ref().filter(|_| !policy.block.generics.params.is_empty()) {
+        errors.add(ttl, "a generic policy has no name that lasts, so it cannot have a `ttl`");
+    }
+    if let Some(score) = function.score.as_ref().filter(|_| function.kind == Kind::BorrowedDelegate) {
+        errors.add(score, "a delegate that returns a reference is free; put the score on the fact that it takes");
+    }
+    is_callable
+}
+
+fn borrows(ty: &syn::Type) -> bool {
+    let mut found = false;
+    types::map_lifetimes(ty, |lifetime| found |= lifetime.ident != "static");
+    found
+}

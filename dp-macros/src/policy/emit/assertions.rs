@@ -1,0 +1,76 @@
+//! Constants that fail to compile when a name is missing from another policy's table.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+use syn::spanned::Spanned;
+
+use super::{Emitter, respan};
+use crate::policy::check::Foreign;
+use crate::policy::parse::{Kind, text};
+
+impl Emitter<'_> {
+    pub(super) fn standalone_assertions(&self) -> TokenStream {
+        let assertions = self.assertions().into_iter().filter(|_| self.policy.block.generics.params.is_empty());
+        quote!(#(const _: () = #assertions;)*)
+    }
+
+    /// Those of a generic policy are checked for each instance that is built.
+    pub(super) fn generic_assertions(&self) -> TokenStream {
+        let assertions = self.assertions().into_iter().filter(|_| !self.policy.block.generics.params.is_empty());
+        quote!(#(const { #assertions };)*)
+    }
+
+    fn assertions(&self) -> Vec<TokenStream> {
+        let Self { dp, std, policy, .. } = self;
+        let assert = |at: Span, function: TokenStream, arguments: TokenStream| {
+            let mut arguments = proc_macro2::Group::new(proc_macro2::Delimiter::Parenthesis, arguments);
+            arguments.set_span(at);
+            let path = respan(quote!(#dp::private::), at);
+            quote!(#path #function #arguments)
+        };
+        let named = |name: &Ident, function: &str, arguments: TokenStream| {
+            let (function, text) = (Ident::new(function, name.span()), text(name));
+            assert(name.span(), quote!(#function), quote!(#text, #arguments))
+        };
+        let reach = |policies: &[TokenStream]| {
+            let list = self.type_list(policies);
+            quote!(<#dp::private::Reach<#list> as #dp::private::Stack>::TABLES)
+        };
+        let lineage = |policy: &TokenStream| quote!(<#policy as #dp::Policy>::LINEAGE);
+        let target = |delegate: usize| policy.functions[delegate].target.as_ref().map(|target| self.outside(target));
+        let (related, own, base) =
+            (reach(&self.related_policies()), quote!(#std::Some(&__DP_TABLE)), self.base().map(|it| lineage(&it)));
+        // A delegate without its policy has been reported, and may be the one that has the name.
+        let knows_targets =
+            policy.functions.iter().all(|function| function.target.is_some() == function.kind.is_delegate());
+
+        let foreign =
+            self.lowered.checked.foreign.iter().filter(|_| knows_targets).filter_map(|foreign| match foreign {
+                Foreign::Ability(name) => Some(named(name, "assert_ability", quote!(#own, #related))),
+                Foreign::Inherited(name) => Some(named(name, "assert_condition", quote!(#base, #own))),
+                Foreign::DelegateCondition(delegate, name) => target(*delegate)
+                    .map(|it| lineage(&it))
+                    .map(|it| named(name, "assert_condition", quote!(#it, #std::None))),
+                Foreign::DelegateAbility(delegate, name) => target(*delegate)
+                    .map(|it| reach(&[it]))
+                    .map(|it| named(name, "assert_ability", quote!(#std::None, #it))),
+            });
+        let mut assertions: Vec<TokenStream> = foreign.collect();
+
+        let mode = self.mode();
+        for other in self.related_policies() {
+            let function = quote!(assert_fits::<#mode, <#other as #dp::Policy>::Mode>);
+            assertions.push(assert(other.span(), function, quote!(<#other as #dp::Policy>::TABLE)));
+        }
+        for condition in policy.functions.iter().filter(|function| function.kind == Kind::Condition) {
+            let function = if condition.overrides.is_some() { "assert_overridden" } else { "assert_not_inherited" };
+            assertions.extend(base.clone().map(|base| named(&condition.name, function, base)));
+
+            let name = text(&condition.name);
+            if let Some(ability) = name.strip_prefix("can_").or(name.strip_prefix("authorize_")) {
+                assertions.push(assert(condition.name.span(), quote!(assert_no_ability), quote!(#ability, #related)));
+            }
+        }
+        assertions
+    }
+}

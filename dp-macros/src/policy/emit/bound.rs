@@ -1,0 +1,251 @@
+//! `bind`, and the type that it returns.
+
+use std::collections::HashSet;
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote};
+use syn::{GenericParam, Generics, Lifetime, parse_quote};
+
+use super::{Emitter, docs};
+use crate::policy::parse::{Body, Kind, text};
+
+impl Emitter<'_> {
+    /// The last parameter is always the default. As a parameter, it makes the type as private as the
+    /// policy, the user and the subject are, so that trait impls may name them.
+    pub(super) fn bound_struct(&self) -> TokenStream {
+        let Self { std, bound, name, .. } = self;
+        let (visibility, policy) = (&self.policy.header.visibility, &self.policy.block.policy);
+        let (mut generics, core) = (self.bound_generics(), self.core());
+        let lifetimes: Vec<Lifetime> = generics.lifetimes().map(|declared| declared.lifetime.clone()).collect();
+        generics.params.push(parse_quote!(__B = #core));
+        let (where_clause, inner) = (&generics.where_clause, self.in_layers(quote!(__B)));
+        let doc = format!("`{name}` for one user and one subject, from `{name}::bind`.");
+        quote! {
+            #[doc = #doc]
+            #[must_use = "binding checks nothing; call a `can_*` or `authorize_*` method"]
+            #[allow(dead_code, private_interfaces, unreachable_pub, clippy::type_complexity)]
+            #visibility struct #bound #generics #where_clause {
+                inner: #inner,
+                marker: #std::PhantomData<(#(&#lifetimes (),)* fn(&#policy))>,
+            }
+        }
+    }
+
+    pub(super) fn bound_impls(&self) -> TokenStream {
+        let Self { dp, std, bound, .. } = self;
+        let generics = self.bound_generics();
+        let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
+        let (visibility, target, bind) = (&self.policy.header.visibility, self.in_layers(self.core()), self.bind());
+        let methods = self.methods();
+        let preferring = self.wrap(quote!(#dp::private::Layered::into_bound(self.inner).prefer(scope)));
+        quote! {
+            #bind
+
+            #[allow(dead_code, unreachable_pub)]
+            impl #impl_generics #bound #type_generics #where_clause {
+                #methods
+
+                /// Tries conditions of `scope` sooner, because other checks will share their answers.
+                #[inline]
+                #visibility fn prefer(self, scope: #dp::Scope) -> Self {
+                    #preferring
+                }
+            }
+
+            #[automatically_derived]
+            impl #impl_generics #std::Deref for #bound #type_generics #where_clause {
+                type Target = #target;
+
+                #[inline]
+                fn deref(&self) -> &Self::Target {
+                    &self.inner
+                }
+            }
+
+            #[automatically_derived]
+            impl #impl_generics #std::Debug for #bound #type_generics #where_clause {
+                fn fmt(&self, __formatter: &mut #std::fmt::Formatter<'_>) -> #std::fmt::Result {
+                    #std::Debug::fmt(#dp::private::Layered::bound(&self.inner), __formatter)
+                }
+            }
+        }
+    }
+
+    fn bind(&self) -> Option<TokenStream> {
+        let Self { dp, std, bound, user, subject, context, .. } = self;
+        let (header, block) = (&self.policy.header, &self.policy.block);
+        if block
+            .items
+            .iter()
+            .any(|item| matches!(&item.body, Body::Function { signature, .. } if signature.ident == "bind"))
+        {
+            return None;
+        }
+        let (impl_generics, _, where_clause) = block.generics.split_for_impl();
+        let (policy, visibility, generics) = (&block.policy, &header.visibility, self.bound_generics());
+        let (_, type_generics, _) = generics.split_for_impl();
+        let own_lifetimes =
+            generics.lifetimes().filter(|it| block.generics.lifetimes().all(|outer| outer.lifetime != it.lifetime));
+        let (has_context, narrow) = match header.context {
+            Some(_) => (quote!(<Context: #dp::HasContext<#context>>), quote!(#dp::HasContext::<#context>::context)),
+            None => (quote!(), quote!(|_| &())),
+        };
+        let (subject_parameter, subject_argument) = match header.subject {
+            Some(_) => {
+                (quote!(subject: impl #dp::MaybeRef<'bound, #subject>), quote!(#dp::MaybeRef::into_ref(subject)))
+            }
+            None => (quote!(), quote!(#std::Some(&()))),
+        };
+        let wrapped = self.wrap(quote! {
+            #dp::Bound::new(#dp::AsCache::as_ask(cache).with_context(#narrow), #dp::MaybeRef::into_ref(user), #subject_argument)
+        });
+        Some(quote! {
+            #[allow(dead_code, private_bounds, private_interfaces, unreachable_pub)]
+            impl #impl_generics #policy #where_clause {
+                /// Joins the policy to a cache and to what it is asked about. No condition runs yet.
+                ///
+                /// `None` as the user is an anonymous visitor, and `None` as the subject denies everything.
+                #[inline]
+                #visibility fn bind<#(#own_lifetimes),*>(
+                    cache: &'bound (impl #dp::AsCache #has_context + ?#std::Sized),
+                    user: impl #dp::MaybeRef<'bound, #user>,
+                    #subject_parameter
+                ) -> #bound #type_generics {
+                    #wrapped
+                }
+            }
+        })
+    }
+
+    fn methods(&self) -> TokenStream {
+        let Self { dp, std, ability_enum, .. } = self;
+        let (header, abilities) = (&self.policy.header, &self.lowered.checked.abilities);
+        let (asyncness, awaited) = if header.is_async { (quote!(async), quote!(.await)) } else { (quote!(), quote!()) };
+        let answer =
+            if header.error.is_some() { quote!(#std::Result<#std::bool, #dp::Error>) } else { quote!(#std::bool) };
+        let (visibility, core) = (&header.visibility, quote!(#dp::private::Layered::bound(&self.inner)));
+        // After a clash, the first method of a name stands in for both.
+        let mut taken = HashSet::from(["prefer".to_owned()]);
+        let mut method = |name: Ident, doc: String, returns: &TokenStream, call: TokenStream| {
+            taken.insert(text(&name)).then(|| {
+                quote! {
+                    #[doc = #doc]
+                    #[inline]
+                    #[must_use = "the answer has no effect unless it is used"]
+                    #visibility #asyncness fn #name(&self) -> #returns {
+                        #core.#call #awaited
+                    }
+                }
+            })
+        };
+
+        let mut methods = TokenStream::new();
+        let authorized = quote!(#std::Result<(), #dp::AuthorizeError>);
+        for (goal, (ability, variant)) in abilities.iter().zip(self.ability_variants()).enumerate() {
+            let [can, authorize] = method_names(&ability.name);
+            methods.extend(method(can, docs::can(self.policy, ability), &answer, quote!(__answer(#goal))));
+            methods.extend(method(
+                authorize,
+                docs::authorize(ability),
+                &authorized,
+                quote!(authorize(#ability_enum::#variant)),
+            ));
+        }
+        for (goal, function) in
+            (abilities.len()..).zip(&self.policy.functions).filter(|(_, it)| it.kind == Kind::Condition)
+        {
+            let mut name = function.name.clone();
+            name.set_span(Span::call_site());
+            methods.extend(method(name, docs::predicate(self.policy, function), &answer, quote!(__answer(#goal))));
+        }
+        methods
+    }
+
+    /// The wrapper that lends this policy's methods to one that extends it or delegates to it.
+    pub(super) fn layer(&self) -> TokenStream {
+        let Self { dp, std, name: policy, .. } = self;
+        let (layered, checks) = (quote!(#dp::private::Layered), quote!(#dp::private::Checks));
+        let methods = self.lowered.checked.abilities.iter().map(|ability| {
+            let (name, [can, authorize]) = (&ability.name, method_names(&ability.name));
+            let doc = format!("Checks `{name}`, which `{policy}` names, under the rules of the bound policy.");
+            quote! {
+                #[doc = #doc]
+                #[must_use = "the answer has no effect unless it is used"]
+                pub fn #can(&self) -> <__T::Bound as #checks>::Can<'_> {
+                    #checks::can_named(#layered::bound(&self.0), #name)
+                }
+
+                #[doc = #doc]
+                #[must_use = "the answer has no effect unless it is used"]
+                pub fn #authorize(&self) -> <__T::Bound as #checks>::Authorize<'_> {
+                    #checks::authorize_named(#layered::bound(&self.0), #name)
+                }
+            }
+        });
+        quote! {
+            #[doc(hidden)]
+            pub struct __DpLayer<__T>(__T);
+
+            impl<__T: #layered<Bound: #checks>> __DpLayer<__T> {
+                #(#methods)*
+            }
+
+            impl<__T> #dp::private::Layer<__T> for __DpLayer<__T> {
+                #[inline]
+                fn wrap(__inner: __T) -> Self {
+                    Self(__inner)
+                }
+            }
+
+            impl<__T: #layered> #layered for __DpLayer<__T> {
+                type Bound = __T::Bound;
+
+                #[inline]
+                fn bound(&self) -> &__T::Bound {
+                    #layered::bound(&self.0)
+                }
+
+                #[inline]
+                fn into_bound(self) -> __T::Bound {
+                    #layered::into_bound(self.0)
+                }
+            }
+
+            impl<__T> #std::Deref for __DpLayer<__T> {
+                type Target = __T;
+
+                #[inline]
+                fn deref(&self) -> &__T {
+                    &self.0
+                }
+            }
+        }
+    }
+
+    fn bound_generics(&self) -> Generics {
+        let mut generics = self.generics.clone();
+        generics.params.insert(0, GenericParam::Lifetime(parse_quote!('bound)));
+        generics
+    }
+
+    fn core(&self) -> TokenStream {
+        let Self { dp, user, subject, context, .. } = self;
+        let (policy, mode) = (&self.policy.block.policy, self.mode());
+        quote!(#dp::Bound<'bound, #policy, #user, #subject, #context, #mode>)
+    }
+
+    fn in_layers(&self, core: TokenStream) -> TokenStream {
+        let (dp, related) = (self.dp, self.related());
+        if self.related_policies().is_empty() { core } else { quote!(#dp::private::Stacked<#related, #core>) }
+    }
+
+    fn wrap(&self, core: TokenStream) -> TokenStream {
+        let Self { dp, std, bound, .. } = self;
+        let related = self.related();
+        quote!(#bound { inner: <#dp::private::Reach<#related> as #dp::private::Stack>::wrap(#core), marker: #std::PhantomData })
+    }
+}
+
+fn method_names(ability: &str) -> [Ident; 2] {
+    [format_ident!("can_{ability}"), format_ident!("authorize_{ability}")]
+}

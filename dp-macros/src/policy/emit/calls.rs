@@ -1,0 +1,192 @@
+//! `impl Decides`: calls each of the user's functions by its index, with the arguments that it takes.
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::parse_quote;
+use syn::spanned::Spanned;
+
+use super::{Emitter, respan};
+use crate::policy::check::{Argument, Parameter};
+use crate::policy::parse::{Function, Kind};
+use crate::policy::types;
+
+impl Emitter<'_> {
+    pub(super) fn decides_impl(&self) -> TokenStream {
+        let Self { dp, std, user, context, .. } = self;
+        let (header, policy) = (&self.policy.header, &self.policy.block.policy);
+        let mut generics = self.generics.clone();
+        let has_context = header.context.as_ref().map(|_| quote!(+ #dp::HasContext<#context>));
+        // The subjects that delegates reach may be held by a future, along with the context.
+        let is_shared = (header.base.is_some() || self.targets().next().is_some()).then(|| quote!(+ #std::Sync));
+        generics.params.push(parse_quote!(__C: ?#std::Sized #has_context #is_shared));
+        let own_subject = &self.subject;
+        let (subject, subject_id) = if header.subject.is_some() {
+            (quote!(#own_subject), quote!(<#own_subject as #dp::PolicySubject>::identity(__subject)))
+        } else {
+            generics.params.push(parse_quote!(__S: ?#std::Sized));
+            (quote!(__S), quote!(#dp::PolicySubject::identity(&())))
+        };
+        let (impl_generics, _, where_clause) = generics.split_for_impl();
+        let decides = quote!(#dp::Decides<#user, #subject, __C>);
+
+        let (mut run, mut start, mut follow) = (self.role_arms(), Vec::new(), Vec::new());
+        for (index, function) in self.policy.functions.iter().enumerate() {
+            let all = &self.lowered.checked.parameters;
+            let has_inputs = self.lowered.functions[index].inputs.iter().all(|&fact| all[fact].is_some());
+            let Some(parameters) = all[index].as_ref().filter(|_| has_inputs) else { continue };
+            let (number, (arguments, call)) = (Literal::usize_unsuffixed(index), self.call(function, parameters));
+            let outcome = self.outcome(function, &call);
+            match (function.kind, function.signature.asyncness) {
+                (Kind::BorrowedDelegate, _) => {}
+                (_, None) => run.push(quote!(#number => { #arguments #outcome })),
+                (_, Some(_)) => {
+                    let future = quote_spanned!(function.name.span()=> #std::Box::pin(async move { #outcome }));
+                    start.push(quote!(#number => { #arguments #std::Ok(#future) }));
+                }
+            }
+            follow.extend(self.follow(function, &arguments, &call).map(|body| quote!(#number => { #body })));
+        }
+
+        let own = Literal::usize_unsuffixed(self.policy.functions.len() + self.lowered.role_conditions.len());
+        let dispatch = |method: TokenStream, arms: &[TokenStream]| {
+            let rest = match self.base() {
+                Some(base) => quote!(<#base as #decides>::#method(__function.wrapping_sub(#own), __call)),
+                None => quote!(#std::Err(#dp::private::miswired())),
+            };
+            quote!(match __function { #(#arms)* _ => #rest })
+        };
+        let (run, start, follow) =
+            (dispatch(quote!(run), &run), dispatch(quote!(start), &start), dispatch(quote!(follow), &follow));
+        let parameters = quote!(__function: #std::usize, __call: #dp::private::Call<'__call, #user, #subject, __C>);
+        quote! {
+            #[automatically_derived]
+            impl #impl_generics #decides for #policy #where_clause {
+                #[inline]
+                fn user_id(__user: &#user) -> #dp::Id {
+                    <#user as #dp::PolicySubject>::identity(__user)
+                }
+
+                #[inline]
+                fn subject_id(__subject: &#subject) -> #dp::Id {
+                    #subject_id
+                }
+
+                #[inline]
+                fn run<'__call>(#parameters) -> #dp::private::Outcome {
+                    #run
+                }
+
+                fn start<'__call>(#parameters) -> #std::Result<#dp::private::Running<'__call>, #dp::BoxError>
+                where
+                    Self: '__call,
+                {
+                    #start
+                }
+
+                fn follow<'__call>(#parameters) -> #std::Result<#std::Option<#dp::private::Delegated<'__call>>, #dp::BoxError>
+                where
+                    Self: '__call,
+                {
+                    #follow
+                }
+            }
+        }
+    }
+
+    /// The statements that pick the arguments, and the call. A future holds the arguments, never `__call`.
+    fn call(&self, function: &Function, parameters: &[Parameter]) -> (TokenStream, TokenStream) {
+        let Self { dp, context, .. } = self;
+        let context = match self.policy.header.context {
+            Some(_) => quote!(#dp::HasContext::<#context>::context(__call.context)),
+            None => quote!(&()),
+        };
+        let (mut statements, mut arguments, mut inputs) = (TokenStream::new(), Vec::new(), 0_usize);
+        for (position, &Parameter { argument, span }) in parameters.iter().enumerate() {
+            let value = match argument {
+                Argument::User => quote!(__call.known_user()?),
+                Argument::MaybeUser => quote!(__call.user),
+                Argument::Subject => quote!(__call.subject),
+                Argument::Context => context.clone(),
+                Argument::Ask => quote!(__call.ask(#context)?),
+                Argument::Fact(fact) => {
+                    inputs += 1;
+                    self.input(fact, inputs - 1)
+                }
+            };
+            let name = format_ident!("argument{position}", span = Span::mixed_site().located_at(span));
+            statements.extend(quote!(let #name = #value;));
+            arguments.push(if argument == Argument::Ask { quote_spanned!(span=> &#name) } else { quote!(#name) });
+        }
+        let (name, awaited) = (&function.name, function.signature.asyncness.map(|_| quote!(.await)));
+        (statements, quote!(Self::#name(#(#arguments),*) #awaited))
+    }
+
+    fn input(&self, fact: usize, position: usize) -> TokenStream {
+        let ty = self.policy.functions[fact].value_type();
+        quote!(__call.input::<#ty>(#position)?)
+    }
+
+    /// Turns the call's result into what the cache keeps. A wrong type is reported at the return type.
+    fn outcome(&self, function: &Function, call: &TokenStream) -> TokenStream {
+        let Self { dp, std, .. } = self;
+        let span = Span::mixed_site().located_at(function.returns.span());
+        let returned = Ident::new("returned", span);
+        match (function.kind, &self.policy.header.error) {
+            (Kind::Condition, None) => quote!(let #returned = #call; #dp::private::Condition::outcome(#returned)),
+            (Kind::Condition, Some(error)) => {
+                quote!(let #returned = #call; #dp::private::FallibleCondition::<#error>::outcome(#returned))
+            }
+            _ => {
+                let value = self.unwrapped(function, call);
+                quote!(let #returned = #value; #std::Ok(#dp::private::Found::value(#returned)))
+            }
+        }
+    }
+
+    fn unwrapped(&self, function: &Function, call: &TokenStream) -> TokenStream {
+        let dp = self.dp;
+        let Some(error) = self.policy.header.error.as_ref().filter(|_| function.is_fallible()) else {
+            return call.clone();
+        };
+        let returned = Ident::new("returned", Span::mixed_site().located_at(function.returns.span()));
+        quote!({ let #returned = #call; #dp::private::failure::<#error, _, _>(#returned)? })
+    }
+
+    fn follow(&self, function: &Function, arguments: &TokenStream, call: &TokenStream) -> Option<TokenStream> {
+        let (std, target, ty) = (&self.std, function.target.as_ref()?, function.value_type());
+        let is_optional = types::in_option(ty).is_some();
+        let found = match function.kind {
+            Kind::BorrowedDelegate => self.unwrapped(function, call),
+            _ if is_optional => quote!(__call.input::<#ty>(0)?.as_ref()),
+            _ => quote!(__call.input::<#ty>(0)?),
+        };
+        let arguments = (function.kind == Kind::BorrowedDelegate).then_some(arguments);
+        let found = if is_optional { found } else { quote!(#std::Some(#found)) };
+        let subject = Ident::new("subject", Span::mixed_site().located_at(ty.span()));
+        let towards = respan(quote!(towards), Span::call_site().located_at(target.span()));
+        Some(quote! {
+            #arguments
+            let __towards = __call.#towards::<#target, _>();
+            #std::Ok(#std::Option::map(#found, |#subject| __towards.subject(#subject)))
+        })
+    }
+
+    /// One arm for all the conditions that `enable_from` makes of one fact.
+    fn role_arms(&self) -> Vec<TokenStream> {
+        let Self { dp, std, ability_enum, lowered, .. } = self;
+        let count = lowered.checked.abilities.len();
+        let firsts =
+            (self.policy.functions.len()..).zip(&lowered.role_conditions).filter(|(_, (_, ability))| *ability == 0);
+        let callable = firsts.filter(|(_, (fact, _))| lowered.checked.parameters[*fact].is_some());
+        let arm = |(first, &(fact, _)): (usize, &(usize, usize))| {
+            let (last, ty, set) = (first + count - 1, self.policy.functions[fact].value_type(), self.input(fact, 0));
+            quote! {
+                #first..=#last => {
+                    let __ability = <#ability_enum as #dp::Ability>::ALL[__function - #first];
+                    #std::Ok(#dp::private::Found::Truth(<#ty as #dp::Grants<#ability_enum>>::grants(#set, __ability)))
+                }
+            }
+        };
+        callable.map(arm).collect()
+    }
+}

@@ -1,0 +1,137 @@
+//! The static rule table.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+
+use super::Emitter;
+use crate::policy::check::Expr;
+use crate::policy::lower::Sight;
+use crate::policy::parse::{self, Function, text};
+
+impl Emitter<'_> {
+    pub(super) fn table(&self) -> TokenStream {
+        let Self { dp, std, name, policy, lowered, .. } = self;
+        let (doc, line, has_subject) =
+            (parse::doc(&policy.block.attributes), line(&policy.block.name), policy.header.subject.is_some());
+        let functions = policy.functions.iter().enumerate().map(|(index, function)| self.function(index, function));
+        let roles = lowered.role_conditions.iter().map(|&(fact, ability)| self.role_condition(fact, ability));
+        let rules = (0..policy.rules.len()).map(|index| self.rule(index));
+        let abilities = lowered.checked.abilities.iter().map(|ability| {
+            let (name, overrides) = (&ability.name, ability.overrides);
+            let (enabled_by, prevented_by) = (indexes(&ability.enabled_by), indexes(&ability.prevented_by));
+            quote! {
+                #dp::table::AbilityRules {
+                    name: #name, enabled_by: #enabled_by, prevented_by: #prevented_by, overrides: #overrides,
+                    __non_exhaustive: (),
+                }
+            }
+        });
+        let prevent_all = (0..policy.rules.len()).filter(|&index| policy.rules[index].prevents_all_but.is_some());
+        let prevent_all = indexes(&Vec::from_iter(prevent_all));
+        quote! {
+            static __DP_TABLE: #dp::table::Table = #dp::table::Table {
+                name: #name,
+                module: #std::module_path!(),
+                doc: #doc,
+                file: #std::file!(),
+                line: #line,
+                has_subject: #has_subject,
+                functions: &[#(#functions,)* #(#roles,)*],
+                rules: &[#(#rules),*],
+                abilities: &[#(#abilities),*],
+                prevent_all: #prevent_all,
+                __non_exhaustive: (),
+            };
+        }
+    }
+
+    fn function(&self, index: usize, function: &Function) -> TokenStream {
+        let (dp, lowered) = (self.dp, &self.lowered.functions[index]);
+        let (name, doc, kind) =
+            (text(&function.name), &function.doc, format_ident!("{}", format!("{:?}", function.kind)));
+        let [score, preferred_score] = [lowered.default_score, lowered.default_preferred_score]
+            .map(|default| function.score.as_ref().map_or(default.into_token_stream(), |score| self.outside(score)));
+        let (likelihood, ttl) =
+            (self.option(function.likelihood), self.option(function.ttl.as_ref().map(|ttl| self.outside(ttl))));
+        let (is_async, overrides) = (function.signature.asyncness.is_some(), function.overrides.is_some());
+        let (shared, inputs) = (self.shared_fields(&function.name, lowered.sight), indexes(&lowered.inputs));
+        quote! {
+            #dp::table::Function {
+                name: #name, doc: #doc, kind: #dp::table::FunctionKind::#kind, score: #score,
+                preferred_score: #preferred_score, likelihood: #likelihood, inputs: #inputs, is_async: #is_async,
+                overrides: #overrides, ttl: #ttl, #shared
+            }
+        }
+    }
+
+    /// The condition that a fact holds one ability.
+    fn role_condition(&self, fact: usize, ability: usize) -> TokenStream {
+        let Self { dp, std, .. } = self;
+        let fact_name = &self.policy.functions[fact].name;
+        let name = format!("{}[{}]", text(fact_name), self.lowered.checked.abilities[ability].name);
+        let (shared, inputs) = (self.shared_fields(fact_name, self.lowered.functions[fact].sight), indexes(&[fact]));
+        quote! {
+            #dp::table::Function {
+                name: #name, doc: "", kind: #dp::table::FunctionKind::Condition, score: 0, preferred_score: 0,
+                likelihood: #std::None, inputs: #inputs, is_async: false, overrides: false, ttl: #std::None, #shared
+            }
+        }
+    }
+
+    fn shared_fields(&self, name: &Ident, Sight { user, subject, needs_user, asks }: Sight) -> TokenStream {
+        let scope = match (user, subject) {
+            (false, false) => quote!(Global),
+            (true, false) => quote!(User),
+            (false, true) => quote!(Subject),
+            (true, true) => quote!(Both),
+        };
+        let (dp, line) = (self.dp, line(name));
+        quote!(line: #line, scope: #dp::Scope::#scope, needs_user: #needs_user, asks: #asks, __non_exhaustive: ())
+    }
+
+    fn rule(&self, index: usize) -> TokenStream {
+        let (dp, policy, rule) = (self.dp, &self.name, &self.policy.rules[index]);
+        let (name, doc, line, source) = (text(&rule.name), &rule.doc, line(&rule.name), rule.expr.to_string());
+        let expr = self.expr(&self.lowered.checked.exprs[index]);
+        let grants = self.option(self.lowered.first_role_conditions[index].map(Literal::usize_unsuffixed));
+        quote! {
+            #dp::Rule {
+                name: #name, policy: #policy, doc: #doc, line: #line, text: #source, expr: #expr, grants: #grants,
+                __non_exhaustive: (),
+            }
+        }
+    }
+
+    fn expr(&self, expr: &Expr) -> TokenStream {
+        let number = |index: &usize| Literal::usize_unsuffixed(*index);
+        let list = |parts: &[Expr]| {
+            let parts = parts.iter().map(|part| self.expr(part));
+            quote!(&[#(#parts),*])
+        };
+        let (variant, fields) = match expr {
+            Expr::Anonymous => ("Anonymous", vec![]),
+            Expr::Constant(value) => ("Constant", vec![quote!(#value)]),
+            Expr::Condition(index) => ("Condition", vec![number(index).into_token_stream()]),
+            Expr::Rule(index, _) => ("Rule", vec![number(index).into_token_stream()]),
+            Expr::Inherited(name) => ("Inherited", vec![quote!(#name)]),
+            Expr::Can(_, ability) => ("Can", vec![text(ability).into_token_stream()]),
+            Expr::Delegate(index, name) => ("Delegate", vec![number(index).into_token_stream(), quote!(#name)]),
+            Expr::DelegateCan(index, name) => ("DelegateCan", vec![number(index).into_token_stream(), quote!(#name)]),
+            Expr::Not(part) => ("Not", vec![TokenStream::from_iter([quote!(&), self.expr(part)])]),
+            Expr::All(parts) => ("All", vec![list(parts)]),
+            Expr::Any(parts) => ("Any", vec![list(parts)]),
+        };
+        let (dp, variant) = (self.dp, format_ident!("{variant}"));
+        let fields = (!fields.is_empty()).then(|| quote!((#(#fields),*)));
+        quote!(#dp::table::Expr::#variant #fields)
+    }
+}
+
+fn line(name: &Ident) -> TokenStream {
+    quote_spanned!(name.span()=> ::core::line!())
+}
+
+fn indexes(indexes: &[usize]) -> TokenStream {
+    let indexes = indexes.iter().map(|&index| Literal::usize_unsuffixed(index));
+    quote!(&[#(#indexes),*])
+}

@@ -1,0 +1,142 @@
+//! Works out what follows from the parameters: scopes, default scores, and the conditions behind roles.
+
+use super::check::{Argument, Checked};
+use super::parse::{Kind, Policy};
+use crate::errors::Errors;
+
+pub struct Lowered {
+    pub checked: Checked,
+    /// One for each of the parsed functions.
+    pub functions: Vec<Function>,
+    /// The fact and the ability of each condition that `enable_from` adds. They follow the parsed functions.
+    pub role_conditions: Vec<(usize, usize)>,
+    /// For each rule, the function index of its first role condition.
+    pub first_role_conditions: Vec<Option<usize>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Function {
+    pub sight: Sight,
+    pub inputs: Vec<usize>,
+    pub default_score: u32,
+    pub default_preferred_score: u32,
+}
+
+/// What a function can reach, itself or through its facts.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Sight {
+    pub user: bool,
+    pub subject: bool,
+    pub needs_user: bool,
+    pub asks: bool,
+}
+
+pub fn policy(policy: &Policy, checked: Checked, errors: &mut Errors) -> Lowered {
+    let mut functions = vec![None; policy.functions.len()];
+    for index in 0..functions.len() {
+        let sight = lower(policy, &checked, index, &mut functions).sight;
+        check_sight(policy, &checked, index, sight, errors);
+    }
+
+    let (mut role_conditions, mut facts) = (Vec::new(), Vec::new());
+    let mut first_role_condition = |fact: usize| {
+        let position = facts.iter().position(|&known| known == fact).unwrap_or_else(|| {
+            role_conditions.extend((0..checked.abilities.len()).map(|ability| (fact, ability)));
+            facts.push(fact);
+            facts.len() - 1
+        });
+        policy.functions.len() + position * checked.abilities.len()
+    };
+    let first_role_conditions = checked.role_facts.iter().map(|fact| fact.map(&mut first_role_condition)).collect();
+    Lowered { functions: functions.into_iter().flatten().collect(), role_conditions, first_role_conditions, checked }
+}
+
+fn lower(policy: &Policy, checked: &Checked, index: usize, done: &mut [Option<Function>]) -> Function {
+    if let Some(function) = &done[index] {
+        return function.clone();
+    }
+    let parsed = &policy.functions[index];
+    let (mut sight, mut inputs) = (Sight::default(), Vec::new());
+    let mut may_do_io = parsed.signature.asyncness.is_some();
+    for parameter in checked.parameters[index].iter().flatten() {
+        let seen = match parameter.argument {
+            Argument::User => Sight { user: true, needs_user: true, ..Sight::default() },
+            Argument::MaybeUser => Sight { user: true, ..Sight::default() },
+            Argument::Subject => Sight { subject: true, ..Sight::default() },
+            Argument::Context => Sight::default(),
+            Argument::Ask => {
+                Sight { user: true, subject: policy.header.subject.is_some(), asks: true, needs_user: false }
+            }
+            Argument::Fact(fact) => {
+                inputs.push(fact);
+                lower(policy, checked, fact, done).sight
+            }
+        };
+        may_do_io |= matches!(parameter.argument, Argument::Context | Argument::Ask);
+        sight = Sight {
+            user: sight.user | seen.user,
+            subject: sight.subject | seen.subject,
+            needs_user: sight.needs_user | seen.needs_user,
+            asks: sight.asks | seen.asks,
+        };
+    }
+    // The cost of a function that only looks at its facts is that of the facts.
+    let is_free = parsed.kind == Kind::BorrowedDelegate || !inputs.is_empty() && !may_do_io;
+    let (default_score, default_preferred_score) = match (sight.user, sight.subject) {
+        _ if is_free => (0, 0),
+        (false, false) => (2, 2),
+        (true, true) => (16, 16),
+        _ => (8, 4),
+    };
+    done[index].insert(Function { sight, inputs, default_score, default_preferred_score }).clone()
+}
+
+fn check_sight(policy: &Policy, checked: &Checked, index: usize, sight: Sight, errors: &mut Errors) {
+    let function = &policy.functions[index];
+    if function.kind.is_delegate() && sight.needs_user {
+        let message = "a delegate's preventing rules bind anonymous visitors too, so it and its facts take \
+                       `Option<&User>`, not `&User`";
+        errors.add(&function.name, message);
+    }
+    let takes_ask = checked.parameters[index].iter().flatten().any(|parameter| parameter.argument == Argument::Ask);
+    if function.kind == Kind::BorrowedDelegate && takes_ask {
+        errors.add(&function.name, "a delegate that returns a reference cannot take `Ask`; ask in a fact");
+    }
+    if let Some(ttl) = function.ttl.as_ref().filter(|_| sight.asks) {
+        errors.add(ttl, "a condition that uses `Ask` cannot have a `ttl`; put it on the conditions that it asks for");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quote::quote;
+
+    use super::*;
+    use crate::policy::{check, parse_for_test};
+
+    #[test]
+    fn scope_and_score_follow_from_parameters_and_facts() {
+        let items = quote! {
+            #[condition] fn global(app: &App) -> bool { true }
+            #[condition] fn of_user(user: Option<&User>) -> bool { true }
+            #[condition] fn through_fact(role: &Role, doc: &Doc) -> bool { true }
+            #[fact] fn role(app: &App, user: &User) -> Role { Role }
+            #[condition] fn asking(ask: &Ask<'_, App>) -> bool { true }
+        };
+        let (parsed, mut errors) = parse_for_test(quote!(user = User, subject = Doc, context = App), items);
+        let lowered = policy(&parsed, check::policy(&parsed, &mut errors), &mut errors);
+        let found: Vec<_> = lowered
+            .functions
+            .iter()
+            .map(|it| (it.sight.user, it.sight.subject, it.sight.needs_user, it.default_score))
+            .collect();
+        let expected = [
+            (false, false, false, 2),
+            (true, false, false, 8),
+            (true, true, true, 0),
+            (true, false, true, 8),
+            (true, true, false, 16),
+        ];
+        assert_eq!(found, expected);
+    }
+}

@@ -1,0 +1,40 @@
+//! `#[policy]`: `parse` reads the syntax, `check` resolves the names, `lower` works out scopes and tables, and
+//! `emit` writes Rust.
+//!
+//! No stage stops at a mistake. Each reports it and carries on with a stand-in, so the user sees every
+//! mistake at once and the call sites still compile.
+
+mod cfg;
+mod check;
+mod emit;
+mod lower;
+mod parse;
+mod types;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::errors::Errors;
+
+pub fn expand(header: TokenStream, tokens: TokenStream) -> TokenStream {
+    let block: parse::Block = match syn::parse2(tokens.clone()) {
+        Ok(block) => block,
+        Err(error) => return TokenStream::from_iter([error.into_compile_error(), tokens]),
+    };
+    if let Some(forks) = cfg::fork(&header, &block) {
+        return forks;
+    }
+    let mut errors = Errors::default();
+    let parsed = parse::policy(header, block, &mut errors);
+    let checked = check::policy(&parsed, &mut errors);
+    let lowered = lower::policy(&parsed, checked, &mut errors);
+    let code = emit::policy(&parsed, &lowered, errors.count() == 0);
+    let errors = errors.into_tokens();
+    quote!(#errors #code)
+}
+
+#[cfg(test)]
+fn parse_for_test(header: TokenStream, items: TokenStream) -> (parse::Policy, Errors) {
+    let mut errors = Errors::default();
+    (parse::policy(header, syn::parse_quote!(impl TestPolicy { #items }), &mut errors), errors)
+}

@@ -1,0 +1,136 @@
+use proc_macro2::Ident;
+use syn::{Attribute, Expr, Lit, ReturnType, Signature, Type, parse_quote};
+
+use crate::errors::Errors;
+use crate::options::{self, value};
+use crate::policy::types;
+
+/// A condition, a fact or a delegate.
+pub struct Function {
+    pub kind: Kind,
+    pub name: Ident,
+    /// Its index among the block's items.
+    pub position: usize,
+    pub doc: String,
+    pub signature: Signature,
+    /// The return type as written.
+    pub returns: Type,
+    pub score: Option<Expr>,
+    pub likelihood: Option<f32>,
+    pub ttl: Option<Expr>,
+    pub overrides: Option<Ident>,
+    /// The policy of a delegate.
+    pub target: Option<Type>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Condition,
+    Fact,
+    BorrowedDelegate,
+    OwnedDelegate,
+}
+
+impl Kind {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Condition => "condition",
+            Self::Fact => "fact",
+            Self::BorrowedDelegate | Self::OwnedDelegate => "delegate",
+        }
+    }
+
+    pub fn is_delegate(self) -> bool {
+        matches!(self, Self::BorrowedDelegate | Self::OwnedDelegate)
+    }
+
+    /// Whether other functions can take it by name.
+    pub fn is_value(self) -> bool {
+        matches!(self, Self::Fact | Self::OwnedDelegate)
+    }
+}
+
+impl Function {
+    pub fn is_fallible(&self) -> bool {
+        types::in_result(&self.returns).is_some()
+    }
+
+    /// The return type without its `Result`.
+    pub fn value_type(&self) -> &Type {
+        types::in_result(&self.returns).unwrap_or(&self.returns)
+    }
+}
+
+pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: String, errors: &mut Errors) -> Function {
+    let returns = match &signature.output {
+        ReturnType::Type(_, ty) => (**ty).clone(),
+        ReturnType::Default => parse_quote!(()),
+    };
+    let (kind, known): (Kind, &[&str]) = if marker.path().is_ident("condition") {
+        (Kind::Condition, &["score", "likelihood", "ttl", "overrides"])
+    } else if marker.path().is_ident("fact") {
+        (Kind::Fact, &["score"])
+    } else {
+        let subject = types::in_result(&returns).unwrap_or(&returns);
+        let is_borrowed = types::referent(types::in_option(subject).unwrap_or(subject)).is_some();
+        (if is_borrowed { Kind::BorrowedDelegate } else { Kind::OwnedDelegate }, &["policy", "score"])
+    };
+    let (name, signature) = (signature.ident.clone(), signature.clone());
+    let mut function = Function {
+        kind,
+        name,
+        position,
+        doc,
+        signature,
+        returns,
+        score: None,
+        likelihood: None,
+        ttl: None,
+        overrides: None,
+        target: None,
+    };
+    let before = errors.count();
+    options::parse(options::of(marker, errors), known, errors, |option, key, input, _| {
+        match option {
+            "score" => function.score = Some(score(value(key, input)?)?),
+            "likelihood" => function.likelihood = Some(likelihood(&value(key, input)?)?),
+            "ttl" => function.ttl = Some(ttl(value(key, input)?)?),
+            "overrides" => function.overrides = Some(key.clone()),
+            _ => function.target = Some(value(key, input)?),
+        }
+        Ok(())
+    });
+    if kind.is_delegate() && function.target.is_none() && errors.count() == before {
+        errors.add(marker, "a delegate names its subject's policy: `#[delegate(policy = ThePolicy)]`");
+    }
+    function
+}
+
+fn literal(value: &Expr) -> Option<&Lit> {
+    if let Expr::Lit(literal) = super::expr::bare(value) { Some(&literal.lit) } else { None }
+}
+
+fn score(value: Expr) -> syn::Result<Expr> {
+    let fits = match literal(&value) {
+        Some(Lit::Int(number)) => number.base10_parse::<u32>().is_ok(),
+        Some(_) => false,
+        None => !matches!(super::expr::bare(&value), Expr::Unary(_)),
+    };
+    if fits { Ok(value) } else { Err(syn::Error::new_spanned(value, "a score is a whole number from 0 up, a `u32`")) }
+}
+
+fn likelihood(value: &Expr) -> syn::Result<f32> {
+    let number = match literal(value) {
+        Some(Lit::Float(number)) => number.base10_parse::<f64>().ok(),
+        Some(Lit::Int(number)) => number.base10_parse::<f64>().ok(),
+        _ => None,
+    };
+    let message = "a likelihood is a number from 0 to 1: how often the condition is true, such as `0.05`";
+    let number = number.filter(|number| (0.0..=1.0).contains(number));
+    number.map(|number| number as f32).ok_or_else(|| syn::Error::new_spanned(value, message))
+}
+
+fn ttl(value: Expr) -> syn::Result<Expr> {
+    let message = "a `ttl` is a constant `Duration`, such as `Duration::from_secs(60)`";
+    if literal(&value).is_none() { Ok(value) } else { Err(syn::Error::new_spanned(value, message)) }
+}

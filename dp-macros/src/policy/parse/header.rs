@@ -1,0 +1,57 @@
+use proc_macro2::{Ident, Span, TokenStream};
+use syn::{Path, Type, Visibility, parse_quote};
+
+use crate::errors::Errors;
+use crate::options::{self, names, value};
+
+/// The options of `#[policy(..)]`.
+pub struct Header {
+    /// `None` only after an error.
+    pub user: Option<Type>,
+    pub subject: Option<Type>,
+    pub context: Option<Type>,
+    pub error: Option<Type>,
+    pub is_async: bool,
+    pub base: Option<Type>,
+    pub overrides: Vec<Ident>,
+    pub abilities: Vec<Ident>,
+    pub visibility: Visibility,
+    pub dp: Path,
+}
+
+pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
+    let mut header = Header {
+        user: None,
+        subject: None,
+        context: None,
+        error: None,
+        is_async: false,
+        base: None,
+        overrides: Vec::new(),
+        abilities: Vec::new(),
+        visibility: parse_quote!(pub),
+        dp: parse_quote!(::dp_core),
+    };
+    let known = ["user", "subject", "context", "error", "async", "extends", "overrides", "abilities", "vis", "crate"];
+    let before = errors.count();
+    options::parse(tokens, &known, errors, |option, key, input, _| {
+        match option {
+            "user" => header.user = Some(value(key, input)?),
+            "subject" => header.subject = Some(value(key, input)?),
+            "context" => header.context = Some(value(key, input)?),
+            "error" => header.error = Some(value(key, input)?),
+            "async" => header.is_async = true,
+            "extends" => header.base = Some(value(key, input)?),
+            "overrides" => header.overrides = names(key, input)?,
+            "abilities" => header.abilities = names(key, input)?,
+            "vis" => header.visibility = value(key, input)?,
+            _ => header.dp = value(key, input)?,
+        }
+        Ok(())
+    });
+    if header.user.is_none() && errors.count() == before {
+        let message = "the policy needs the type of its users: `#[policy(user = User, ..)]`";
+        errors.keep::<()>(Err(syn::Error::new(Span::call_site(), message)));
+    }
+    header
+}

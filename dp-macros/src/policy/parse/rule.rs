@@ -1,0 +1,60 @@
+use proc_macro2::{Ident, TokenStream};
+use syn::Attribute;
+
+use super::expr::{self, Expr};
+use crate::errors::Errors;
+use crate::options::{self, names};
+
+pub struct Rule {
+    pub name: Ident,
+    /// Its index among the block's items.
+    pub position: usize,
+    pub doc: String,
+    pub expr: Expr,
+    pub enables: Vec<Ident>,
+    pub prevents: Vec<Ident>,
+    /// With `prevent_all`, its exceptions.
+    pub prevents_all_but: Option<Vec<Ident>>,
+    pub enables_from: Option<Ident>,
+}
+
+pub fn parse(
+    markers: &[Attribute],
+    position: usize,
+    name: &Ident,
+    value: &TokenStream,
+    doc: String,
+    errors: &mut Errors,
+) -> Rule {
+    let (mut enables, mut prevents, mut prevents_all_but, mut enables_from) = (Vec::new(), Vec::new(), None, None);
+    for marker in markers.iter().filter(|marker| marker.path().is_ident("rule")) {
+        let known = ["enable", "prevent", "prevent_all", "enable_from"];
+        options::parse(options::of(marker, errors), &known, errors, |option, key, input, errors| {
+            let is_repeated = match option {
+                "enable" => return names(key, input).map(|found| enables.extend(found)),
+                "prevent" => return names(key, input).map(|found| prevents.extend(found)),
+                "prevent_all" => prevents_all_but.replace(exceptions(input, errors)?).is_some(),
+                _ => {
+                    let mut facts = names(key, input)?.into_iter();
+                    std::mem::replace(&mut enables_from, facts.next()).is_some() || facts.next().is_some()
+                }
+            };
+            if is_repeated {
+                errors.add(key, format!("a rule has one `{option}`; write a second rule"));
+            }
+            Ok(())
+        });
+    }
+    let expr = expr::parse(value, name, errors);
+    Rule { name: name.clone(), position, doc, expr, enables, prevents, prevents_all_but, enables_from }
+}
+
+fn exceptions(input: syn::parse::ParseStream<'_>, errors: &mut Errors) -> syn::Result<Vec<Ident>> {
+    let mut found = Vec::new();
+    if input.peek(syn::token::Paren) {
+        let inner;
+        syn::parenthesized!(inner in input);
+        options::parse(inner.parse()?, &["except"], errors, |_, key, input, _| names(key, input).map(|it| found = it));
+    }
+    Ok(found)
+}

@@ -1,0 +1,133 @@
+//! What can be told of a type from its spelling. The compiler checks every conclusion afterwards.
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
+use syn::{GenericArgument, Lifetime, PathArguments, PathSegment, Type, TypeReference};
+
+/// Without parentheses, and without the invisible ones that `macro_rules` adds.
+pub fn bare(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(group) => bare(&group.elem),
+        Type::Paren(paren) => bare(&paren.elem),
+        _ => ty,
+    }
+}
+
+pub fn last_segment(ty: &Type) -> Option<&PathSegment> {
+    match bare(ty) {
+        Type::Path(path) => path.path.segments.last(),
+        _ => None,
+    }
+}
+
+pub fn is_named(ty: &Type, name: &str) -> bool {
+    last_segment(ty).is_some_and(|segment| segment.ident == name)
+}
+
+/// The `T` of `&T`.
+pub fn referent(ty: &Type) -> Option<&Type> {
+    match bare(ty) {
+        Type::Reference(reference) if reference.mutability.is_none() => Some(&reference.elem),
+        _ => None,
+    }
+}
+
+/// The `T` of `Option<T>`.
+pub fn in_option(ty: &Type) -> Option<&Type> {
+    first_argument(last_segment(ty).filter(|segment| segment.ident == "Option")?)
+}
+
+/// The `T` of `Result<T, E>`, or of an alias such as `DbResult<T>`.
+pub fn in_result(ty: &Type) -> Option<&Type> {
+    first_argument(last_segment(ty).filter(|segment| segment.ident.to_string().ends_with("Result"))?)
+}
+
+fn first_argument(segment: &PathSegment) -> Option<&Type> {
+    let PathArguments::AngleBracketed(arguments) = &segment.arguments else { return None };
+    arguments.args.iter().find_map(|argument| if let GenericArgument::Type(ty) = argument { Some(ty) } else { None })
+}
+
+/// How sure it is that two spellings are one type. Lifetimes do not count.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Likeness {
+    None,
+    /// As `User` and `crate::User`.
+    SameName,
+    Same,
+}
+
+pub fn likeness(left: &Type, right: &Type) -> Likeness {
+    let name = |ty: &Type| last_segment(ty).map(|segment| words(segment.to_token_stream()));
+    if words(left.to_token_stream()) == words(right.to_token_stream()) {
+        Likeness::Same
+    } else if name(left).is_some() && name(left) == name(right) {
+        Likeness::SameName
+    } else {
+        Likeness::None
+    }
+}
+
+/// The names and literals among the tokens.
+fn words(tokens: TokenStream) -> Vec<String> {
+    let mut found = Vec::new();
+    let mut tokens = tokens.into_iter();
+    while let Some(token) = tokens.next() {
+        match token {
+            TokenTree::Group(group) => found.extend(words(group.stream())),
+            TokenTree::Punct(punct) if punct.as_char() == '\'' => drop(tokens.next()),
+            TokenTree::Punct(_) => {}
+            word => found.push(word.to_string()),
+        }
+    }
+    found
+}
+
+/// For messages.
+pub fn spell(ty: &Type) -> String {
+    let spaced = ty.to_token_stream().to_string();
+    [(" :: ", "::"), (":: ", "::"), (" < ", "<"), (" >", ">"), (" ,", ","), ("& ", "&")]
+        .iter()
+        .fold(spaced, |text, (from, to)| text.replace(from, to))
+}
+
+/// Spells out `Self`, for use outside the impl block.
+pub fn without_self(tokens: TokenStream, policy: &Type) -> TokenStream {
+    let mut tokens = tokens.into_iter().peekable();
+    let mut replaced = TokenStream::new();
+    while let Some(token) = tokens.next() {
+        replaced.extend(match token {
+            TokenTree::Ident(ident) if ident == "Self" => match tokens.peek() {
+                Some(TokenTree::Punct(next)) if next.as_char() == ':' => quote!(<#policy>),
+                _ => quote!(#policy),
+            },
+            TokenTree::Group(group) => {
+                let mut inner = proc_macro2::Group::new(group.delimiter(), without_self(group.stream(), policy));
+                inner.set_span(group.span());
+                inner.into_token_stream()
+            }
+            other => other.into_token_stream(),
+        });
+    }
+    replaced
+}
+
+/// Calls `replace` on each lifetime in the type, after writing `'_` for those that are left out.
+pub fn map_lifetimes(ty: &Type, replace: impl FnMut(&mut Lifetime)) -> Type {
+    struct Lifetimes<F>(F);
+
+    impl<F: FnMut(&mut Lifetime)> VisitMut for Lifetimes<F> {
+        fn visit_type_reference_mut(&mut self, reference: &mut TypeReference) {
+            reference.lifetime.get_or_insert_with(|| Lifetime::new("'_", Span::call_site()));
+            visit_mut::visit_type_reference_mut(self, reference);
+        }
+
+        fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+            (self.0)(lifetime);
+        }
+    }
+
+    let mut ty = ty.clone();
+    Lifetimes(replace).visit_type_mut(&mut ty);
+    ty
+}

@@ -1,0 +1,152 @@
+//! `#[derive(PolicySubject)]`.
+
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use syn::{Attribute, Data, DeriveInput, Expr, Fields, Member, Path, Type, parse_quote};
+
+use crate::errors::Errors;
+use crate::options;
+
+/// A field that is the id, or a part of it.
+struct Part<'a> {
+    member: Member,
+    ty: &'a Type,
+    with: Option<Expr>,
+}
+
+pub fn expand(input: &DeriveInput) -> TokenStream {
+    let mut errors = Errors::default();
+    let mut dp: Path = parse_quote!(::dp_core);
+    let mut policy: Option<Type> = None;
+    for_each_option(&input.attrs, &["policy", "crate"], &mut errors, |option, key, input| {
+        match option {
+            "policy" => policy = Some(options::value(key, input)?),
+            _ => dp = options::value(key, input)?,
+        }
+        Ok(())
+    });
+
+    let shapes: Vec<(Option<&Ident>, Vec<Part<'_>>)> = match &input.data {
+        Data::Struct(data) => vec![(None, parts(&input.ident, &data.fields, &mut errors))],
+        Data::Enum(data) => {
+            for misplaced in data.variants.iter().flat_map(|variant| subject_attributes(&variant.attrs)) {
+                errors.add(misplaced, "`#[subject]` goes on a field or on the type, not on a variant");
+            }
+            data.variants.iter().map(|it| (Some(&it.ident), parts(&it.ident, &it.fields, &mut errors))).collect()
+        }
+        Data::Union(data) => {
+            errors.add(data.union_token, "implement `PolicySubject` by hand for a union");
+            Vec::new()
+        }
+    };
+
+    let mut generics = input.generics.clone();
+    let parameters: Vec<&Ident> = input.generics.type_params().map(|parameter| &parameter.ident).collect();
+    for Part { ty, with, .. } in shapes.iter().flat_map(|(_, parts)| parts) {
+        if with.is_none()
+            && mentions(ty.to_token_stream(), &parameters)
+            && !mentions(ty.to_token_stream(), &[&input.ident])
+        {
+            generics.make_where_clause().predicates.push(parse_quote!(#ty: #dp::PolicySubject));
+        }
+    }
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
+    let name = &input.ident;
+    let arms = shapes.iter().map(|(variant, parts)| arm(&dp, *variant, parts));
+    let body = if errors.count() == 0 { quote!(match *self { #(#arms)* }) } else { quote!(#dp::Id::unsaved()) };
+    let has_policy = policy.map(|policy| {
+        quote! {
+            #[automatically_derived]
+            impl #impl_generics #dp::HasPolicy for #name #type_generics #where_clause {
+                type Policy = #policy;
+            }
+        }
+    });
+    let errors = errors.into_tokens();
+    quote! {
+        #errors
+        #[automatically_derived]
+        impl #impl_generics #dp::PolicySubject for #name #type_generics #where_clause {
+            #[inline]
+            fn identity(&self) -> #dp::Id {
+                #body
+            }
+        }
+        #has_policy
+    }
+}
+
+fn parts<'a>(owner: &Ident, fields: &'a Fields, errors: &mut Errors) -> Vec<Part<'a>> {
+    let mut marked = Vec::new();
+    let mut implied = None;
+    for (member, field) in fields.members().zip(fields) {
+        let mut part = Part { member, ty: &field.ty, with: None };
+        for_each_option(&field.attrs, &["id", "with"], errors, |option, key, input| {
+            if option == "with" {
+                part.with = Some(options::value(key, input)?);
+            }
+            Ok(())
+        });
+        if let Some(attribute) = subject_attributes(&field.attrs).next() {
+            if attribute.meta.require_path_only().is_ok() {
+                errors.add(attribute, "expected `#[subject(id)]`");
+            }
+            marked.push(part);
+        } else if field.ident.as_ref().map_or(fields.len() == 1, |name| name.unraw() == "id") {
+            implied = Some(part);
+        }
+    }
+    if marked.is_empty() {
+        marked.extend(implied);
+    }
+    if marked.is_empty() && !fields.is_empty() {
+        errors.add(owner, format!("`{owner}` has no id; add a field `id`, or mark its id with `#[subject(id)]`"));
+    }
+    marked
+}
+
+fn arm(dp: &Path, variant: Option<&Ident>, parts: &[Part<'_>]) -> TokenStream {
+    let bindings: Vec<Ident> =
+        (0..parts.len()).map(|at| format_ident!("__part{at}", span = Span::mixed_site())).collect();
+    let members = parts.iter().map(|part| &part.member);
+    let ids: Vec<TokenStream> = parts
+        .iter()
+        .zip(&bindings)
+        .map(|(Part { ty, with, .. }, binding)| match with {
+            Some(with) => quote_spanned!(with.span()=> #dp::PolicySubject::identity(&(#with)(#binding))),
+            None => quote!(<#ty as #dp::PolicySubject>::identity(#binding)),
+        })
+        .collect();
+    let id = match (variant.map(|variant| variant.unraw().to_string()), &ids[..]) {
+        (Some(name), _) => quote!(#dp::Id::variant(#name, [#(#ids),*])),
+        (None, [only]) => only.clone(),
+        (None, _) => quote!(#dp::Id::composite([#(#ids),*])),
+    };
+    let variant = variant.into_iter();
+    quote!(Self #(::#variant)* { #(#members: ref #bindings,)* .. } => #id,)
+}
+
+fn subject_attributes(attributes: &[Attribute]) -> impl Iterator<Item = &Attribute> {
+    attributes.iter().filter(|attribute| attribute.path().is_ident("subject"))
+}
+
+fn for_each_option(
+    attributes: &[Attribute],
+    known: &[&'static str],
+    errors: &mut Errors,
+    mut each: impl FnMut(&str, &Ident, syn::parse::ParseStream<'_>) -> syn::Result<()>,
+) {
+    for attribute in subject_attributes(attributes) {
+        options::parse(options::of(attribute, errors), known, errors, |option, key, input, _| each(option, key, input));
+    }
+}
+
+fn mentions(tokens: TokenStream, names: &[&Ident]) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(ident) => names.contains(&&ident),
+        TokenTree::Group(group) => mentions(group.stream(), names),
+        _ => false,
+    })
+}
