@@ -150,26 +150,28 @@ pub enum FunctionKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Scope {
     /// Neither the user nor the subject.
-    Global,
+    Global = 0,
     /// The user alone.
-    User,
+    User = 1,
     /// The subject alone.
-    Subject,
+    Subject = 2,
     /// The user and the subject.
-    Both,
+    Both = 3,
 }
 
 impl Scope {
     /// Whether the key holds the user.
+    #[inline]
     #[must_use]
     pub const fn has_user(self) -> bool {
-        matches!(self, Self::User | Self::Both)
+        self as u8 & Self::User as u8 != 0
     }
 
     /// Whether the key holds the subject.
+    #[inline]
     #[must_use]
     pub const fn has_subject(self) -> bool {
-        matches!(self, Self::Subject | Self::Both)
+        self as u8 & Self::Subject as u8 != 0
     }
 }
 

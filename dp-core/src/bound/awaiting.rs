@@ -82,9 +82,13 @@ where
         if let Some(answer) = self.answers.get(goal, epoch) {
             return Ok(answer);
         }
-        let verdict = self.check(Some(P::program().goal(goal)), false, |_, result| result).await.transpose()?;
-        self.answers.set(goal, epoch, verdict == Some(Verdict::Allowed));
-        Ok(verdict == Some(Verdict::Allowed))
+        let goal = P::program().goal(goal);
+        let answer = match self.decide_quickly(goal) {
+            Some(answer) => answer?,
+            None => self.check(Some(goal), false, |_, result| result).await.transpose()? == Some(Verdict::Allowed),
+        };
+        self.answers.set(goal.index, epoch, answer);
+        Ok(answer)
     }
 
     /// `None` without a goal or a subject.

@@ -61,9 +61,15 @@ where
 
     #[inline(never)]
     fn decide_anew(&self, goal: usize, epoch: u64) -> Result<bool, Error> {
-        let verdict = self.check(Some(P::program().goal(goal)), false, |_, result| result).transpose()?;
-        self.answers.set(goal, epoch, verdict == Some(Verdict::Allowed));
-        Ok(verdict == Some(Verdict::Allowed))
+        let goal = P::program().goal(goal);
+        let answer = self.decide_quickly(goal).unwrap_or_else(|| self.decide_fully(goal))?;
+        self.answers.set(goal.index, epoch, answer);
+        Ok(answer)
+    }
+
+    #[inline(never)]
+    fn decide_fully(&self, goal: &'static Goal) -> Result<bool, Error> {
+        Ok(self.check(Some(goal), false, |_, result| result).transpose()? == Some(Verdict::Allowed))
     }
 
     /// `None` without a goal or a subject.

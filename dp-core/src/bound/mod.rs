@@ -12,11 +12,11 @@ use answers::Answers;
 pub use arguments::{HasContext, MaybeRef};
 
 use crate::cache::Token;
-use crate::check::{Request, Typed};
+use crate::check::{Request, Typed, quick};
 use crate::explain::Explanation;
 use crate::plan::Goal;
 use crate::table::Scope;
-use crate::{AsCache, Ask, AuthorizeError, Decides, Denial, HasPolicy, Policy, Reason};
+use crate::{AsCache, Ask, AuthorizeError, Decides, Denial, Error, HasPolicy, Policy, Reason};
 
 /// Policy `P` for one user and one subject. Each policy's `bind` returns a wrapper that adds the `can_*`
 /// methods and dereferences to this.
@@ -107,7 +107,7 @@ where
     }
 
     /// `None` if the subject is absent.
-    #[inline]
+    #[inline(always)]
     fn request(&self) -> Option<(Request<'a>, Typed<'a, P, U, S, C>)> {
         let (user, subject, Ask { memory, trail, context }) = (self.user, self.subject?, &self.ask);
         let user_token = self.user_token.or_else(|| user.map(|user| memory.token(P::user_id(user))));
@@ -119,6 +119,13 @@ where
             preferred: self.preferred,
         };
         Some((request, Typed { user, subject, context, policy: PhantomData }))
+    }
+
+    /// The answer, unless it takes a full check.
+    #[inline(always)]
+    fn decide_quickly(&self, goal: &'static Goal) -> Option<Result<bool, Error>> {
+        let Some((request, root)) = self.request() else { return Some(Ok(false)) };
+        quick::decide(&request, goal.first_plan(), |function| root.run_plain(function))
     }
 
     #[inline]

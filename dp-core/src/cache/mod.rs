@@ -1,21 +1,29 @@
 //! What is known so far, by scope key.
 
 mod ask;
+mod claim;
 mod keys;
+mod lock;
+mod solo;
 mod stale;
 mod state;
 mod token;
 mod wait;
 
 use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use ask::Trail;
 pub use ask::{AsCache, Ask};
+pub(crate) use claim::{Claim, Published};
 pub(crate) use keys::Outside;
+pub(crate) use lock::Guard;
+use lock::Lock;
+use solo::Progress;
+pub(crate) use solo::{Solo, Start};
 pub use stale::Stale;
-pub(crate) use state::{Key, Slot, State, Value};
+pub(crate) use state::{Key, Slot, State, Truths, Value};
 pub(crate) use token::Token;
 pub(crate) use wait::{Job, Signal};
 
@@ -35,9 +43,10 @@ pub struct Cache<C = ()> {
 
 /// The part of a cache that does not depend on its context's type.
 pub(crate) struct Memory {
-    state: Mutex<State>,
+    state: Lock<State>,
     /// Counts invalidations, so that a bound policy can trust its own answers without the lock.
     epoch: AtomicU64,
+    progress: Progress,
     pub outside: Option<Box<Outside>>,
 }
 
@@ -61,7 +70,15 @@ impl<C> Cache<C> {
     #[inline]
     #[must_use]
     pub const fn with_context(context: C) -> Self {
-        Self { memory: Memory { state: Mutex::new(State::new()), epoch: AtomicU64::new(0), outside: None }, context }
+        Self {
+            memory: Memory {
+                state: Lock::new(State::new()),
+                epoch: AtomicU64::new(0),
+                progress: Progress::new(),
+                outside: None,
+            },
+            context,
+        }
     }
 
     /// Also keeps the conditions that have a `ttl` in `store`, where other caches find them.
@@ -119,10 +136,10 @@ impl<C> fmt::Debug for Cache<C> {
 }
 
 impl Memory {
-    /// No user code runs under this lock, so a poisoned one still holds a whole state.
     #[inline]
-    pub fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn lock(&self) -> Guard<'_, State> {
+        let state = self.state.lock();
+        if state.solo.is_some() { self.end_solo(state) } else { state }
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use ahash::RandomState;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
+use super::solo::{Start, TakenOver};
 use super::token::{Interner, Token};
 use super::wait::Waiters;
 use crate::Id;
@@ -40,11 +41,21 @@ pub(crate) struct Entry {
     first_fact: u32,
 }
 
+/// The part of an entry that a check reads.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Truths {
+    pub known: u64,
+    pub truths: u64,
+    pub running: u64,
+}
+
 pub(crate) struct State {
     /// Changes with every answer and invalidation, so that a check can tell that it has missed none.
     pub version: u64,
     /// Changes when the cache is emptied.
     pub generation: u64,
+    pub(super) solo: Option<Start>,
+    pub(super) taken_over: Option<Box<TakenOver>>,
     heap: Option<Box<Heap>>,
     pub entries: SmallVec<[Entry; INLINE]>,
 }
@@ -97,6 +108,17 @@ impl Entry {
     }
 
     #[inline]
+    pub fn truths(&self) -> Truths {
+        Truths { known: self.known, truths: self.truths, running: self.running }
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, bit: u64, truth: bool) {
+        self.known |= bit;
+        self.truths |= if truth { bit } else { 0 };
+    }
+
+    #[inline]
     pub fn get(&self, bit: u64) -> Option<bool> {
         (self.known & bit != 0).then_some(self.truths & bit != 0)
     }
@@ -105,23 +127,24 @@ impl Entry {
 impl State {
     #[inline]
     pub(super) const fn new() -> Self {
-        Self { version: 0, generation: 0, heap: None, entries: SmallVec::new_const() }
+        Self { version: 0, generation: 0, solo: None, taken_over: None, heap: None, entries: SmallVec::new_const() }
     }
 
-    /// Finds the entry, or adds an empty one.
-    #[inline]
-    pub fn slot(&mut self, key: Key) -> Slot {
+    /// Finds the entry, or adds an empty one. Also gives what it knows.
+    #[inline(always)]
+    pub fn find(&mut self, key: Key) -> (Slot, Truths) {
         let count = self.entries.len();
         if count <= INLINE {
-            if let Some(slot) = self.entries.iter().position(|entry| entry.key == key) {
-                return slot as Slot;
+            if let Some((slot, entry)) = (0..).zip(&self.entries).find(|(_, entry)| entry.key == key) {
+                return (slot, entry.truths());
             }
             if count < INLINE {
                 self.entries.push(Entry::new(key));
-                return count as Slot;
+                return (count as Slot, Truths::default());
             }
         }
-        self.hashed_slot(key)
+        let slot = self.hashed_slot(key);
+        (slot, self.entry(slot).truths())
     }
 
     fn hashed_slot(&mut self, key: Key) -> Slot {
@@ -152,9 +175,7 @@ impl State {
     #[inline]
     pub fn set_truth(&mut self, slot: Slot, bit: u64, truth: bool) {
         self.version += 1;
-        let entry = self.entry(slot);
-        entry.known |= bit;
-        entry.truths |= if truth { bit } else { 0 };
+        self.entry(slot).set(bit, truth);
     }
 
     pub fn set_value(&mut self, slot: Slot, bit: u64, value: Value) {

@@ -115,7 +115,12 @@ where
     }
 }
 
-impl<'a, P: ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Typed<'a, P, U, S, C> {
+impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Typed<'a, P, U, S, C> {
+    #[inline(always)]
+    pub fn run_plain(&self, function: u16) -> Outcome {
+        P::run(function.into(), self.call(Given::default()))
+    }
+
     #[inline]
     fn call<'b>(&self, given: Given<'b>) -> Call<'b, U, S, C>
     where
@@ -126,6 +131,7 @@ impl<'a, P: ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Typed<'a, P, U, S, C> {
 }
 
 impl<'a, P: Decides<U, S, C> + ?Sized + 'a, U: ?Sized, S: ?Sized, C: ?Sized> Frame<'a> for Typed<'a, P, U, S, C> {
+    #[inline]
     fn run(&self, function: u16, given: &Given<'_>) -> Outcome {
         P::run(function.into(), self.call(*given))
     }

@@ -6,11 +6,12 @@
 mod delegates;
 pub(crate) mod drive;
 mod frame;
+pub(crate) mod quick;
 mod recall;
 mod report;
 mod run;
 
-use std::sync::{Arc, MutexGuard};
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -18,7 +19,7 @@ pub(crate) use delegates::Arena;
 pub use frame::{Call, Delegated, Found, Outcome, Running, miswired};
 pub(crate) use frame::{Frame, Typed};
 
-use crate::cache::{Job, Key, Memory, Signal, Slot, State, Token, Trail, Value};
+use crate::cache::{Claim, Job, Key, Memory, Published, Signal, Slot, State, Token, Trail, Value};
 use crate::plan::{Atom, Goal, Knowledge, Next, PlanRef, Role};
 use crate::table::Scope;
 use crate::{Error, ErrorKind};
@@ -66,8 +67,8 @@ pub(crate) struct Check<'a> {
     /// The state's version and generation when it was last read.
     version: u64,
     generation: u64,
-    /// The function that others wait for, and that must be given up however this check ends.
-    claim: Option<(Slot, u64)>,
+    /// The function of `Step::Run`.
+    claim: Option<Claim<'a>>,
     arena: &'a Arena,
     extras: Option<Box<Extras<'a>>>,
 }
@@ -142,16 +143,11 @@ impl<'a> Check<'a> {
             self.slots.clear();
             for place in &self.plan.places {
                 let key = Key::new(place.shelf, self.request.user, self.subject_token(place.subject));
-                self.slots.push(state.slot(key));
+                self.slots.push(state.find(key).0);
             }
         }
         for (place, &slot) in self.plan.places.iter().zip(&self.slots) {
-            let entry = state.entry(slot);
-            if entry.known != 0 {
-                for &(atom, bit) in place.atoms.iter().filter(|&(_, bit)| entry.known & bit != 0) {
-                    self.knowledge.learn(atom, entry.truths & bit != 0);
-                }
-            }
+            place.for_each_known(state.entry(slot).truths(), |atom, truth| self.knowledge.learn(atom, truth));
         }
         (self.version, self.generation) = (state.version, state.generation);
     }
@@ -160,13 +156,9 @@ impl<'a> Check<'a> {
     #[inline]
     fn claim_if_plain(&mut self, index: u32, state: &mut State) -> Option<Step> {
         let atom = self.atom(index);
-        let (&slot, bit) = (self.slots.get(atom.place as usize).filter(|_| atom.is_plain)?, atom.bit);
-        let entry = state.entry(slot);
-        ((entry.known | entry.running) & bit == 0).then(|| {
-            entry.running |= bit;
-            self.claim = Some((slot, bit));
-            Step::Run(index)
-        })
+        let &slot = self.slots.get(atom.place as usize).filter(|_| atom.is_plain)?;
+        self.claim = Some(Claim::take(self.request.memory, state, slot, atom.bit)?);
+        Some(Step::Run(index))
     }
 
     /// The first step towards an atom, which may be to load one of its inputs. `None` if the cache has it.
@@ -193,10 +185,8 @@ impl<'a> Check<'a> {
                 (Err(missing), _) => index = missing,
                 (Ok(_), None) => return Some(Step::Follow(index)),
                 (Ok(current), Some(slot)) => {
-                    let entry = state.entry(slot);
-                    entry.running |= bit;
-                    entry.outdated |= if current { 0 } else { bit };
-                    self.claim = Some((slot, bit));
+                    self.claim = Some(Claim::take(self.request.memory, state, slot, bit)?);
+                    state.entry(slot).outdated |= if current { 0 } else { bit };
                     return Some(Step::Run(index));
                 }
             }
@@ -225,53 +215,21 @@ impl<'a> Check<'a> {
     /// Takes the result of `Step::Run`.
     #[inline]
     fn publish(&mut self, index: u32, found: Found) -> Step {
-        let mut state = self.request.memory.lock();
-        let had_missed_nothing = self.version == state.version;
-        let claim = self.release(&mut state);
-        let current = claim.filter(|&(_, _, is_current)| is_current);
-        let truth = !matches!(found, Found::Truth(false));
+        let (truth, value) = match found {
+            Found::Truth(truth) => (truth, None),
+            Found::Value(value) => (true, Some(value)),
+        };
         self.knowledge.learn(index, truth);
-        match (found, current) {
-            (Found::Truth(_), Some((slot, bit, _))) => state.set_truth(slot, bit, truth),
-            (Found::Truth(_), None) => {}
-            (Found::Value(value), Some((slot, bit, _))) => state.set_value(slot, bit, value),
-            (Found::Value(value), None) => self.extras().outdated.push((index, value)),
-        }
-        if had_missed_nothing {
+        let Some(claim) = self.claim.take() else { return self.advance() };
+        let Published { mut state, is_current } = claim.publish(truth, value.as_ref());
+        if !is_current {
+            self.extras().outdated.extend(value.clone().map(|value| (index, value)));
+        } else if let Some(put) = self.offer(index, truth) {
+            return Step::Put(put);
+        } else if state.version == self.version + 1 {
             self.version = state.version;
         }
-        if let Some((slot, bit, _)) = claim
-            && state.has_waiters()
-        {
-            wake(state, slot, bit);
-            state = self.request.memory.lock();
-        }
-        if self.extras.is_some()
-            && let Some(put) = self.offer(index, truth).filter(|_| current.is_some())
-        {
-            return Step::Put(put);
-        }
         self.next(&mut state)
-    }
-
-    /// Ends the claim, and says whether its result is current. `None` if the cache was emptied meanwhile.
-    #[inline]
-    fn release(&mut self, state: &mut State) -> Option<(Slot, u64, bool)> {
-        let (slot, bit) = self.claim.take().filter(|_| self.generation == state.generation)?;
-        let entry = state.entry(slot);
-        let is_current = entry.outdated & bit == 0;
-        entry.running &= !bit;
-        entry.outdated &= !bit;
-        Some((slot, bit, is_current))
-    }
-
-    /// After an error, a panic or a cancellation, whoever waits runs the function itself.
-    #[cold]
-    fn abandon(&mut self) {
-        let mut state = self.request.memory.lock();
-        if let Some((slot, bit, _)) = self.release(&mut state) {
-            wake(state, slot, bit);
-        }
     }
 
     #[inline]
@@ -287,21 +245,4 @@ impl<'a> Check<'a> {
     fn extras(&mut self) -> &mut Extras<'a> {
         self.extras.get_or_insert_default()
     }
-}
-
-impl Drop for Check<'_> {
-    #[inline]
-    fn drop(&mut self) {
-        if self.claim.is_some() {
-            self.abandon();
-        }
-    }
-}
-
-#[cold]
-fn wake(mut state: MutexGuard<'_, State>, slot: Slot, bit: u64) {
-    let ended = Job { key: state.entry(slot).key, bit };
-    let waiters = state.waiters().remove(ended);
-    drop(state);
-    drop(waiters);
 }

@@ -46,7 +46,7 @@ impl Check<'_> {
             Lookup::Hit(truth) => {
                 self.knowledge.learn(atom, truth);
                 self.note_recall(atom, truth);
-                let slot = state.slot(job.key);
+                let slot = state.find(job.key).0;
                 let entry = state.entry(slot);
                 if (entry.known | entry.running) & job.bit == 0 && epoch == self.request.memory.epoch() {
                     state.set_truth(slot, job.bit, truth);
@@ -59,6 +59,7 @@ impl Check<'_> {
     }
 
     /// What the store is owed now that the atom has run.
+    #[inline]
     pub(super) fn offer(&mut self, atom: u32, answer: bool) -> Option<Box<Put>> {
         self.atom(atom).function.meta.ttl?;
         let job = self.job(atom);

@@ -97,6 +97,7 @@ impl Id {
     }
 
     /// For values whose text has no quote, comma, slash or parenthesis.
+    #[inline(never)]
     pub(crate) fn displayed(value: impl fmt::Display) -> Self {
         Self::spelled(|out| write!(out, "{value}"))
     }

@@ -4,7 +4,7 @@ use ahash::{AHashMap, AHashSet};
 use once_cell::sync::OnceCell;
 
 use super::formula::{Draft, Edge, Node};
-use super::{Atom, Link, Place, Plan, Question, Role, RuleUse, Shape, Shelf};
+use super::{Atom, Knowledge, Link, Place, Plan, QUICK_PLACES, Question, Role, RuleUse, Shape, Shelf, Word};
 use crate::table::{Effect, Expr, FunctionKind};
 
 /// Without a hint, a condition is taken to hold this often: rules name the exceptions.
@@ -74,7 +74,16 @@ pub(super) fn plan(question: Question, shape: Shape) -> Plan {
     }
 
     let Builder { shape, draft, atoms, places, rules, .. } = builder;
+    let mut for_anonymous = Knowledge::new(atoms.len(), Word::default(), true);
+    for (index, _) in
+        (0..).zip(&atoms).filter(|(_, atom)| atom.role == Role::Condition && atom.function.meta.needs_user)
+    {
+        for_anonymous.learn(index, false);
+    }
+    let is_quick = |atom: &Atom| atom.is_plain && atom.role == Role::Condition && !atom.function.meta.is_async;
     Plan {
+        is_quick: shape.len() == 1 && places.len() <= QUICK_PLACES && atoms.iter().all(is_quick),
+        for_anonymous,
         has_free_link: atoms.iter().any(|atom| atom.role == Role::Link && atom.inputs.is_empty()),
         formula: draft.clone().simplified(root),
         rule_formula: OnceCell::new(),

@@ -1,58 +1,76 @@
-use std::sync::atomic::{AtomicU64, Ordering};
+use once_cell::race::{OnceBox, OnceRef};
 
-use super::{Knowledge, Next};
+use super::{Knowledge, Next, Plan, Word, schedule};
 use crate::table::Scope;
 
-/// The scheduler's recent answers for one small plan, shared by every check in the process.
+/// The scheduler's answers for one plan of up to 63 atoms, shared by every check in the process.
 ///
-/// It holds no user's data: only "with these conditions known, go on thus". A slot has the whole question
-/// and its answer in one word, so a hit is exact and needs no lock.
-pub(super) struct Memo(Box<[AtomicU64]>);
+/// It holds no user's data: only "with these conditions known, go on thus". It is bounded and takes no
+/// lock. Once it is full, further situations go to the scheduler each time.
+pub(crate) struct Memo(Box<[OnceBox<Turn>]>);
 
-/// Two bits for each atom, three for the rest of the question and five for the answer fill a word.
-const MAX_ATOMS: usize = 28;
-const ANSWER_BITS: u32 = 5;
-const ANSWER_MASK: u64 = (1 << ANSWER_BITS) - 1;
+const MAX_TURNS: usize = 512;
+const PROBES: usize = 4;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Situation {
+    pub word: Word,
+    pub anonymous: bool,
+    pub preferred: Option<Scope>,
+}
+
+/// The scheduler's answer in one situation.
+pub(crate) struct Turn {
+    situation: Situation,
+    pub next: Next,
+    /// Copied from the atom to find, so that a step is one load away.
+    pub function: u16,
+    pub place: u8,
+    pub bit: u64,
+    /// The turns for that atom being false and being true.
+    after: [OnceRef<'static, Turn>; 2],
+}
 
 impl Memo {
-    pub fn for_atoms(atoms: usize) -> Option<Self> {
-        let slots = 1 << (atoms + 2).min(10);
-        (atoms <= MAX_ATOMS).then(|| Self((0..slots).map(|_| AtomicU64::new(0)).collect()))
+    pub(super) fn for_atoms(atoms: usize) -> Option<Self> {
+        let slots = (16 << atoms.min(16)).min(MAX_TURNS);
+        (atoms < 64).then(|| Self((0..slots).map(|_| OnceBox::new()).collect()))
     }
 
     #[inline]
-    pub fn get_or_insert(
-        &self,
-        knowledge: &Knowledge,
-        preferred: Option<Scope>,
-        schedule: impl FnOnce() -> Next,
-    ) -> Next {
-        let word = knowledge.first_word();
-        let preferred = match preferred {
-            Some(Scope::User) => 1,
-            Some(Scope::Subject) => 2,
-            _ => 0,
-        };
-        let question = ((word.known << MAX_ATOMS | word.values) << 2 | preferred) << 1 | u64::from(knowledge.anonymous);
-        let spread = question.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 54;
-        let slot = &self.0[spread as usize & (self.0.len() - 1)];
+    pub fn turn(&self, plan: &Plan, situation: Situation) -> Option<&Turn> {
+        let Situation { word, anonymous, preferred } = situation;
+        let circumstances = preferred.map_or(0, |scope| scope as u64) << 1 | u64::from(anonymous);
+        let mixed = word.known ^ word.values.rotate_left(29) ^ circumstances << 52;
+        let start = (mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 55) as usize;
+        (start..start + PROBES).find_map(|position| {
+            let slot = &self.0[position & (self.0.len() - 1)];
+            Some(slot.get().unwrap_or_else(|| fill(slot, plan, situation))).filter(|turn| turn.situation == situation)
+        })
+    }
+}
 
-        let held = slot.load(Ordering::Relaxed);
-        match (held >> ANSWER_BITS == question, held & ANSWER_MASK) {
-            (true, atom @ 4..) => Next::Find(atom as u32 - 4),
-            (true, 1) => Next::Decided(false),
-            (true, 2) => Next::Decided(true),
-            (true, 3) => Next::Circular,
-            _ => {
-                let next = schedule();
-                let answer = match next {
-                    Next::Decided(value) => 1 + u64::from(value),
-                    Next::Circular => 3,
-                    Next::Find(atom) => 4 + u64::from(atom),
-                };
-                slot.store(question << ANSWER_BITS | answer, Ordering::Relaxed);
-                next
-            }
-        }
+#[cold]
+fn fill<'a>(slot: &'a OnceBox<Turn>, plan: &Plan, situation: Situation) -> &'a Turn {
+    let knowledge = Knowledge::new(0, situation.word, situation.anonymous);
+    let next = schedule::next(&plan.formula, &plan.atoms, &knowledge, situation.preferred);
+    let atom = if let Next::Find(atom) = next { plan.atoms.get(atom as usize) } else { None };
+    let (function, place, bit) = atom.map_or((0, 0, 0), |atom| (atom.index, atom.place as u8, atom.bit));
+    slot.get_or_init(|| Box::new(Turn { situation, next, function, place, bit, after: Default::default() }))
+}
+
+impl Turn {
+    /// The turn once this one's atom is found to be `truth`.
+    #[inline(always)]
+    pub fn after(&self, plan: &'static Plan, truth: bool) -> Option<&'static Self> {
+        self.after[usize::from(truth)].get().or_else(|| self.link(plan, truth))
+    }
+
+    #[cold]
+    fn link(&self, plan: &'static Plan, truth: bool) -> Option<&'static Self> {
+        let (Next::Find(atom), mut situation) = (self.next, self.situation) else { return None };
+        situation.word.learn(atom, truth);
+        let turn = plan.memo.as_ref()?.turn(plan, situation)?;
+        Some(self.after[usize::from(truth)].get_or_init(|| turn))
     }
 }

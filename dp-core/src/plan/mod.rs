@@ -18,15 +18,20 @@ use std::ops::Range;
 use once_cell::sync::OnceCell;
 
 pub(crate) use goal::{Goal, PlanRef, Question};
-pub(crate) use knowledge::Knowledge;
+pub(crate) use knowledge::{Knowledge, Word};
 pub(crate) use program::{Linked, Shelf};
 pub use program::{Program, Wiring};
 pub(crate) use schedule::Next;
 pub(crate) use shape::{Link, Shape};
 
+use crate::cache::Truths;
 use crate::table::{Effect, Rule, Scope};
 use formula::{Draft, Edge, Formula};
 use memo::Memo;
+pub(crate) use memo::{Situation, Turn};
+
+/// The most places that a plan for the quick driver has: one for each scope.
+pub(crate) const QUICK_PLACES: usize = 4;
 
 /// What an atom stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,6 +84,18 @@ pub(crate) struct Place {
     pub atoms: Vec<(u32, u64)>,
 }
 
+impl Place {
+    #[inline(always)]
+    pub fn for_each_known(&self, Truths { known, truths, .. }: Truths, mut learn: impl FnMut(u32, bool)) {
+        if known != 0 {
+            self.atoms
+                .iter()
+                .filter(|&(_, bit)| known & bit != 0)
+                .for_each(|&(atom, bit)| learn(atom, truths & bit != 0));
+        }
+    }
+}
+
 /// One effect of one rule on one subject.
 pub(crate) struct RuleUse {
     pub rule: &'static Rule,
@@ -98,6 +115,10 @@ pub(crate) struct Plan {
     pub rules: Vec<RuleUse>,
     /// Whether a delegate can be followed without loading anything.
     pub has_free_link: bool,
+    /// Whether it has few places, and its atoms are all plain conditions that do not await.
+    is_quick: bool,
+    /// What is known of an anonymous visitor.
+    for_anonymous: Knowledge,
     formula: Formula,
     /// The formula before it was simplified, in which each rule still has its own gate.
     draft: Draft,
@@ -109,24 +130,28 @@ impl Plan {
     /// What is known before anything runs.
     #[inline]
     pub fn initial_knowledge(&self, anonymous: bool) -> Knowledge {
-        let mut knowledge = Knowledge::new(self.atoms.len(), anonymous);
-        if anonymous {
-            for (index, atom) in self.indexes().zip(&self.atoms) {
-                if atom.role == Role::Condition && atom.function.meta.needs_user {
-                    knowledge.learn(index, false);
-                }
-            }
-        }
-        knowledge
+        if anonymous { self.for_anonymous.clone() } else { Knowledge::new(self.atoms.len(), Word::default(), false) }
+    }
+
+    /// The same for the first 64 atoms.
+    #[inline]
+    pub fn initial_word(&self, anonymous: bool) -> Word {
+        if anonymous { self.for_anonymous.first } else { Word::default() }
     }
 
     #[inline]
     pub fn next(&self, knowledge: &Knowledge, preferred: Option<Scope>) -> Next {
-        let schedule = || schedule::next(&self.formula, &self.atoms, knowledge, preferred);
-        match &self.memo {
-            Some(memo) => memo.get_or_insert(knowledge, preferred, schedule),
-            None => schedule(),
+        let situation = Situation { word: knowledge.first, anonymous: knowledge.anonymous, preferred };
+        match self.memo.as_ref().and_then(|memo| memo.turn(self, situation)) {
+            Some(turn) => turn.next,
+            None => schedule::next(&self.formula, &self.atoms, knowledge, preferred),
         }
+    }
+
+    /// `None` unless the quick driver can take this plan.
+    #[inline]
+    pub fn quick_memo(&self) -> Option<&Memo> {
+        self.memo.as_ref().filter(|_| self.is_quick)
     }
 
     /// Whether each of `rules` holds, as far as that is known.

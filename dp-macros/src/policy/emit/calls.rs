@@ -71,7 +71,7 @@ impl Emitter<'_> {
                     #subject_id
                 }
 
-                #[inline]
+                #[inline(always)]
                 fn run<'__call>(#parameters) -> #dp::private::Outcome {
                     #run
                 }
