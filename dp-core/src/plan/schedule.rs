@@ -131,7 +131,10 @@ impl Sweep<'_> {
 
         let mut gate = Outlook { pick: open[0].pick, chance: 1.0, ..Outlook::STUCK };
         for (position, part) in open.iter().enumerate() {
-            gate.cost += gate.chance * (part.cost - self.already_loaded(part, &open[..position]));
+            // An atom that an earlier part has too is known about half the time by now.
+            let repeated = (gate.open & part.open).count_ones() as f32 / part.open.count_ones() as f32;
+            gate.cost +=
+                gate.chance * (part.cost - self.already_loaded(part, &open[..position])) * (1.0 - repeated / 2.0);
             gate.chance *= part.chance;
             gate.repeats |= part.repeats || gate.open & part.open != 0;
             gate.open |= part.open;
