@@ -9,7 +9,7 @@ use super::{Check, Frame, NEVER_READ, Step};
 use crate::cache::{Token, Value};
 use crate::error::Limit;
 use crate::limits::MAX_SUBJECTS;
-use crate::plan::{Link, Shape};
+use crate::plan::{Atom, KEPT_SUBJECTS, Link, Linked, PlanRef, Question, Shape};
 use crate::{Error, ErrorKind};
 
 pub(super) struct Delegates<'a> {
@@ -18,6 +18,28 @@ pub(super) struct Delegates<'a> {
     reached: SmallVec<[(Token, Box<dyn Frame<'a> + Send + Sync + 'a>); 8]>,
     /// The subjects before this one have had their free delegates followed.
     expanded: u16,
+    /// How many subjects the goal was last planned for.
+    planned: u16,
+    /// The delegates that the scheduler has asked for.
+    wanted: Vec<&'static Linked>,
+}
+
+impl Delegates<'_> {
+    /// A delegate to follow before planning again. Planning for each link of a long chain would take
+    /// quadratic time, so such a chain is followed up to a quarter further than it is known to be needed.
+    fn chain_goes_on(&self) -> Option<Question> {
+        let Self { shape, planned, wanted, .. } = self;
+        if *planned <= KEPT_SUBJECTS || shape.len() >= (planned + planned / 4).min(MAX_SUBJECTS as u16) {
+            return None;
+        }
+        (*planned..shape.len()).rev().find_map(|subject| {
+            let program = shape.program(subject);
+            let is_wanted = |delegate: u16| wanted.iter().any(|&known| std::ptr::eq(known, program.function(delegate)));
+            let mut open =
+                program.delegates.iter().filter(|&&delegate| shape.link(subject, delegate) == Link::NotFollowed);
+            open.find(|&&delegate| is_wanted(delegate)).map(|&delegate| Question::Link(subject, delegate))
+        })
+    }
 }
 
 /// Keeps the values that delegates borrow from, for as long as their check runs.
@@ -48,8 +70,12 @@ impl<'a> Check<'a> {
         let inputs = std::mem::take(&mut self.extras().inputs).into_vec();
         let (inputs, rest) = &**self.arena.0.get_or_init(|| Box::new((inputs, Arena::default())));
         self.arena = rest;
-        let atom = self.atom(index);
-        if let Err(error) = self.link(root, atom.subject, atom.index, inputs) {
+        let &Atom { subject, index, function, .. } = self.atom(index);
+        let wanted = &mut self.delegates().wanted;
+        if wanted.iter().all(|&known| !std::ptr::eq(known, function)) {
+            wanted.push(function);
+        }
+        if let Err(error) = self.link(root, subject, index, inputs) {
             return Step::Failed(error);
         }
         self.follow_free_delegates(root);
@@ -73,7 +99,14 @@ impl<'a> Check<'a> {
                 }
             }
         }
-        self.plan = self.goal.plan(&self.delegates().shape);
+        let (goal, delegates) = (self.goal, self.delegates());
+        self.plan = match delegates.chain_goes_on() {
+            Some(link) => PlanRef::temporary(link, &delegates.shape),
+            None => {
+                delegates.planned = delegates.shape.len();
+                goal.plan(&delegates.shape)
+            }
+        };
         self.knowledge = self.plan.initial_knowledge(self.knowledge.anonymous);
         (self.version, self.generation) = (NEVER_READ, NEVER_READ);
         self.extras().outdated.clear();
@@ -106,7 +139,13 @@ impl<'a> Check<'a> {
     #[inline]
     fn delegates(&mut self) -> &mut Delegates<'a> {
         let program = self.goal.program;
-        let new = || Delegates { shape: Shape::new(program), reached: SmallVec::new(), expanded: 0 };
+        let new = || Delegates {
+            shape: Shape::new(program),
+            reached: SmallVec::new(),
+            expanded: 0,
+            planned: 0,
+            wanted: Vec::new(),
+        };
         self.extras().delegates.get_or_insert_with(new)
     }
 }

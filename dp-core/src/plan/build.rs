@@ -46,7 +46,7 @@ struct Builder {
 
 pub(super) fn plan(question: Question, shape: Shape) -> Plan {
     let mut builder = Builder {
-        may_loop: shape.may_loop(),
+        may_loop: matches!(question, Question::Ability(_)) && shape.may_loop(),
         shape,
         draft: Draft::new(),
         shared: AHashMap::new(),
@@ -61,6 +61,7 @@ pub(super) fn plan(question: Question, shape: Shape) -> Plan {
     let root = match question {
         Question::Ability(ability) => builder.gate(Shared::Allowed { subject: 0, ability }),
         Question::Condition(index) => builder.condition(0, index),
+        Question::Link(subject, delegate) => builder.link(subject, delegate),
     };
     while let Some((shared, gate)) = builder.undefined.pop() {
         let parts = builder.parts(shared);

@@ -9,13 +9,15 @@ use super::{Plan, Program, Shape, build};
 
 /// Plans are kept for this many shapes of one goal. Further shapes are planned anew in each check.
 const KEPT_SHAPES: usize = 128;
-const KEPT_SUBJECTS: u16 = 32;
+pub(crate) const KEPT_SUBJECTS: u16 = 32;
 const PROBES: usize = 8;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Question {
     Ability(&'static str),
     Condition(u16),
+    /// Only to follow this delegate of this subject.
+    Link(u16, u16),
 }
 
 /// Something that can be asked of a policy, with the plans made for it so far.
@@ -52,6 +54,12 @@ impl Deref for PlanRef {
     }
 }
 
+impl PlanRef {
+    pub fn temporary(question: Question, shape: &Shape) -> Self {
+        Self::Temporary(Arc::new(build::plan(question, shape.clone())))
+    }
+}
+
 impl Goal {
     /// The plan before any delegate is followed.
     #[inline]
@@ -70,13 +78,13 @@ impl Goal {
                 }
             }
         }
-        PlanRef::Temporary(Arc::new(build::plan(self.question, shape.clone())))
+        PlanRef::temporary(self.question, shape)
     }
 
     pub fn name(&self) -> &'static str {
         match self.question {
             Question::Ability(name) => name,
-            Question::Condition(index) => self.program.function(index).meta.name,
+            Question::Condition(index) | Question::Link(_, index) => self.program.function(index).meta.name,
         }
     }
 

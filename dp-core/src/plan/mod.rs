@@ -17,7 +17,7 @@ use std::ops::Range;
 
 use once_cell::sync::OnceCell;
 
-pub(crate) use goal::{Goal, PlanRef, Question};
+pub(crate) use goal::{Goal, KEPT_SUBJECTS, PlanRef, Question};
 pub(crate) use knowledge::{Knowledge, Word};
 pub(crate) use program::{Linked, Shelf};
 pub use program::{Program, Wiring};
