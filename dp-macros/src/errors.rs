@@ -34,7 +34,8 @@ impl Errors {
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
     let distance = |candidate: &S| strsim::osa_distance(&name.to_lowercase(), &candidate.as_ref().to_lowercase());
-    candidates.into_iter().min_by_key(distance).filter(|candidate| distance(candidate) <= name.len().div_ceil(3))
+    let best = candidates.into_iter().min_by_key(|it| (distance(it), strsim::osa_distance(name, it.as_ref())));
+    best.filter(|candidate| distance(candidate) <= name.len().div_ceil(3))
 }
 
 /// The end of a message about an unknown name: the nearest one, or else `advice`.

@@ -17,10 +17,10 @@ use proc_macro::TokenStream;
 /// | `context = T` | What functions may take from the cache, such as a database pool. |
 /// | `error = E` | Functions may fail, and checks give a `Result`. |
 /// | `async` | Functions may be async, and checks are. |
-/// | `extends = Base` | Adds the rules, conditions and delegates of another policy. |
+/// | `extends = Base` | Adds the rules, conditions and delegates of another policy, which is at least as visible as this one. |
 /// | `overrides(a, ..)` | Cuts the delegates off for these abilities. |
 /// | `abilities(a, ..)` | Declares abilities that no rule here names. |
-/// | `vis = pub(crate)` | The visibility of what is generated; `pub` by default. |
+/// | `vis = pub(crate)` | The visibility of what is generated: `pub` by default, and at least that of the policy type. |
 /// | `crate = path` | Where `dp_core` is, if it was renamed. |
 ///
 /// # Items

@@ -42,11 +42,17 @@ pub fn parse(
 }
 
 fn recognize(key: &Ident, known: &[&'static str], errors: &mut Errors) -> Option<&'static str> {
+    if key == "scope" && known.contains(&"score") {
+        errors.add(key, "the scope follows from the function's parameters; remove this");
+        return None;
+    }
     let meant = nearest(&key.to_string(), known.iter().copied());
     match meant {
         Some(option) if key == option => {}
         Some(option) => errors.add(key, format!("unknown option `{key}`; did you mean `{option}`?")),
-        None if key == "scope" => errors.add(key, "the scope follows from the function's parameters; remove this"),
+        None if key == "ttl" || key == "likelihood" => errors.add(key, format!("only a condition has a `{key}`")),
+        None if key == "id" => errors.add(key, "`#[subject(id)]` goes on the field that is the id"),
+        None if known == ["except"] => errors.add(key, format!("to leave it out, write `except({key})`")),
         None => errors.add(key, format!("unknown option `{key}`; {}", expected(known))),
     }
     meant
@@ -83,6 +89,8 @@ pub fn names(key: &Ident, input: ParseStream<'_>) -> syn::Result<Vec<Ident>> {
     let list;
     syn::parenthesized!(list in input);
     let list: TokenStream = list.parse()?;
-    let names = (|list: ParseStream<'_>| list.parse_terminated(Ident::parse_any, Token![,])).parse2(list)?;
+    let names = (|list: ParseStream<'_>| list.parse_terminated(Ident::parse_any, Token![,])).parse2(list);
+    let names =
+        names.map_err(|error| syn::Error::new(error.span(), format!("{}, without quotes or paths", usage())))?;
     if names.is_empty() { Err(usage()) } else { Ok(names.into_iter().collect()) }
 }

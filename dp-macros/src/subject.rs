@@ -108,15 +108,20 @@ fn parts<'a>(owner: &Ident, fields: &'a Fields, errors: &mut Errors) -> Vec<Part
 }
 
 fn arm(dp: &Path, variant: Option<&Ident>, parts: &[Part<'_>]) -> TokenStream {
-    let bindings: Vec<Ident> =
-        (0..parts.len()).map(|at| format_ident!("__part{at}", span = Span::mixed_site())).collect();
+    let binding = |(at, part): (usize, &Part<'_>)| {
+        format_ident!("__part{at}", span = Span::mixed_site().located_at(part.ty.span()))
+    };
+    let bindings: Vec<Ident> = parts.iter().enumerate().map(binding).collect();
     let members = parts.iter().map(|part| &part.member);
     let ids: Vec<TokenStream> = parts
         .iter()
         .zip(&bindings)
         .map(|(Part { ty, with, .. }, binding)| match with {
-            Some(with) => quote_spanned!(with.span()=> #dp::PolicySubject::identity(&(#with)(#binding))),
-            None => quote!(<#ty as #dp::PolicySubject>::identity(#binding)),
+            Some(with) => {
+                let span = Span::mixed_site().located_at(with.span());
+                quote_spanned!(span=> #dp::private::IdPart::identity(&(#with)(#binding)))
+            }
+            None => quote!(<#ty as #dp::private::IdPart>::identity(#binding)),
         })
         .collect();
     let id = match (variant.map(|variant| variant.unraw().to_string()), &ids[..]) {

@@ -1,12 +1,16 @@
 //! What generated code needs. None of it is API: it changes with the macros.
 
+mod cycles;
 mod layers;
 mod names;
 mod returns;
+mod roles;
 
+pub use cycles::assert_acyclic;
 pub use layers::{Checks, Layer, Layered, List, Reach, Stack, Stacked};
 pub use names::*;
-pub use returns::{Condition, FallibleCondition, failure};
+pub use returns::{Condition, Fact, Failure, FallibleCondition, FallibleValue};
+pub use roles::{Base, Delegate, IdPart, UserOrSubject};
 
 pub use crate::ability::parse_ability;
 pub use crate::check::{Call, Delegated, Found, Outcome, Running, miswired};
@@ -26,7 +30,8 @@ pub mod prelude {
     pub use std::primitive::{bool, str, usize};
     pub use std::result::Result::{self, Err, Ok};
     pub use std::str::FromStr;
-    pub use std::{file, module_path, vec};
+    pub use std::time::Duration;
+    pub use std::{concat, file, module_path, vec};
 
     pub use once_cell::sync::OnceCell;
 }

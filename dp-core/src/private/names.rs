@@ -20,9 +20,17 @@ enum Wanted {
 
 /// `own` is the policy that mentions the name, and a loop of delegates may lead back to it.
 #[track_caller]
-pub const fn assert_ability(name: &str, own: Option<&Table>, related: Option<&'static Tables>) {
-    if let Err(nearest) = find(name, Wanted::Ability, related, own) {
-        unknown(["no rule here, in a base or in a delegate names the ability `", name, "`"], nearest);
+pub const fn assert_ability(name: &str, own: &Table, related: Option<&'static Tables>) {
+    if let Err(nearest) = find(name, Wanted::Ability, related, Some(own)) {
+        let advice = "if a policy that extends this one does, list it in `abilities(..)`";
+        unknown(["no rule here, in a base or in a delegate names the ability `", name, "`"], nearest, advice);
+    }
+}
+
+#[track_caller]
+pub const fn assert_delegate_ability(name: &str, reached: Option<&'static Tables>) {
+    if let Err(nearest) = find(name, Wanted::Ability, reached, None) {
+        unknown(["the delegate's policy has no ability `", name, "`"], nearest, "add a rule for it there");
     }
 }
 
@@ -35,21 +43,31 @@ pub const fn assert_no_ability(name: &str, related: Option<&'static Tables>) {
 }
 
 #[track_caller]
-pub const fn assert_condition(name: &str, lineage: &'static Tables, own: Option<&Table>) {
+pub const fn assert_inherited(name: &str, own: &'static Table, base: &'static Tables) {
+    if let Err(nearest) = find(name, Wanted::ConditionOrRule, Some(base), Some(own)) {
+        if contains(name, Wanted::Ability, Some(&Tables { first: own, rest: Some(base) }), None) {
+            fail(&["`", name, "` is an ability; write `can(", name, ")`"]);
+        }
+        let advice = "add a `#[condition]` function of that name";
+        unknown(["there is no condition or rule `", name, "` here or in the base"], nearest, advice);
+    }
+}
+
+#[track_caller]
+pub const fn assert_delegate_condition(name: &str, delegate: &str, lineage: &'static Tables) {
     if let Err(nearest) = find(name, Wanted::ConditionOrRule, Some(lineage), None) {
-        let place = if own.is_some() { "` here or in the base" } else { "` in the delegate's policy" };
-        let nearest = match (nearest, own) {
-            (None, Some(own)) => nearest_in(name, Wanted::ConditionOrRule, own, None),
-            _ => nearest,
-        };
-        unknown(["there is no condition or rule `", name, place], nearest);
+        if contains(name, Wanted::Ability, Some(lineage), None) {
+            fail(&["`", name, "` is an ability; write `", delegate, ".can(", name, ")`"]);
+        }
+        let advice = "add a `#[condition]` function of that name there";
+        unknown(["the delegate's policy has no condition or rule `", name, "`"], nearest, advice);
     }
 }
 
 #[track_caller]
 pub const fn assert_overridden(name: &str, base: &'static Tables) {
     if let Err(nearest) = find(name, Wanted::Condition, Some(base), None) {
-        unknown(["the base has no condition `", name, "` to override"], nearest);
+        unknown(["the base has no condition `", name, "` to override"], nearest, "remove `overrides`");
     }
 }
 
@@ -78,7 +96,7 @@ pub const fn assert_fits<Outer: Mode, Other: Mode>(other: &Table) {
 /// A name, and how many edits away it is.
 type Nearest = Option<(&'static str, usize)>;
 
-const fn contains(name: &str, wanted: Wanted, mut tables: Option<&'static Tables>, skip: Option<&Table>) -> bool {
+const fn contains(name: &str, wanted: Wanted, mut tables: Option<&Tables>, skip: Option<&Table>) -> bool {
     while let Some(&Tables { first, rest }) = tables {
         let skipped = matches!(skip, Some(own) if same(own.name, first.name) && same(own.module, first.module));
         let mut position = 0;
@@ -146,14 +164,18 @@ const fn name_at(table: &Table, wanted: Wanted, position: usize) -> Option<&'sta
     }
 }
 
-const fn same(left: &str, right: &str) -> bool {
+pub(super) const fn same(left: &str, right: &str) -> bool {
+    if left.len() != right.len() {
+        return false;
+    }
     let (mut left, mut right) = (left.as_bytes(), right.as_bytes());
-    while let ([a, left_rest @ ..], [b, right_rest @ ..]) = (left, right)
+    // Related names share their beginnings, so the ends tell them apart sooner.
+    while let ([left_rest @ .., a], [right_rest @ .., b]) = (left, right)
         && *a == *b
     {
         (left, right) = (left_rest, right_rest);
     }
-    left.is_empty() && right.is_empty()
+    left.is_empty()
 }
 
 /// Levenshtein's, where two swapped letters are one edit. Very long names are all far apart.
@@ -188,16 +210,16 @@ const fn min(a: usize, b: usize) -> usize {
 }
 
 #[track_caller]
-const fn unknown([start, name, end]: [&str; 3], nearest: Nearest) {
+const fn unknown([start, name, end]: [&str; 3], nearest: Nearest, advice: &str) {
     match nearest {
         Some((nearest, _)) => fail(&[start, name, end, "; did you mean `", nearest, "`?"]),
-        None => fail(&[start, name, end]),
+        None => fail(&[start, name, end, "; ", advice]),
     }
 }
 
 #[track_caller]
-const fn fail(mut parts: &[&str]) {
-    let mut buffer = [0; 512];
+pub(super) const fn fail(mut parts: &[&str]) {
+    let mut buffer = [0; 1024];
     let mut length = 0;
     while let [part, rest @ ..] = parts
         && length + part.len() <= buffer.len()

@@ -1,4 +1,6 @@
 //! The return types that a policy's functions may have.
+//!
+//! Generated code names these traits on the user's own type, so that is where the compiler reports a misfit.
 
 use super::{Found, Outcome};
 use crate::BoxError;
@@ -9,41 +11,88 @@ use crate::BoxError;
     note = "for a `Result`, add `error = YourError` to `#[policy(..)]`; for another value, use `#[fact]`"
 )]
 pub trait Condition {
-    fn outcome(self) -> Outcome;
+    fn truth(self) -> bool;
 }
 
+#[diagnostic::do_not_recommend]
 impl Condition for bool {
     #[inline]
-    fn outcome(self) -> Outcome {
-        Ok(Found::Truth(self))
+    fn truth(self) -> bool {
+        self
     }
 }
 
 #[diagnostic::on_unimplemented(
-    message = "a condition returns `bool` or `Result<bool, {E}>`, not `{Self}`",
+    message = "a condition here returns `bool` or `Result<bool, {E}>`, not `{Self}`",
     label = "expected `bool` or a `Result` of `bool`",
-    note = "for another value, use `#[fact]`"
+    note = "another error type needs `Into<{E}>`; for another value, use `#[fact]`"
 )]
 pub trait FallibleCondition<E> {
+    fn result(self) -> Result<bool, E>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<E> FallibleCondition<E> for bool {
+    #[inline]
+    fn result(self) -> Result<bool, E> {
+        Ok(self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<E, F: Into<E>> FallibleCondition<E> for Result<bool, F> {
+    #[inline]
+    fn result(self) -> Result<bool, E> {
+        self.map_err(F::into)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a function that can fail here returns `Result<_, {E}>`, not `{Self}`",
+    label = "expected a `Result` with the policy's `error`",
+    note = "another error type needs `Into<{E}>`; if this is a plain value, give it an alias that does not end in `Result`"
+)]
+pub trait FallibleValue<T, E> {
+    fn result(self) -> Result<T, E>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, E, F: Into<E>> FallibleValue<T, E> for Result<T, F> {
+    #[inline]
+    fn result(self) -> Result<T, E> {
+        self.map_err(F::into)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "the cache cannot keep a `{Self}`",
+    label = "needs `Send + Sync + 'static`",
+    note = "threads may share a cache; use `Arc` for `Rc`, and `Mutex` for `RefCell`"
+)]
+pub trait Fact {
     fn outcome(self) -> Outcome;
 }
 
-impl<E> FallibleCondition<E> for bool {
+#[diagnostic::do_not_recommend]
+impl<T: Send + Sync + 'static> Fact for T {
     #[inline]
     fn outcome(self) -> Outcome {
-        Ok(Found::Truth(self))
+        Ok(Found::value(self))
     }
 }
 
-impl<E: Into<BoxError>, F: Into<E>> FallibleCondition<E> for Result<bool, F> {
-    #[inline]
-    fn outcome(self) -> Outcome {
-        failure::<E, _, _>(self).map(Found::Truth)
-    }
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the `error` of a policy",
+    label = "needs `std::error::Error + Send + Sync + 'static`"
+)]
+pub trait Failure: Sized {
+    fn boxed<T>(result: Result<T, Self>) -> Result<T, BoxError>;
 }
 
-/// Turns a function's error into the header's `E`, as `?` would.
-#[inline]
-pub fn failure<E: Into<BoxError>, T, F: Into<E>>(result: Result<T, F>) -> Result<T, BoxError> {
-    result.map_err(|error| error.into().into())
+#[diagnostic::do_not_recommend]
+impl<E: Into<BoxError>> Failure for E {
+    #[inline]
+    fn boxed<T>(result: Result<T, E>) -> Result<T, BoxError> {
+        result.map_err(E::into)
+    }
 }

@@ -3,10 +3,10 @@
 //! A macro cannot evaluate them, and rule tables cannot be patched together from optional pieces. So the
 //! macro calls itself twice, for one predicate holding and not holding, and the compiler keeps one call.
 
-use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Meta, Token};
+use syn::{Attribute, Meta, Token, parse_quote};
 
 use super::parse::{self, Block, MARKERS};
 use crate::errors::Errors;
@@ -19,7 +19,8 @@ struct Conditional {
 }
 
 pub fn fork(header: &TokenStream, block: &Block) -> Option<TokenStream> {
-    let ours = block.items.iter().filter(|item| item.attributes.iter().any(|attribute| may_be_marker(&attribute.meta)));
+    let ours =
+        block.items.iter().filter(|item| item.attributes.iter().any(|attribute| may_be(&attribute.meta, &MARKERS)));
     let predicate =
         ours.flat_map(|item| &item.attributes).find_map(|attribute| conditional(&attribute.meta))?.predicate;
     let dp = parse::header(header.clone(), &mut Errors::default()).dp;
@@ -42,6 +43,10 @@ fn assume(mut block: Block, predicate: &str, holds: bool) -> Block {
                 None => item.attributes.push(attribute),
                 Some(Conditional { attributes: None, .. }) => kept &= holds,
                 Some(Conditional { attributes: Some(metas), .. }) => {
+                    // A rule that loses its effects is still a part that other rules may name.
+                    if !holds && metas.iter().any(|meta| may_be(meta, &["rule"])) {
+                        item.attributes.push(parse_quote!(#[rule]));
+                    }
                     let metas = metas.into_iter().filter(|_| holds);
                     item.attributes.extend(metas.map(|meta| Attribute { meta, ..attribute.clone() }));
                 }
@@ -59,10 +64,11 @@ fn conditional(meta: &Meta) -> Option<Conditional> {
         return None;
     }
     list.parse_args_with(|input: syn::parse::ParseStream<'_>| {
-        let predicate = match input.parse::<Option<syn::LitBool>>()? {
-            Some(literal) => literal.into_token_stream(),
-            None => input.parse::<Meta>()?.into_token_stream(),
-        };
+        // Only the compiler reads the predicate, so no form of it can slip past as an ordinary attribute.
+        let mut predicate = TokenStream::new();
+        while !input.is_empty() && !input.peek(Token![,]) {
+            predicate.extend([input.parse::<TokenTree>()?]);
+        }
         input.parse::<Option<Token![,]>>()?;
         let attributes = Punctuated::<Meta, Token![,]>::parse_terminated(input)?.into_iter().collect();
         Ok(Conditional { predicate, attributes: (!is_cfg).then_some(attributes) })
@@ -70,7 +76,7 @@ fn conditional(meta: &Meta) -> Option<Conditional> {
     .ok()
 }
 
-fn may_be_marker(meta: &Meta) -> bool {
+fn may_be(meta: &Meta, markers: &[&str]) -> bool {
     let inner = conditional(meta).and_then(|found| found.attributes).unwrap_or_default();
-    MARKERS.iter().any(|marker| meta.path().is_ident(marker)) || inner.iter().any(may_be_marker)
+    markers.iter().any(|marker| meta.path().is_ident(marker)) || inner.iter().any(|meta| may_be(meta, markers))
 }

@@ -3,7 +3,10 @@
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
-use syn::{GenericArgument, Lifetime, PathArguments, PathSegment, Type, TypeReference};
+use syn::{
+    GenericArgument, Lifetime, PathArguments, PathSegment, Type, TypeImplTrait, TypeParamBound, TypeReference,
+    parse_quote,
+};
 
 /// Without parentheses, and without the invisible ones that `macro_rules` adds.
 pub fn bare(ty: &Type) -> &Type {
@@ -112,6 +115,41 @@ pub fn without_self(tokens: TokenStream, policy: &Type) -> TokenStream {
     replaced
 }
 
+/// The type with `Self` spelled out.
+pub fn resolve_self(ty: &Type, policy: &Type) -> Type {
+    syn::parse2(without_self(ty.to_token_stream(), policy)).unwrap_or_else(|_| ty.clone())
+}
+
+/// Makes a trait object mean the same behind `&` as it does alone.
+pub fn closed(ty: &Type) -> Type {
+    let Type::TraitObject(object) = bare(ty) else { return ty.clone() };
+    let mut object = object.clone();
+    if !object.bounds.iter().any(|bound| matches!(bound, TypeParamBound::Lifetime(_))) {
+        object.bounds.push(parse_quote!('static));
+    }
+    parse_quote!((#object))
+}
+
+/// The first `impl Trait` in the type.
+pub fn opaque(ty: &Type) -> Option<TypeImplTrait> {
+    struct Opaque(Option<TypeImplTrait>);
+
+    impl VisitMut for Opaque {
+        fn visit_type_impl_trait_mut(&mut self, ty: &mut TypeImplTrait) {
+            self.0.get_or_insert_with(|| ty.clone());
+        }
+    }
+
+    let mut found = Opaque(None);
+    found.visit_type_mut(&mut ty.clone());
+    found.0
+}
+
+/// The type with every lifetime left to inference, for use where they are not declared.
+pub fn inferred(ty: &Type) -> Type {
+    map_lifetimes(ty, |lifetime| *lifetime = Lifetime::new("'_", lifetime.span()))
+}
+
 /// Calls `replace` on each lifetime in the type, after writing `'_` for those that are left out.
 pub fn map_lifetimes(ty: &Type, replace: impl FnMut(&mut Lifetime)) -> Type {
     struct Lifetimes<F>(F);
@@ -120,6 +158,17 @@ pub fn map_lifetimes(ty: &Type, replace: impl FnMut(&mut Lifetime)) -> Type {
         fn visit_type_reference_mut(&mut self, reference: &mut TypeReference) {
             reference.lifetime.get_or_insert_with(|| Lifetime::new("'_", Span::call_site()));
             visit_mut::visit_type_reference_mut(self, reference);
+        }
+
+        // In `fn(&T)`, `Fn(&T)` and after `for<'a>`, lifetimes belong to each call and not to the type.
+        fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
+
+        fn visit_parenthesized_generic_arguments_mut(&mut self, _: &mut syn::ParenthesizedGenericArguments) {}
+
+        fn visit_trait_bound_mut(&mut self, bound: &mut syn::TraitBound) {
+            if bound.lifetimes.is_none() {
+                visit_mut::visit_trait_bound_mut(self, bound);
+            }
         }
 
         fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {

@@ -6,7 +6,7 @@ use proc_macro2::Ident;
 
 use super::{Foreign, has_related};
 use crate::errors::{Errors, suggest};
-use crate::policy::parse::{Policy, text};
+use crate::policy::parse::{Kind, Policy, text};
 
 pub struct Ability {
     pub name: String,
@@ -21,7 +21,7 @@ pub fn collect(policy: &Policy, foreign: &mut Vec<Foreign>, errors: &mut Errors)
     let mut abilities: Vec<Ability> = Vec::new();
     let mut indexes: HashMap<String, usize> = HashMap::new();
     let declared = policy.rules.iter().flat_map(|rule| rule.enables.iter().chain(&rule.prevents));
-    let declared = policy.header.abilities.iter().chain(declared).map(|ident| (ident, true));
+    let declared = policy.header.abilities.iter().chain(declared).chain(&policy.stand_ins).map(|ident| (ident, true));
     let exceptions = policy.rules.iter().flat_map(|rule| rule.prevents_all_but.iter().flatten());
     for (ident, declares) in
         declared.chain(policy.header.overrides.iter().chain(exceptions).map(|ident| (ident, false)))
@@ -57,6 +57,9 @@ pub fn collect(policy: &Policy, foreign: &mut Vec<Foreign>, errors: &mut Errors)
             if !enabled.is_empty() {
                 errors.add(fact, "`enable_from` cannot share a rule with `enable`; write two rules");
             }
+            if abilities.is_empty() {
+                errors.add(fact, "the policy has no abilities to enable; list them in `#[policy(abilities(..))]`");
+            }
             enabled = (0..abilities.len()).collect();
         }
         enabled.into_iter().for_each(|position| push_once(&mut abilities[position].enabled_by, index));
@@ -71,6 +74,9 @@ pub fn refer(policy: &Policy, ident: &Ident, own: &[Ability], foreign: &mut Vec<
         return foreign.push(Foreign::Ability(ident.clone()));
     }
     let name = text(ident);
+    if policy.functions.iter().any(|function| function.kind == Kind::Condition && text(&function.name) == name) {
+        return errors.add(ident, format!("`{name}` is a condition, not an ability; a rule names it without `can`"));
+    }
     let advice = format!("if a policy that extends this one does, add `abilities({name})` to `#[policy(..)]`");
     let advice = suggest(&name, own.iter().map(|ability| &ability.name), &advice);
     errors.add(ident, format!("no rule enables or prevents `{name}`; {advice}"));

@@ -10,7 +10,7 @@ use crate::errors::Errors;
 use crate::policy::parse::{Body, Kind, Policy, text};
 
 /// The methods of every bound policy, and the words of the rule language.
-const RESERVED: [&str; 6] = ["can", "authorize", "explain", "allowed_abilities", "prefer", "anonymous"];
+pub const RESERVED: [&str; 6] = ["can", "authorize", "explain", "allowed_abilities", "prefer", "anonymous"];
 
 /// Indexes in the tables are 16 bits wide, and a base shares them.
 const MAX_ITEMS: usize = 16_384;

@@ -2,7 +2,7 @@
 
 use proc_macro2::Span;
 
-use super::{Ability, Argument, Expr, Parameter};
+use super::{Ability, Argument, Expr, Parameter, has_related};
 use crate::errors::Errors;
 use crate::policy::parse::{Policy, text};
 
@@ -26,12 +26,17 @@ pub fn of_facts(policy: &Policy, parameters: &mut [Option<Vec<Parameter>>], erro
 
 pub fn of_rules(policy: &Policy, abilities: &[Ability], exprs: &[Expr], errors: &mut Errors) {
     let rule_count = exprs.len();
-    let mut edges: Vec<Vec<Edge>> = exprs.iter().map(|expr| mentions(expr, rule_count)).collect();
+    let mut names: Vec<String> = abilities.iter().map(|ability| ability.name.clone()).collect();
+    let mut edges: Vec<Vec<Edge>> = exprs.iter().map(|expr| mentions(expr, rule_count, &mut names)).collect();
     edges.extend(abilities.iter().map(|ability| {
         Vec::from_iter(ability.enabled_by.iter().chain(&ability.prevented_by).map(|&rule| (rule, ability.ident.span())))
     }));
+    // `prevent_all` also binds the abilities that only a base or a delegate names.
+    let prevents_all = |&node: &usize| policy.rules.get(node).is_some_and(|rule| rule.prevents_all_but.is_some());
+    let of_foreign = (0..rule_count).filter(|rule| prevents_all(rule) && has_related(policy));
+    edges.resize(rule_count + names.len(), of_foreign.map(|rule| (rule, policy.rules[rule].name.span())).collect());
     let name = |node: usize| match node.checked_sub(rule_count) {
-        Some(ability) => format!("can({})", abilities[ability].name),
+        Some(ability) => format!("can({})", names[ability]),
         None => text(&policy.rules[node].name),
     };
     for (mut path, mut span) in cycles(&edges) {
@@ -42,7 +47,6 @@ pub fn of_rules(policy: &Policy, abilities: &[Ability], exprs: &[Expr], errors: 
             span = edges[rule].iter().find(|(target, _)| *target == ability).map_or(span, |(_, span)| *span);
             path.rotate_right(1);
         }
-        let prevents_all = |&node: &usize| policy.rules.get(node).is_some_and(|rule| rule.prevents_all_but.is_some());
         let advice = match path.iter().any(prevents_all) {
             true => "leave the ability out with `prevent_all(except(..))`",
             false => "name the conditions that are meant instead",
@@ -51,12 +55,22 @@ pub fn of_rules(policy: &Policy, abilities: &[Ability], exprs: &[Expr], errors: 
     }
 }
 
-fn mentions(expr: &Expr, rule_count: usize) -> Vec<Edge> {
+/// Adds the abilities of other policies to `abilities`.
+fn mentions(expr: &Expr, rule_count: usize, abilities: &mut Vec<String>) -> Vec<Edge> {
     match expr {
         Expr::Rule(rule, ident) => vec![(*rule, ident.span())],
         Expr::Can(Some(ability), ident) => vec![(rule_count + ability, ident.span())],
-        Expr::Not(part) => mentions(part, rule_count),
-        Expr::All(parts) | Expr::Any(parts) => parts.iter().flat_map(|part| mentions(part, rule_count)).collect(),
+        Expr::Can(None, ident) => {
+            let ability = abilities.iter().position(|known| *known == text(ident)).unwrap_or_else(|| {
+                abilities.push(text(ident));
+                abilities.len() - 1
+            });
+            vec![(rule_count + ability, ident.span())]
+        }
+        Expr::Not(part) => mentions(part, rule_count, abilities),
+        Expr::All(parts) | Expr::Any(parts) => {
+            parts.iter().flat_map(|part| mentions(part, rule_count, abilities)).collect()
+        }
         _ => Vec::new(),
     }
 }

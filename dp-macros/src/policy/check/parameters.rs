@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{FnArg, Pat, PatType, Type};
 
 use crate::errors::{Errors, nearest};
-use crate::policy::parse::{Function, Policy, text};
+use crate::policy::parse::{Function, Kind, Policy, text};
 use crate::policy::types::{self, Likeness};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,16 +50,34 @@ fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Resu
     let name = name.trim_start_matches('_');
     let optional = types::in_option(&parameter.ty).and_then(types::referent);
     let referent = types::referent(&parameter.ty).or(optional);
-    let ty = referent.unwrap_or(&parameter.ty);
+    let ty = &types::resolve_self(referent.unwrap_or(&parameter.ty), &policy.block.policy);
 
-    let values = || policy.functions.iter().enumerate().filter(|(index, it)| *index != own_index && it.kind.is_value());
-    let has_type = |function: &Function| types::likeness(function.value_type(), ty) != Likeness::None;
+    let others = || policy.functions.iter().enumerate().filter(|(index, _)| *index != own_index);
+    let values = || others().filter(|(_, function)| function.kind.is_value());
+    let has_type = |function: &Function| {
+        types::likeness(&types::resolve_self(function.value_type(), &policy.block.policy), ty) != Likeness::None
+    };
     let roles = roles_of_type(policy, ty);
-    let named = values().find(|(_, function)| text(&function.name).trim_start_matches('_') == name);
+    let is_called = |function: &Function| text(&function.name).trim_start_matches('_') == name;
+    // With the name of a function, a parameter gets the user or the subject only if the name also says so.
+    let names_role = !roles.is_empty() && (is_named_after(name, ty) || roles.iter().any(|it| role_name(*it) == name));
+    let own = Some((own_index, &policy.functions[own_index])).filter(|(_, it)| roles.is_empty() && it.kind.is_value());
+    let named = others().chain(own).find(|(_, function)| is_called(function));
+    let at_name = |message: String| Err(syn::Error::new_spanned(&parameter.pat, message));
     let argument = match (named, &roles[..]) {
-        (Some((index, function)), _) if roles.is_empty() || has_type(function) => Argument::Fact(index),
+        (Some((_, function)), _) if names_role && function.kind.is_value() && has_type(function) => {
+            let (noun, role) = (function.kind.noun(), role_name(roles[0]));
+            return at_name(format!("`{name}` could be the {noun} or the policy's {role}; rename the {noun}"));
+        }
         (_, []) if types::is_named(ty, "Ask") => Argument::Ask,
-        (_, []) => return Err(unknown(policy, parameter, name, values().map(|(_, it)| text(&it.name)))),
+        (Some((index, function)), _) if !names_role && function.kind.is_value() => Argument::Fact(index),
+        (Some((_, function)), _) if !names_role && function.kind == Kind::BorrowedDelegate => {
+            return at_name(format!("the delegate `{name}` returns a reference, so take the subject and call it"));
+        }
+        (Some((_, function)), []) if function.kind == Kind::Condition && types::is_named(ty, "bool") => {
+            return at_name(format!("`{name}` is a condition; combine conditions in a rule, or make it a `#[fact]`"));
+        }
+        (_, []) => return Err(unknown(policy, parameter, ty, name, values().map(|(_, it)| text(&it.name)))),
         (_, [only]) if !values().any(|(_, function)| has_type(function)) || is_named_after(name, ty) => *only,
         _ => roles.iter().copied().find(|role| role_name(*role) == name).ok_or_else(|| {
             let facts = values().filter(|(_, function)| has_type(function)).map(|(_, it)| text(&it.name));
@@ -109,13 +127,37 @@ fn is_named_after(name: &str, ty: &Type) -> bool {
     types::last_segment(ty).is_some_and(|segment| segment.ident.to_string().to_snake_case() == name)
 }
 
-fn unknown(policy: &Policy, parameter: &PatType, name: &str, facts: impl Iterator<Item = String>) -> syn::Error {
+fn is_taken(policy: &Policy, ty: &Type) -> bool {
+    policy.functions.iter().flat_map(|function| &function.signature.inputs).any(|input| {
+        let FnArg::Typed(typed) = input else { return false };
+        let referent = types::referent(types::in_option(&typed.ty).unwrap_or(&typed.ty));
+        referent.is_some_and(|referent| types::likeness(referent, ty) != Likeness::None)
+    })
+}
+
+fn unknown(
+    policy: &Policy,
+    parameter: &PatType,
+    ty: &Type,
+    name: &str,
+    facts: impl Iterator<Item = String>,
+) -> syn::Error {
     if let Some(fact) = nearest(name, facts) {
         return syn::Error::new_spanned(&parameter.pat, format!("there is no fact `{name}`; did you mean `{fact}`?"));
     }
+    if let Some(inner) = types::in_option(ty).filter(|inner| roles_of_type(policy, inner).contains(&Argument::User)) {
+        let message = format!("a user who may be anonymous is taken as `Option<&{}>`", types::spell(inner));
+        return syn::Error::new_spanned(&parameter.ty, message);
+    }
     let header = &policy.header;
-    let known = [&header.user, &header.subject, &header.context].into_iter().flatten();
-    let known: Vec<String> = known.map(|ty| format!("`&{}`", types::spell(ty))).collect();
+    let known = || [&header.user, &header.subject, &header.context].into_iter().flatten();
+    let taken = types::spell(ty);
+    if let Some(near) = known().find(|known| strsim::osa_distance(&types::spell(known), &taken) == 1) {
+        let message = format!("the policy has `{}` and a function takes `{taken}`; correct one", types::spell(near));
+        // A misspelling in the header would otherwise be reported at every function.
+        return syn::Error::new_spanned(if is_taken(policy, near) { ty } else { near }, message);
+    }
+    let known: Vec<String> = known().map(|ty| format!("`&{}`", types::spell(ty))).collect();
     let advice = match (&header.subject, &header.context) {
         (None, _) => "; for another type, add `subject = ..` or `context = ..` to `#[policy(..)]`",
         (_, None) => "; for a service, add `context = ..` to `#[policy(..)]`",

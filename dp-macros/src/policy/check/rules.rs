@@ -6,7 +6,7 @@ use proc_macro2::Ident;
 
 use super::{Ability, Foreign, abilities};
 use crate::errors::{Errors, suggest};
-use crate::policy::parse::{self, Kind, Policy, Rule, text};
+use crate::policy::parse::{self, Body, Kind, Policy, Rule, text};
 
 /// A rule's expression with its names looked up. Numbers are indexes into the policy's lists.
 pub enum Expr {
@@ -56,14 +56,21 @@ fn function_of_kind(policy: &Policy, ident: &Ident, noun: &str, errors: &mut Err
     let candidates = || policy.functions.iter().enumerate().filter(|(_, function)| function.kind.noun() == noun);
     let found = candidates().find(|(_, function)| text(&function.name) == name);
     if found.is_none() {
-        let advice = suggest(
-            &name,
-            candidates().map(|(_, it)| text(&it.name)),
-            &format!("add a `#[{noun}]` function of that name"),
-        );
+        let advice = match policy.functions.iter().find(|function| text(&function.name) == name) {
+            Some(other) => format!("that is a {}", other.kind.noun()),
+            None => suggest(&name, candidates().map(|(_, it)| text(&it.name)), &to_add(policy, &name, noun)),
+        };
         errors.add(ident, format!("there is no {noun} `{name}`; {advice}"));
     }
     found.map(|(index, _)| index)
+}
+
+fn to_add(policy: &Policy, name: &str, noun: &str) -> String {
+    let mut bodies = policy.block.items.iter().map(|item| &item.body);
+    match bodies.any(|body| matches!(body, Body::Function { signature, .. } if text(&signature.ident) == name)) {
+        true => format!("mark the function with `#[{noun}]`"),
+        false => format!("add a `#[{noun}]` function of that name"),
+    }
 }
 
 impl Resolver<'_> {
@@ -126,7 +133,7 @@ impl Resolver<'_> {
                     self.policy.functions.iter().filter(|it| it.kind == Kind::Condition).map(|it| &it.name);
                 let known = conditions.chain(self.policy.rules.iter().map(|rule| &rule.name)).map(text);
                 let advice =
-                    suggest(&name, known.chain(["anonymous".to_owned()]), "add a `#[condition]` function of that name");
+                    suggest(&name, known.chain(["anonymous".to_owned()]), &to_add(self.policy, &name, "condition"));
                 format!("there is no condition or rule `{name}`; {advice}")
             }
         };

@@ -1,6 +1,7 @@
 //! Whether a function's form and options fit its kind and the header.
 
-use syn::ReturnType;
+use quote::ToTokens;
+use syn::{GenericParam, ReturnType};
 
 use crate::errors::Errors;
 use crate::policy::parse::{Function, Kind, Policy};
@@ -20,7 +21,7 @@ pub fn check(policy: &Policy, function: &Function, errors: &mut Errors) -> bool 
         }
         _ => {}
     }
-    if let Some(parameter) = signature.generics.type_params().next() {
+    if let Some(parameter) = signature.generics.params.iter().find(|it| !matches!(it, GenericParam::Lifetime(_))) {
         errors.add(parameter, format!("a {noun} cannot be generic; put the parameter on the impl block"));
     }
 
@@ -28,6 +29,11 @@ pub fn check(policy: &Policy, function: &Function, errors: &mut Errors) -> bool 
     if matches!(signature.output, ReturnType::Default) {
         let expected = if function.kind == Kind::Condition { "`-> bool`" } else { "a return type" };
         errors.add(&function.name, format!("a {noun} needs {expected}"));
+    } else if let Some(opaque) = types::opaque(&function.returns) {
+        let advice = if function.kind == Kind::Condition { "`bool`" } else { "a type that has a name" };
+        let to_await = opaque.bounds.to_token_stream().to_string().contains("Future");
+        errors
+            .add(opaque, format!("a {noun} returns {}", if to_await { "no future; write `async fn`" } else { advice }));
     } else if function.is_fallible() && header.error.is_none() {
         errors.add(&function.returns, format!("a {noun} that can fail needs `error = YourError` in `#[policy(..)]`"));
     } else if function.kind.is_value() && borrows(value) {

@@ -1,7 +1,7 @@
 //! Constants that fail to compile when a name is missing from another policy's table.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
+use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::{Emitter, respan};
@@ -21,16 +21,17 @@ impl Emitter<'_> {
     }
 
     fn assertions(&self) -> Vec<TokenStream> {
-        let Self { dp, std, policy, .. } = self;
-        let assert = |at: Span, function: TokenStream, arguments: TokenStream| {
+        let Self { dp, policy, .. } = self;
+        let assert = |at: Span, function: &str, generics: TokenStream, arguments: TokenStream| {
             let mut arguments = proc_macro2::Group::new(proc_macro2::Delimiter::Parenthesis, arguments);
             arguments.set_span(at);
-            let path = respan(quote!(#dp::private::), at);
-            quote!(#path #function #arguments)
+            let function = Ident::new(function, at);
+            let path = respan(quote!(#dp::private::#function), at);
+            quote_spanned!(at=> #path::<#generics> #arguments)
         };
         let named = |name: &Ident, function: &str, arguments: TokenStream| {
-            let (function, text) = (Ident::new(function, name.span()), text(name));
-            assert(name.span(), quote!(#function), quote!(#text, #arguments))
+            let text = text(name);
+            assert(name.span(), function, quote!(), quote!(#text, #arguments))
         };
         let reach = |policies: &[TokenStream]| {
             let list = self.type_list(policies);
@@ -39,7 +40,7 @@ impl Emitter<'_> {
         let lineage = |policy: &TokenStream| quote!(<#policy as #dp::Policy>::LINEAGE);
         let target = |delegate: usize| policy.functions[delegate].target.as_ref().map(|target| self.outside(target));
         let (related, own, base) =
-            (reach(&self.related_policies()), quote!(#std::Some(&__DP_TABLE)), self.base().map(|it| lineage(&it)));
+            (reach(&self.related_policies()), quote!(&__DP_TABLE), self.base().map(|it| lineage(&it)));
         // A delegate without its policy has been reported, and may be the one that has the name.
         let knows_targets =
             policy.functions.iter().all(|function| function.target.is_some() == function.kind.is_delegate());
@@ -47,20 +48,24 @@ impl Emitter<'_> {
         let foreign =
             self.lowered.checked.foreign.iter().filter(|_| knows_targets).filter_map(|foreign| match foreign {
                 Foreign::Ability(name) => Some(named(name, "assert_ability", quote!(#own, #related))),
-                Foreign::Inherited(name) => Some(named(name, "assert_condition", quote!(#base, #own))),
-                Foreign::DelegateCondition(delegate, name) => target(*delegate)
-                    .map(|it| lineage(&it))
-                    .map(|it| named(name, "assert_condition", quote!(#it, #std::None))),
-                Foreign::DelegateAbility(delegate, name) => target(*delegate)
-                    .map(|it| reach(&[it]))
-                    .map(|it| named(name, "assert_ability", quote!(#std::None, #it))),
+                Foreign::Inherited(name) => Some(named(name, "assert_inherited", quote!(#own, #base))),
+                Foreign::DelegateCondition(delegate, name) => target(*delegate).map(|target| {
+                    let (delegate, lineage) = (text(&policy.functions[*delegate].name), lineage(&target));
+                    named(name, "assert_delegate_condition", quote!(#delegate, #lineage))
+                }),
+                Foreign::DelegateAbility(delegate, name) => {
+                    target(*delegate).map(|target| named(name, "assert_delegate_ability", reach(&[target])))
+                }
             });
         let mut assertions: Vec<TokenStream> = foreign.collect();
 
         let mode = self.mode();
         for other in self.related_policies() {
-            let function = quote!(assert_fits::<#mode, <#other as #dp::Policy>::Mode>);
-            assertions.push(assert(other.span(), function, quote!(<#other as #dp::Policy>::TABLE)));
+            let modes = quote!(#mode, <#other as #dp::Policy>::Mode);
+            assertions.push(assert(other.span(), "assert_fits", modes, quote!(<#other as #dp::Policy>::TABLE)));
+        }
+        if let Some(at) = policy.header.base.as_ref().filter(|_| self.is_sound) {
+            assertions.push(assert(at.span(), "assert_acyclic", quote!(), quote!(#own, #base)));
         }
         for condition in policy.functions.iter().filter(|function| function.kind == Kind::Condition) {
             let function = if condition.overrides.is_some() { "assert_overridden" } else { "assert_not_inherited" };
@@ -68,7 +73,12 @@ impl Emitter<'_> {
 
             let name = text(&condition.name);
             if let Some(ability) = name.strip_prefix("can_").or(name.strip_prefix("authorize_")) {
-                assertions.push(assert(condition.name.span(), quote!(assert_no_ability), quote!(#ability, #related)));
+                assertions.push(assert(
+                    condition.name.span(),
+                    "assert_no_ability",
+                    quote!(),
+                    quote!(#ability, #related),
+                ));
             }
         }
         assertions

@@ -7,7 +7,8 @@ use quote::{format_ident, quote};
 use syn::{GenericParam, Generics, Lifetime, parse_quote};
 
 use super::{Emitter, docs};
-use crate::policy::parse::{Body, Kind, text};
+use crate::policy::check::RESERVED;
+use crate::policy::parse::{Kind, text};
 
 impl Emitter<'_> {
     /// The last parameter is always the default. As a parameter, it makes the type as private as the
@@ -23,7 +24,7 @@ impl Emitter<'_> {
         quote! {
             #[doc = #doc]
             #[must_use = "binding checks nothing; call a `can_*` or `authorize_*` method"]
-            #[allow(dead_code, private_interfaces, unreachable_pub, clippy::type_complexity)]
+            #[allow(dead_code, private_interfaces, clippy::type_complexity)]
             #visibility struct #bound #generics #where_clause {
                 inner: #inner,
                 marker: #std::PhantomData<(#(&#lifetimes (),)* fn(&#policy))>,
@@ -31,6 +32,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// These go in a block of their own.
     pub(super) fn bound_impls(&self) -> TokenStream {
         let Self { dp, std, bound, .. } = self;
         let generics = self.bound_generics();
@@ -38,10 +40,17 @@ impl Emitter<'_> {
         let (visibility, target, bind) = (&self.policy.header.visibility, self.in_layers(self.core()), self.bind());
         let methods = self.methods();
         let preferring = self.wrap(quote!(#dp::private::Layered::into_bound(self.inner).prefer(scope)));
+        // The parameters keep readable names, so the user's constants of those names are hidden behind functions,
+        // which a parameter may shadow. Copied doc comments may link to what is not in scope here.
         quote! {
+            fn cache() {}
+            fn user() {}
+            fn subject() {}
+            fn scope() {}
+
             #bind
 
-            #[allow(dead_code, unreachable_pub)]
+            #[allow(dead_code, rustdoc::broken_intra_doc_links, rustdoc::private_intra_doc_links)]
             impl #impl_generics #bound #type_generics #where_clause {
                 #methods
 
@@ -71,16 +80,9 @@ impl Emitter<'_> {
         }
     }
 
-    fn bind(&self) -> Option<TokenStream> {
+    fn bind(&self) -> TokenStream {
         let Self { dp, std, bound, user, subject, context, .. } = self;
         let (header, block) = (&self.policy.header, &self.policy.block);
-        if block
-            .items
-            .iter()
-            .any(|item| matches!(&item.body, Body::Function { signature, .. } if signature.ident == "bind"))
-        {
-            return None;
-        }
         let (impl_generics, _, where_clause) = block.generics.split_for_impl();
         let (policy, visibility, generics) = (&block.policy, &header.visibility, self.bound_generics());
         let (_, type_generics, _) = generics.split_for_impl();
@@ -99,8 +101,8 @@ impl Emitter<'_> {
         let wrapped = self.wrap(quote! {
             #dp::Bound::new(#dp::AsCache::as_ask(cache).with_context(#narrow), #dp::MaybeRef::into_ref(user), #subject_argument)
         });
-        Some(quote! {
-            #[allow(dead_code, private_bounds, private_interfaces, unreachable_pub)]
+        quote! {
+            #[allow(dead_code, private_bounds, private_interfaces)]
             impl #impl_generics #policy #where_clause {
                 /// Joins the policy to a cache and to what it is asked about. No condition runs yet.
                 ///
@@ -114,33 +116,37 @@ impl Emitter<'_> {
                     #wrapped
                 }
             }
-        })
+        }
     }
 
     fn methods(&self) -> TokenStream {
         let Self { dp, std, ability_enum, .. } = self;
         let (header, abilities) = (&self.policy.header, &self.lowered.checked.abilities);
         let (asyncness, awaited) = if header.is_async { (quote!(async), quote!(.await)) } else { (quote!(), quote!()) };
-        let answer =
-            if header.error.is_some() { quote!(#std::Result<#std::bool, #dp::Error>) } else { quote!(#std::bool) };
+        // A `Result` has its own warning for being unused.
+        let answer = match header.error {
+            Some(_) => (quote!(#std::Result<#std::bool, #dp::Error>), None),
+            None => (quote!(#std::bool), Some(must_use())),
+        };
         let (visibility, core) = (&header.visibility, quote!(#dp::private::Layered::bound(&self.inner)));
         // After a clash, the first method of a name stands in for both.
-        let mut taken = HashSet::from(["prefer".to_owned()]);
-        let mut method = |name: Ident, doc: String, returns: &TokenStream, call: TokenStream| {
-            taken.insert(text(&name)).then(|| {
-                quote! {
-                    #[doc = #doc]
-                    #[inline]
-                    #[must_use = "the answer has no effect unless it is used"]
-                    #visibility #asyncness fn #name(&self) -> #returns {
-                        #core.#call #awaited
+        let mut taken = HashSet::from(RESERVED.map(String::from));
+        let mut method =
+            |name: Ident, doc: String, (returns, must_use): &(TokenStream, Option<TokenStream>), call: TokenStream| {
+                taken.insert(text(&name)).then(|| {
+                    quote! {
+                        #[doc = #doc]
+                        #[inline]
+                        #must_use
+                        #visibility #asyncness fn #name(&self) -> #returns {
+                            #core.#call #awaited
+                        }
                     }
-                }
-            })
-        };
+                })
+            };
 
         let mut methods = TokenStream::new();
-        let authorized = quote!(#std::Result<(), #dp::AuthorizeError>);
+        let authorized = (quote!(#std::Result<(), #dp::AuthorizeError>), None);
         for (goal, (ability, variant)) in abilities.iter().zip(self.ability_variants()).enumerate() {
             let [can, authorize] = method_names(&ability.name);
             methods.extend(method(can, docs::can(self.policy, ability), &answer, quote!(__answer(#goal))));
@@ -165,18 +171,18 @@ impl Emitter<'_> {
     pub(super) fn layer(&self) -> TokenStream {
         let Self { dp, std, name: policy, .. } = self;
         let (layered, checks) = (quote!(#dp::private::Layered), quote!(#dp::private::Checks));
+        let must_use = must_use();
         let methods = self.lowered.checked.abilities.iter().map(|ability| {
             let (name, [can, authorize]) = (&ability.name, method_names(&ability.name));
             let doc = format!("Checks `{name}`, which `{policy}` names, under the rules of the bound policy.");
             quote! {
                 #[doc = #doc]
-                #[must_use = "the answer has no effect unless it is used"]
+                #must_use
                 pub fn #can(&self) -> <__T::Bound as #checks>::Can<'_> {
                     #checks::can_named(#layered::bound(&self.0), #name)
                 }
 
                 #[doc = #doc]
-                #[must_use = "the answer has no effect unless it is used"]
                 pub fn #authorize(&self) -> <__T::Bound as #checks>::Authorize<'_> {
                     #checks::authorize_named(#layered::bound(&self.0), #name)
                 }
@@ -244,6 +250,10 @@ impl Emitter<'_> {
         let related = self.related();
         quote!(#bound { inner: <#dp::private::Reach<#related> as #dp::private::Stack>::wrap(#core), marker: #std::PhantomData })
     }
+}
+
+fn must_use() -> TokenStream {
+    quote!(#[must_use = "the answer has no effect unless it is used"])
 }
 
 fn method_names(ability: &str) -> [Ident; 2] {

@@ -5,7 +5,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::parse_quote;
 use syn::spanned::Spanned;
 
-use super::{Emitter, respan};
+use super::{Emitter, own_name, respan};
 use crate::policy::check::{Argument, Parameter};
 use crate::policy::parse::{Function, Kind};
 use crate::policy::types;
@@ -16,12 +16,13 @@ impl Emitter<'_> {
         let (header, policy) = (&self.policy.header, &self.policy.block.policy);
         let mut generics = self.generics.clone();
         let has_context = header.context.as_ref().map(|_| quote!(+ #dp::HasContext<#context>));
-        // The subjects that delegates reach may be held by a future, along with the context.
-        let is_shared = (header.base.is_some() || self.targets().next().is_some()).then(|| quote!(+ #std::Sync));
+        // A future may hold the context: the policy's own, or that of a check that reached a delegate.
+        let is_shared = header.is_async || header.base.is_some() || self.targets().next().is_some();
+        let is_shared = is_shared.then(|| quote!(+ #std::Sync));
         generics.params.push(parse_quote!(__C: ?#std::Sized #has_context #is_shared));
         let own_subject = &self.subject;
         let (subject, subject_id) = if header.subject.is_some() {
-            (quote!(#own_subject), quote!(<#own_subject as #dp::PolicySubject>::identity(__subject)))
+            (quote!(#own_subject), quote!(<#own_subject as #dp::private::UserOrSubject>::identity(__subject)))
         } else {
             generics.params.push(parse_quote!(__S: ?#std::Sized));
             (quote!(__S), quote!(#dp::PolicySubject::identity(&())))
@@ -40,7 +41,9 @@ impl Emitter<'_> {
                 (Kind::BorrowedDelegate, _) => {}
                 (_, None) => run.push(quote!(#number => { #arguments #outcome })),
                 (_, Some(_)) => {
-                    let future = quote_spanned!(function.name.span()=> #std::Box::pin(async move { #outcome }));
+                    let span = Span::call_site().located_at(function.name.span());
+                    let pin = respan(quote!(#std::Box::pin), span);
+                    let future = quote_spanned!(span=> #pin(async move { #outcome }));
                     start.push(quote!(#number => { #arguments #std::Ok(#future) }));
                 }
             }
@@ -50,7 +53,9 @@ impl Emitter<'_> {
         let own = Literal::usize_unsuffixed(self.policy.functions.len() + self.lowered.role_conditions.len());
         let dispatch = |method: TokenStream, arms: &[TokenStream]| {
             let rest = match self.base() {
-                Some(base) => quote!(<#base as #decides>::#method(__function.wrapping_sub(#own), __call)),
+                Some(base) => {
+                    quote!(<#base as #dp::private::Base<#user, #subject, __C>>::#method(__function.wrapping_sub(#own), __call))
+                }
                 None => quote!(#std::Err(#dp::private::miswired())),
             };
             quote!(match __function { #(#arms)* _ => #rest })
@@ -63,7 +68,7 @@ impl Emitter<'_> {
             impl #impl_generics #decides for #policy #where_clause {
                 #[inline]
                 fn user_id(__user: &#user) -> #dp::Id {
-                    <#user as #dp::PolicySubject>::identity(__user)
+                    <#user as #dp::private::UserOrSubject>::identity(__user)
                 }
 
                 #[inline]
@@ -96,10 +101,9 @@ impl Emitter<'_> {
     /// The statements that pick the arguments, and the call. A future holds the arguments, never `__call`.
     fn call(&self, function: &Function, parameters: &[Parameter]) -> (TokenStream, TokenStream) {
         let Self { dp, context, .. } = self;
-        let context = match self.policy.header.context {
-            Some(_) => quote!(#dp::HasContext::<#context>::context(__call.context)),
-            None => quote!(&()),
-        };
+        // The context is narrowed in the call, because a future may not hold the lifetimes of the narrow type.
+        let narrow = self.policy.header.context.as_ref().map(|_| quote!(#dp::HasContext::<#context>::context));
+        let context = if narrow.is_some() { quote!(__call.context) } else { quote!(&()) };
         let (mut statements, mut arguments, mut inputs) = (TokenStream::new(), Vec::new(), 0_usize);
         for (position, &Parameter { argument, span }) in parameters.iter().enumerate() {
             let value = match argument {
@@ -113,11 +117,17 @@ impl Emitter<'_> {
                     self.input(fact, inputs - 1)
                 }
             };
-            let name = format_ident!("argument{position}", span = Span::mixed_site().located_at(span));
+            let span = Span::mixed_site().located_at(span);
+            let name = format_ident!("__argument{position}", span = span);
             statements.extend(quote!(let #name = #value;));
-            arguments.push(if argument == Argument::Ask { quote_spanned!(span=> &#name) } else { quote!(#name) });
+            arguments.push(match (argument, &narrow) {
+                (Argument::Context, Some(narrow)) => quote_spanned!(span=> #narrow(#name)),
+                (Argument::Ask, Some(narrow)) => quote_spanned!(span=> &#name.with_context(#narrow)),
+                (Argument::Ask, None) => quote_spanned!(span=> &#name),
+                _ => quote!(#name),
+            });
         }
-        let (name, awaited) = (&function.name, function.signature.asyncness.map(|_| quote!(.await)));
+        let (name, awaited) = (own_name(&function.name), function.signature.asyncness.map(|_| quote!(.await)));
         (statements, quote!(Self::#name(#(#arguments),*) #awaited))
     }
 
@@ -129,18 +139,18 @@ impl Emitter<'_> {
     /// Turns the call's result into what the cache keeps. A wrong type is reported at the return type.
     fn outcome(&self, function: &Function, call: &TokenStream) -> TokenStream {
         let Self { dp, std, .. } = self;
-        let span = Span::mixed_site().located_at(function.returns.span());
-        let returned = Ident::new("returned", span);
-        match (function.kind, &self.policy.header.error) {
-            (Kind::Condition, None) => quote!(let #returned = #call; #dp::private::Condition::outcome(#returned)),
-            (Kind::Condition, Some(error)) => {
-                quote!(let #returned = #call; #dp::private::FallibleCondition::<#error>::outcome(#returned))
-            }
+        let (private, returns) = (quote!(#dp::private), types::inferred(&function.returns));
+        let truth = match (function.kind, &self.policy.header.error) {
+            (Kind::Condition, None) => quote!(<#returns as #private::Condition>::truth(#call)),
+            (Kind::Condition, Some(error)) => quote! {
+                <#error as #private::Failure>::boxed(<#returns as #private::FallibleCondition<#error>>::result(#call))?
+            },
             _ => {
-                let value = self.unwrapped(function, call);
-                quote!(let #returned = #value; #std::Ok(#dp::private::Found::value(#returned)))
+                let (ty, value) = (function.value_type(), self.unwrapped(function, call));
+                return quote!(<#ty as #private::Fact>::outcome(#value));
             }
-        }
+        };
+        quote!(#std::Ok(#private::Found::Truth(#truth)))
     }
 
     fn unwrapped(&self, function: &Function, call: &TokenStream) -> TokenStream {
@@ -148,12 +158,14 @@ impl Emitter<'_> {
         let Some(error) = self.policy.header.error.as_ref().filter(|_| function.is_fallible()) else {
             return call.clone();
         };
-        let returned = Ident::new("returned", Span::mixed_site().located_at(function.returns.span()));
-        quote!({ let #returned = #call; #dp::private::failure::<#error, _, _>(#returned)? })
+        let [returns, value] = [&function.returns, function.value_type()].map(types::inferred);
+        let result = quote!(<#returns as #dp::private::FallibleValue<#value, #error>>::result(#call));
+        quote!(<#error as #dp::private::Failure>::boxed(#result)?)
     }
 
     fn follow(&self, function: &Function, arguments: &TokenStream, call: &TokenStream) -> Option<TokenStream> {
-        let (std, target, ty) = (&self.std, function.target.as_ref()?, function.value_type());
+        let Self { dp, std, user, .. } = self;
+        let (target, ty) = (function.target.as_ref()?, function.value_type());
         let is_optional = types::in_option(ty).is_some();
         let found = match function.kind {
             Kind::BorrowedDelegate => self.unwrapped(function, call),
@@ -162,12 +174,11 @@ impl Emitter<'_> {
         };
         let arguments = (function.kind == Kind::BorrowedDelegate).then_some(arguments);
         let found = if is_optional { found } else { quote!(#std::Some(#found)) };
-        let subject = Ident::new("subject", Span::mixed_site().located_at(ty.span()));
-        let towards = respan(quote!(towards), Span::call_site().located_at(target.span()));
+        let subject = Ident::new("__subject", Span::mixed_site().located_at(ty.span()));
+        let enter = quote!(<#target as #dp::private::Delegate<#user, _, __C>>::enter);
         Some(quote! {
             #arguments
-            let __towards = __call.#towards::<#target, _>();
-            #std::Ok(#std::Option::map(#found, |#subject| __towards.subject(#subject)))
+            #std::Ok(#std::Option::map(#found, |#subject| #enter(&__call, #subject)))
         })
     }
 

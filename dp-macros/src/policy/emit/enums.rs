@@ -17,7 +17,7 @@ impl Emitter<'_> {
             quote! {
                 #[doc = #doc]
                 #[derive(#std::Debug, #std::Clone, #std::Copy, #std::PartialEq, #std::Eq, #std::PartialOrd, #std::Ord, #std::Hash)]
-                #[allow(dead_code, unreachable_pub, clippy::enum_variant_names)]
+                #[allow(dead_code, clippy::enum_variant_names)]
                 #visibility enum #ident {
                     #(#[doc = #docs] #variants,)*
                 }

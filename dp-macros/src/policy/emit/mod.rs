@@ -8,7 +8,7 @@ mod enums;
 mod table;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
 use syn::{Generics, Lifetime, Path, Type, parse_quote};
 
@@ -38,12 +38,12 @@ struct Emitter<'a> {
 pub fn policy(policy: &Policy, lowered: &Lowered, is_sound: bool) -> TokenStream {
     let emitter = Emitter::new(policy, lowered, is_sound);
     let (block, enums, bound) = (emitter.block(), emitter.enums(), emitter.bound_struct());
+    let bound_impls = emitter.bound_impls();
     let hidden = [
         emitter.table(),
         emitter.policy_impl(),
         emitter.decides_impl(),
         emitter.enum_impls(),
-        emitter.bound_impls(),
         emitter.layer(),
         emitter.standalone_assertions(),
     ];
@@ -52,6 +52,7 @@ pub fn policy(policy: &Policy, lowered: &Lowered, is_sound: bool) -> TokenStream
         #enums
         #bound
         const _: () = { #(#hidden)* };
+        const _: () = { #bound_impls };
     }
 }
 
@@ -64,8 +65,9 @@ impl<'a> Emitter<'a> {
 
         let mut generics = policy.block.generics.clone();
         let [user, subject, context] =
-            [header.user.as_ref().or(guess_user(policy)), header.subject.as_ref(), header.context.as_ref()]
-                .map(|ty| ty.map_or_else(|| parse_quote!(()), |ty| declare_lifetimes(ty, &mut generics)));
+            [header.user.as_ref().or(guess_user(policy)), header.subject.as_ref(), header.context.as_ref()].map(|ty| {
+                ty.map_or_else(|| parse_quote!(()), |ty| declare_lifetimes(&types::closed(ty), &mut generics))
+            });
         Self {
             std: quote!(#dp::private::prelude),
             ability_enum: format_ident!("{stem}Ability", span = span),
@@ -89,7 +91,8 @@ impl<'a> Emitter<'a> {
         for (index, rule) in self.policy.rules.iter().enumerate() {
             let item = &mut block.items[rule.position];
             item.attributes.push(parse_quote!(#[allow(dead_code)]));
-            if let Body::Const { value, ty, .. } = &mut item.body {
+            if let Body::Const { value, ty, equals, .. } = &mut item.body {
+                equals.get_or_insert_default();
                 *value =
                     respan(quote!(<Self as #dp::Policy>::TABLE.rules[#index]), Span::call_site().located_at(ty.span()));
             }
@@ -102,6 +105,11 @@ impl<'a> Emitter<'a> {
                 attributes.push(parse_quote!(#[allow(dead_code)]));
             }
         }
+        for item in &mut block.items {
+            if let Body::Function { signature, .. } = &mut item.body {
+                signature.ident = own_name(&signature.ident);
+            }
+        }
         block.into_token_stream()
     }
 
@@ -112,16 +120,14 @@ impl<'a> Emitter<'a> {
         let (policy, mode, related) = (&block.policy, self.mode(), self.related());
 
         let [user, subject] = [&self.user, &self.subject].map(|ty| {
-            let ty = types::map_lifetimes(ty, |lifetime| *lifetime = Lifetime::new("'_", lifetime.span()));
-            quote!(<#ty as #dp::PolicySubject>::record_type())
+            let ty = types::inferred(ty);
+            quote!(<#ty as #dp::private::UserOrSubject>::record_type())
         });
         let of_base = |item: TokenStream| self.option(self.base().map(|base| quote!(<#base as #dp::Policy>::#item)));
         let (base_lineage, base_program) = (of_base(quote!(LINEAGE)), of_base(quote!(program())));
         let delegates = self.targets().map(|target| quote!(<#target as #dp::Policy>::program));
-        let error_fits = header
-            .error
-            .iter()
-            .map(|error| quote_spanned!(error.span()=> let _ = #dp::private::failure::<#error, (), #error>;));
+        let error_fits =
+            header.error.iter().map(|error| quote!(let _ = <#error as #dp::private::Failure>::boxed::<()>;));
         let assertions = self.generic_assertions();
         let wiring = quote! {
             #assertions
@@ -221,6 +227,11 @@ fn declare_lifetimes(ty: &Type, generics: &mut Generics) -> Type {
     })
 }
 
+/// A function called `bind` has been reported. It makes way, because calls most likely mean the generated one.
+fn own_name(name: &Ident) -> Ident {
+    if name == "bind" { Ident::new("__bind", name.span()) } else { name.clone() }
+}
+
 /// A stand-in for a missing `user = ..`, so that the calls of `bind` add no errors.
 fn guess_user(policy: &Policy) -> Option<&Type> {
     policy.functions.iter().flat_map(|function| &function.signature.inputs).find_map(|input| match input {
@@ -245,6 +256,29 @@ fn respan(tokens: TokenStream, span: Span) -> TokenStream {
 #[cfg(test)]
 mod tests {
     use quote::quote;
+
+    #[test]
+    fn the_rustdoc_of_a_method_lists_its_rules() {
+        let block = quote! {
+            impl DocPolicy {
+                #[condition] fn owner(user: &User) -> bool { true }
+                #[delegate(policy = FolderPolicy)] fn folder() -> Folder { Folder }
+                #[doc = " Owners work"] #[doc = " on it."] #[doc = ""] #[doc = " More."]
+                #[rule(enable(read, edit))] const OWNER: Rule = owner && !folder.frozen;
+                #[rule(prevent_all(except(read)))] const VISITOR: Rule = anonymous;
+            }
+        };
+        let output = crate::policy::expand(quote!(user = User, overrides(read)), block).to_string();
+        let doc_of = |method: &str| {
+            let (before, _) = output.rsplit_once(&format!("fn {method} ")).unwrap();
+            let literal = before.rsplit_once("# [doc = ").unwrap().1.split_once("] #").unwrap().0;
+            syn::parse_str::<syn::LitStr>(literal).unwrap().value()
+        };
+        let enabled = "Enabled by:\n- `OWNER`: `owner & !folder.frozen`. Owners work on it.";
+        let prevented = "Prevented by:\n- `VISITOR`: `anonymous`.\n\nThe rules of `folder` count too.";
+        assert_eq!(doc_of("can_read"), format!("Whether `read` is allowed.\n\n{enabled}"));
+        assert_eq!(doc_of("can_edit"), format!("Whether `edit` is allowed.\n\n{enabled}\n\n{prevented}"));
+    }
 
     #[test]
     fn a_policy_with_mistakes_still_gets_its_methods_and_keeps_its_items() {

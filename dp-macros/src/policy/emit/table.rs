@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::Attribute;
 
 use super::Emitter;
 use crate::policy::check::Expr;
@@ -12,7 +13,7 @@ impl Emitter<'_> {
     pub(super) fn table(&self) -> TokenStream {
         let Self { dp, std, name, policy, lowered, .. } = self;
         let (doc, line, has_subject) =
-            (parse::doc(&policy.block.attributes), line(&policy.block.name), policy.header.subject.is_some());
+            (self.doc(&policy.block.attributes), line(&policy.block.name), policy.header.subject.is_some());
         let functions = policy.functions.iter().enumerate().map(|(index, function)| self.function(index, function));
         let roles = lowered.role_conditions.iter().map(|&(fact, ability)| self.role_condition(fact, ability));
         let rules = (0..policy.rules.len()).map(|index| self.rule(index));
@@ -46,13 +47,18 @@ impl Emitter<'_> {
     }
 
     fn function(&self, index: usize, function: &Function) -> TokenStream {
-        let (dp, lowered) = (self.dp, &self.lowered.functions[index]);
-        let (name, doc, kind) =
-            (text(&function.name), &function.doc, format_ident!("{}", format!("{:?}", function.kind)));
+        let (dp, std, lowered) = (self.dp, &self.std, &self.lowered.functions[index]);
+        let (name, doc, kind) = (
+            text(&function.name),
+            self.item_doc(function.position),
+            format_ident!("{}", format!("{:?}", function.kind)),
+        );
         let [score, preferred_score] = [lowered.default_score, lowered.default_preferred_score]
             .map(|default| function.score.as_ref().map_or(default.into_token_stream(), |score| self.outside(score)));
-        let (likelihood, ttl) =
-            (self.option(function.likelihood), self.option(function.ttl.as_ref().map(|ttl| self.outside(ttl))));
+        // With its type stated, a wrong `ttl` is reported without mention of `Some`.
+        let ttl = function.ttl.as_ref().map(|ttl| self.outside(ttl));
+        let ttl = self.option(ttl.map(|ttl| quote!({ let __ttl: #std::Duration = #ttl; __ttl })));
+        let likelihood = self.option(function.likelihood);
         let (is_async, overrides) = (function.signature.asyncness.is_some(), function.overrides.is_some());
         let (shared, inputs) = (self.shared_fields(&function.name, lowered.sight), indexes(&lowered.inputs));
         quote! {
@@ -91,7 +97,8 @@ impl Emitter<'_> {
 
     fn rule(&self, index: usize) -> TokenStream {
         let (dp, policy, rule) = (self.dp, &self.name, &self.policy.rules[index]);
-        let (name, doc, line, source) = (text(&rule.name), &rule.doc, line(&rule.name), rule.expr.to_string());
+        let (name, doc, line, source) =
+            (text(&rule.name), self.item_doc(rule.position), line(&rule.name), rule.expr.to_string());
         let expr = self.expr(&self.lowered.checked.exprs[index]);
         let grants = self.option(self.lowered.first_role_conditions[index].map(Literal::usize_unsuffixed));
         quote! {
@@ -100,6 +107,19 @@ impl Emitter<'_> {
                 __non_exhaustive: (),
             }
         }
+    }
+
+    fn item_doc(&self, position: usize) -> TokenStream {
+        self.doc(&self.policy.block.items[position].attributes)
+    }
+
+    fn doc(&self, attributes: &[Attribute]) -> TokenStream {
+        if parse::doc_lines(attributes).all(|line| line.is_ok()) {
+            return parse::doc(attributes).into_token_stream();
+        }
+        let std = &self.std;
+        let lines = parse::doc_lines(attributes).map(|line| line.map_or_else(|call| quote!(#call), |it| quote!(#it)));
+        quote!(#std::concat!(#(#lines, "\n"),*).trim_ascii())
     }
 
     fn expr(&self, expr: &Expr) -> TokenStream {

@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::discouraged::Speculative;
-use syn::parse::{Parse, ParseStream};
+use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Attribute, Generics, Signature, Token, Type, Visibility, token};
 
 #[derive(Clone)]
@@ -37,6 +37,8 @@ pub enum Body {
         keyword: Token![const],
         name: Ident,
         ty: Box<Type>,
+        /// Missing in a constant that is half typed.
+        equals: Option<Token![=]>,
         value: TokenStream,
         end: Token![;],
     },
@@ -57,14 +59,19 @@ impl Parse for Block {
         let content;
         let braces = syn::braced!(content in input);
         let inner_attributes = content.call(Attribute::parse_inner)?;
-        let mut items = Vec::new();
-        while !content.is_empty() {
-            let attributes = content.call(Attribute::parse_outer)?;
-            let body = attempt(&content, function).or_else(|| attempt(&content, constant));
-            items.push(Item { attributes, body: body.map_or_else(|| other(&content), Ok)? });
-        }
+        let items = items.parse2(open_items(content.parse()?))?;
         Ok(Self { attributes, impl_token, generics, policy, name, braces, inner_attributes, items })
     }
+}
+
+fn items(input: ParseStream<'_>) -> syn::Result<Vec<Item>> {
+    let mut items = Vec::new();
+    while !input.is_empty() {
+        let attributes = input.call(Attribute::parse_outer)?;
+        let body = attempt(input, function).or_else(|| attempt(input, constant));
+        items.push(Item { attributes, body: body.map_or_else(|| other(input), Ok)? });
+    }
+    Ok(items)
 }
 
 fn attempt(input: ParseStream<'_>, parse: fn(ParseStream<'_>) -> syn::Result<Body>) -> Option<Body> {
@@ -82,26 +89,56 @@ fn constant(input: ParseStream<'_>) -> syn::Result<Body> {
     let (visibility, keyword, name) = (input.parse()?, input.parse()?, input.parse()?);
     input.parse::<Token![:]>()?;
     let ty = input.parse()?;
-    input.parse::<Token![=]>()?;
+    let equals = input.parse()?;
     let mut value = TokenStream::new();
     while !input.peek(Token![;]) {
         value.extend([input.parse::<TokenTree>()?]);
     }
-    Ok(Body::Const { visibility, keyword, name, ty, value, end: input.parse()? })
+    Ok(Body::Const { visibility, keyword, name, ty, equals, value, end: input.parse()? })
 }
 
 fn other(input: ParseStream<'_>) -> syn::Result<Body> {
     let mut tokens = TokenStream::new();
     while !input.is_empty() {
         let token: TokenTree = input.parse()?;
-        let ends = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == ';')
-            || matches!(&token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        let ends = ends_item(&token);
         tokens.extend([token]);
         if ends {
             break;
         }
     }
     Ok(Body::Other(tokens))
+}
+
+fn ends_item(token: &TokenTree) -> bool {
+    match token {
+        TokenTree::Punct(punct) => punct.as_char() == ';',
+        TokenTree::Group(group) => group.delimiter() == Delimiter::Brace,
+        _ => false,
+    }
+}
+
+/// Takes each `$item` of a `macro_rules` out of its invisible parentheses. Those around a type or an expression stay.
+fn open_items(tokens: TokenStream) -> TokenStream {
+    let (mut opened, mut is_between_items) = (TokenStream::new(), true);
+    for token in tokens {
+        let tokens = match &token {
+            TokenTree::Group(group) if group.delimiter() == Delimiter::None && is_between_items => {
+                open_items(group.stream())
+            }
+            _ => token.into(),
+        };
+        for token in tokens {
+            let is_in_attribute = match &token {
+                TokenTree::Punct(punct) => punct.as_char() == '#',
+                TokenTree::Group(group) => group.delimiter() == Delimiter::Bracket,
+                _ => false,
+            };
+            is_between_items = ends_item(&token) || is_between_items && is_in_attribute;
+            opened.extend([token]);
+        }
+    }
+    opened
 }
 
 impl ToTokens for Block {
@@ -118,8 +155,8 @@ impl ToTokens for Item {
         self.attributes.iter().for_each(|attribute| attribute.to_tokens(tokens));
         tokens.extend(match &self.body {
             Body::Function { visibility, signature, block } => quote!(#visibility #signature #block),
-            Body::Const { visibility, keyword, name, ty, value, end } => {
-                quote!(#visibility #keyword #name: #ty = #value #end)
+            Body::Const { visibility, keyword, name, ty, equals, value, end } => {
+                quote!(#visibility #keyword #name: #ty #equals #value #end)
             }
             Body::Other(other) => other.clone(),
         });

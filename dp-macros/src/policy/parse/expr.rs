@@ -1,6 +1,6 @@
 use std::fmt;
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::{BinOp, Lit, Member, Token, UnOp};
@@ -21,11 +21,28 @@ pub enum Expr {
 }
 
 pub fn parse(tokens: &TokenStream, rule: &Ident, errors: &mut Errors) -> Expr {
+    if let Some(attribute) = attribute(tokens.clone()) {
+        errors.add(attribute, "an attribute has no effect inside a rule; put it on the whole constant");
+    }
     match syn::parse2(tokens.clone()) {
         Ok(expr) => convert(&expr, errors),
-        Err(_) if tokens.is_empty() => mistake(rule, "this rule has no expression", errors),
+        Err(_) if tokens.is_empty() => mistake(rule, "this rule has no expression; add `= condition`", errors),
+        Err(_) if is_unfinished(tokens) => Expr::Constant(false),
         Err(error) => errors.keep(Err(error)).unwrap_or(Expr::Constant(false)),
     }
+}
+
+/// Whether the expression ends in an operator. The compiler reports that before it calls the macro.
+fn is_unfinished(tokens: &TokenStream) -> bool {
+    matches!(tokens.clone().into_iter().last(), Some(TokenTree::Punct(last)) if "&|!.".contains(last.as_char()))
+}
+
+fn attribute(tokens: TokenStream) -> Option<TokenTree> {
+    tokens.into_iter().find_map(|token| match &token {
+        TokenTree::Punct(punct) if punct.as_char() == '#' => Some(token),
+        TokenTree::Group(group) => attribute(group.stream()),
+        _ => None,
+    })
 }
 
 /// Whether the value of a constant reads as a rule, and not as Rust that copies one.
@@ -53,7 +70,7 @@ fn convert(expr: &syn::Expr, errors: &mut Errors) -> Expr {
         syn::Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)) => {
             Some(Expr::Not(convert(&unary.expr, errors).into()))
         }
-        syn::Expr::Unary(unary) => Some(unknown_operator(unary.op, errors)),
+        syn::Expr::Unary(unary) => Some(unknown_operator(unary.op, vec![convert(&unary.expr, errors)], errors)),
         syn::Expr::Binary(binary) => Some(join(binary, errors)),
         syn::Expr::Call(call) => name(&call.func).map(|function| match function == "can" {
             true => ability(&function, &call.args, errors).map_or(Expr::Constant(false), Expr::Can),
@@ -92,7 +109,7 @@ fn join(binary: &syn::ExprBinary, errors: &mut Errors) -> Expr {
         BinOp::Or(_) | BinOp::BitOr(_) => {
             Expr::Any(sides.flat_map(|side| if let Expr::Any(parts) = side { parts } else { vec![side] }).collect())
         }
-        other => unknown_operator(other, errors),
+        other => unknown_operator(other, sides.collect(), errors),
     }
 }
 
@@ -113,9 +130,11 @@ fn name(expr: &syn::Expr) -> Option<Ident> {
     }
 }
 
-fn unknown_operator(operator: impl ToTokens, errors: &mut Errors) -> Expr {
+/// The operands stay, so that their names are still looked up.
+fn unknown_operator(operator: impl ToTokens, operands: Vec<Expr>, errors: &mut Errors) -> Expr {
     let message = format!("a rule has no operator `{}`; use `!`, `&` and `|`", operator.to_token_stream());
-    mistake(operator, &message, errors)
+    errors.add(operator, message);
+    Expr::All(operands)
 }
 
 fn mistake(at: impl ToTokens, message: &str, errors: &mut Errors) -> Expr {

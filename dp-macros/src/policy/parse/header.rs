@@ -3,6 +3,7 @@ use syn::{Path, Type, Visibility, parse_quote};
 
 use crate::errors::Errors;
 use crate::options::{self, names, value};
+use crate::policy::types::{self, Likeness};
 
 /// The options of `#[policy(..)]`.
 pub struct Header {
@@ -17,6 +18,19 @@ pub struct Header {
     pub abilities: Vec<Ident>,
     pub visibility: Visibility,
     pub dp: Path,
+}
+
+impl Header {
+    /// Spells out `Self`, because these types are also used outside the impl block.
+    pub(super) fn relate_to(&mut self, policy: &Type, errors: &mut Errors) {
+        let is_own = |base: &mut Type| types::likeness(&types::resolve_self(base, policy), policy) == Likeness::Same;
+        if let Some(base) = self.base.take_if(is_own) {
+            errors.add(base, "a policy cannot extend itself; remove `extends`");
+        }
+        for ty in [&mut self.user, &mut self.subject, &mut self.context, &mut self.error].into_iter().flatten() {
+            *ty = types::resolve_self(ty, policy);
+        }
+    }
 }
 
 pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {

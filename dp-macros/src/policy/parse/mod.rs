@@ -8,8 +8,9 @@ mod rule;
 
 use proc_macro2::{Ident, TokenStream};
 use syn::ext::IdentExt;
-use syn::{Attribute, Lit, Meta};
+use syn::{Attribute, Lit, Meta, MetaList};
 
+use block::Item;
 pub use block::{Block, Body};
 pub use expr::Expr;
 pub use function::{Function, Kind};
@@ -28,18 +29,18 @@ pub struct Policy {
     pub block: Block,
     pub functions: Vec<Function>,
     pub rules: Vec<Rule>,
+    /// The abilities that rules with mistakes may have meant.
+    pub stand_ins: Vec<Ident>,
 }
 
 pub fn policy(header_tokens: TokenStream, mut block: Block, errors: &mut Errors) -> Policy {
-    let header = header(header_tokens, errors);
-    let (mut functions, mut rules) = (Vec::new(), Vec::new());
+    let mut header = header(header_tokens, errors);
+    header.relate_to(&block.policy, errors);
+    let (mut functions, mut rules, mut stand_ins) = (Vec::new(), Vec::new(), Vec::new());
     for (position, item) in block.items.iter_mut().enumerate() {
-        let is_marker = |attribute: &mut Attribute| MARKERS.iter().any(|marker| attribute.path().is_ident(marker));
-        let markers: Vec<Attribute> = item.attributes.extract_if(.., is_marker).collect();
+        let before = errors.count();
+        let markers = take_markers(item, errors);
         let doc = doc(&item.attributes);
-        if let Some(second) = markers.get(1).filter(|_| markers.iter().any(|marker| !marker.path().is_ident("rule"))) {
-            errors.add(second, "an item is one of a condition, a fact, a delegate and a rule; keep one attribute");
-        }
         match (markers.first(), &item.body) {
             (Some(marker), Body::Const { name, value, .. }) if marker.path().is_ident("rule") => {
                 rules.push(rule::parse(&markers, position, name, value, doc, errors));
@@ -57,8 +58,34 @@ pub fn policy(header_tokens: TokenStream, mut block: Block, errors: &mut Errors)
             }
             (None, _) => {}
         }
+        if errors.count() > before {
+            stand_ins.extend(markers.iter().filter(|marker| marker.path().is_ident("rule")).flat_map(rule::stand_ins));
+        }
     }
-    Policy { header, block, functions, rules }
+    Policy { header, block, functions, rules, stand_ins }
+}
+
+fn take_markers(item: &mut Item, errors: &mut Errors) -> Vec<Attribute> {
+    // `fact` is too short to tell its misspellings from the attributes of other crates.
+    let likely: &[&str] = match &item.body {
+        Body::Function { .. } => &["condition", "delegate"],
+        Body::Const { ty, .. } if types::is_named(ty, "Rule") => &["rule"],
+        _ => &[],
+    };
+    for attribute in &mut item.attributes {
+        let (Meta::Path(path) | Meta::List(MetaList { path, .. })) = &mut attribute.meta else { continue };
+        let Some(name) = path.get_ident() else { continue };
+        if let Some(meant) = likely.iter().find(|marker| strsim::osa_distance(&text(name), marker) == 1) {
+            errors.add(name, format!("unknown attribute `{name}`; did you mean `{meant}`?"));
+            *path = Ident::new(meant, name.span()).into();
+        }
+    }
+    let is_marker = |attribute: &mut Attribute| MARKERS.iter().any(|marker| attribute.path().is_ident(marker));
+    let markers: Vec<Attribute> = item.attributes.extract_if(.., is_marker).collect();
+    if let Some(second) = markers.get(1).filter(|_| markers.iter().any(|marker| !marker.path().is_ident("rule"))) {
+        errors.add(second, "an item is one of a condition, a fact, a delegate and a rule; keep one attribute");
+    }
+    markers
 }
 
 /// The identifier without `r#`.
@@ -66,17 +93,21 @@ pub fn text(name: &Ident) -> String {
     name.unraw().to_string()
 }
 
-/// The doc comment, without the space that follows each `///`.
+/// The doc comment, without the lines that macros compute.
 pub fn doc(attributes: &[Attribute]) -> String {
-    let lines = attributes.iter().filter_map(|attribute| match &attribute.meta {
-        Meta::NameValue(pair) if pair.path.is_ident("doc") => match expr::bare(&pair.value) {
-            syn::Expr::Lit(syn::ExprLit { lit: Lit::Str(line), .. }) => Some(line.value()),
-            _ => None,
-        },
-        _ => None,
-    });
-    let lines: Vec<String> = lines.map(|line| line.strip_prefix(' ').unwrap_or(&line).to_owned()).collect();
-    lines.join("\n").trim().to_owned()
+    Vec::from_iter(doc_lines(attributes).flatten()).join("\n").trim().to_owned()
+}
+
+/// Each line without the space that follows `///`, or else the macro call that gives it.
+pub fn doc_lines(attributes: &[Attribute]) -> impl Iterator<Item = Result<String, &syn::Expr>> {
+    let values = attributes.iter().filter_map(|attribute| attribute.meta.require_name_value().ok());
+    values.filter(|pair| pair.path.is_ident("doc")).map(|pair| match expr::bare(&pair.value) {
+        syn::Expr::Lit(syn::ExprLit { lit: Lit::Str(line), .. }) => {
+            let line = line.value();
+            Ok(line.strip_prefix(' ').unwrap_or(&line).to_owned())
+        }
+        computed => Err(computed),
+    })
 }
 
 #[cfg(test)]

@@ -1,9 +1,12 @@
-use proc_macro2::{Ident, TokenStream};
-use syn::Attribute;
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use syn::ext::IdentExt;
+use syn::{Attribute, LitStr};
 
 use super::expr::{self, Expr};
 use crate::errors::Errors;
 use crate::options::{self, names};
+
+const OPTIONS: [&str; 4] = ["enable", "prevent", "prevent_all", "enable_from"];
 
 pub struct Rule {
     pub name: Ident,
@@ -28,8 +31,7 @@ pub fn parse(
 ) -> Rule {
     let (mut enables, mut prevents, mut prevents_all_but, mut enables_from) = (Vec::new(), Vec::new(), None, None);
     for marker in markers.iter().filter(|marker| marker.path().is_ident("rule")) {
-        let known = ["enable", "prevent", "prevent_all", "enable_from"];
-        options::parse(options::of(marker, errors), &known, errors, |option, key, input, errors| {
+        options::parse(options::of(marker, errors), &OPTIONS, errors, |option, key, input, errors| {
             let is_repeated = match option {
                 "enable" => return names(key, input).map(|found| enables.extend(found)),
                 "prevent" => return names(key, input).map(|found| prevents.extend(found)),
@@ -47,6 +49,23 @@ pub fn parse(
     }
     let expr = expr::parse(value, name, errors);
     Rule { name: name.clone(), position, doc, expr, enables, prevents, prevents_all_but, enables_from }
+}
+
+/// The abilities that an attribute with a mistake may have meant. They get their methods, so that calls add no errors.
+pub fn stand_ins(marker: &Attribute) -> Vec<Ident> {
+    fn names(tokens: TokenStream) -> Vec<Ident> {
+        let of_token = |token| match token {
+            TokenTree::Ident(name) => vec![name],
+            TokenTree::Group(group) => names(group.stream()),
+            other => {
+                Vec::from_iter(syn::parse2(other.into()).and_then(|text: LitStr| text.parse_with(Ident::parse_any)))
+            }
+        };
+        tokens.into_iter().flat_map(of_token).collect()
+    }
+
+    let tokens = marker.meta.require_list().map(|list| list.tokens.clone()).unwrap_or_default();
+    names(tokens).into_iter().filter(|name| OPTIONS.iter().all(|option| name != option)).collect()
 }
 
 fn exceptions(input: syn::parse::ParseStream<'_>, errors: &mut Errors) -> syn::Result<Vec<Ident>> {

@@ -1,0 +1,115 @@
+//! What the types that a policy names must be.
+//!
+//! Each trait only forwards to a public one, so that a misfit gets advice for the place where it was named.
+
+use std::any::TypeId;
+
+use super::{Call, Delegated, Outcome, Running};
+use crate::{BoxError, Decides, Id, PolicySubject};
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no identity that the cache can use",
+    label = "needs `PolicySubject`",
+    note = "add `#[derive(PolicySubject)]` to it, or to a newtype if it is of another crate"
+)]
+pub trait UserOrSubject {
+    fn identity(&self) -> Id;
+
+    fn record_type() -> TypeId;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: PolicySubject + ?Sized> UserOrSubject for T {
+    #[inline]
+    fn identity(&self) -> Id {
+        PolicySubject::identity(self)
+    }
+
+    fn record_type() -> TypeId {
+        <T as PolicySubject>::record_type()
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be an id",
+    label = "needs `PolicySubject`",
+    note = "add `#[derive(PolicySubject)]` to it, or convert it: `#[subject(id, with = ToString::to_string)]`"
+)]
+pub trait IdPart {
+    fn identity(&self) -> Id;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: PolicySubject + ?Sized> IdPart for T {
+    #[inline]
+    fn identity(&self) -> Id {
+        PolicySubject::identity(self)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not fit as the base of this policy",
+    label = "its `user`, `subject` or `context` is not this policy's",
+    note = "a base has `user = {U}`, and this policy's subject or none; if it has a `context`, give this policy the same"
+)]
+pub trait Base<U: ?Sized, S: ?Sized, C: ?Sized> {
+    fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome;
+
+    fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
+    where
+        Self: 'a;
+
+    fn follow<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Option<Delegated<'a>>, BoxError>
+    where
+        Self: 'a;
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Base<U, S, C> for P {
+    #[inline]
+    fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome {
+        <P as Decides<U, S, C>>::run(function, call)
+    }
+
+    fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
+    where
+        Self: 'a,
+    {
+        <P as Decides<U, S, C>>::start(function, call)
+    }
+
+    fn follow<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Option<Delegated<'a>>, BoxError>
+    where
+        Self: 'a,
+    {
+        <P as Decides<U, S, C>>::follow(function, call)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this policy cannot delegate to `{Self}`",
+    label = "its `user` or `context` is not this policy's",
+    note = "a delegate's policy has `user = {U}`; if it has a `context`, give this policy the same"
+)]
+pub trait Delegate<U: ?Sized, S: ?Sized, C: ?Sized> {
+    fn enter<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, subject: &'a S) -> Delegated<'a>
+    where
+        Self: 'a,
+        U: Sync,
+        S: Sync,
+        C: Sync;
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Delegate<U, S, C> for P {
+    #[inline]
+    fn enter<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, subject: &'a S) -> Delegated<'a>
+    where
+        Self: 'a,
+        U: Sync,
+        S: Sync,
+        C: Sync,
+    {
+        call.towards::<P, S>().subject(subject)
+    }
+}
