@@ -37,6 +37,8 @@ pub(super) struct Progress {
 /// A solo check's hold on the cache. Dropping it, also in a panic, hands over the answers.
 pub(crate) struct Solo<'a> {
     memory: &'a Memory,
+    /// The state's version, which changes only if the check is taken over.
+    version: u64,
     path: u64,
     /// The same answers by place: the bits that are known, and those that are true.
     found: [(u64, u64); QUICK_PLACES],
@@ -66,7 +68,7 @@ impl<'a> Solo<'a> {
         }
         state.solo = Some(start);
         memory.progress.path.store(1, Ordering::Relaxed);
-        Some(Self { memory, path: 1, found: Default::default() })
+        Some(Self { memory, version: state.version, path: 1, found: Default::default() })
     }
 
     /// Notes an answer, and says whether the check may run another condition.
@@ -98,7 +100,8 @@ impl Drop for Solo<'_> {
     fn drop(&mut self) {
         let mut state = self.memory.state.lock();
         self.memory.progress.interrupted.store(false, Ordering::Relaxed);
-        let Some(Start { slots, .. }) = state.solo.take() else { return self.end_taken_over(state) };
+        let is_own = state.version == self.version;
+        let Some(Start { slots, .. }) = state.solo.take_if(|_| is_own) else { return self.end_taken_over(state) };
         state.version += 1;
         let entries = state.entries.as_mut_slice();
         // An unused place has slot 0 and no bits.
@@ -131,12 +134,14 @@ impl Memory {
         while let Some(start) = state.solo {
             if state.version != version {
                 (version, since, has_asked) = (state.version, Instant::now(), false);
-            } else if since.elapsed() >= PATIENCE && !has_asked {
-                self.progress.interrupted.store(true, Ordering::SeqCst);
-                (since, has_asked) = (Instant::now(), true);
             } else if since.elapsed() >= PATIENCE {
-                self.take_over(&mut state, &start);
-                break;
+                // This also keeps another solo check from beginning until this one has ended.
+                self.progress.interrupted.store(true, Ordering::SeqCst);
+                if has_asked {
+                    self.take_over(&mut state, &start);
+                    break;
+                }
+                (since, has_asked) = (Instant::now(), true);
             }
             drop(state);
             pauses.next();
