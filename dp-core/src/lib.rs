@@ -37,6 +37,7 @@
 //! answer.
 
 mod ability;
+mod batch;
 mod bound;
 mod cache;
 mod check;
@@ -46,6 +47,7 @@ pub mod explain;
 mod grants;
 mod identity;
 pub mod limits;
+pub mod logic;
 pub mod mode;
 mod plan;
 mod policy;
@@ -55,6 +57,7 @@ pub mod store;
 pub mod table;
 
 pub use ability::{Ability, Allowed, UnknownAbility};
+pub use batch::{Batch, ForSubject, ForUser, Side};
 pub use bound::{Bound, HasContext, MaybeRef, bind};
 pub use cache::{AsCache, Ask, Cache, Stale};
 pub use denial::{AuthorizeError, Denial, Reason};

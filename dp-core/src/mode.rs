@@ -33,6 +33,10 @@ pub trait Errors: sealed::Sealed + Send + Sync + 'static {
     /// `T::default()` must allow nothing.
     #[doc(hidden)]
     fn answer<T: Default>(result: Result<T, Error>) -> Self::Answer<T>;
+
+    /// The same for one item of a filtered sequence.
+    #[doc(hidden)]
+    fn item<T>(result: Result<T, Error>) -> Option<Self::Answer<T>>;
 }
 
 impl Errors for Infallible {
@@ -43,6 +47,10 @@ impl Errors for Infallible {
     fn answer<T: Default>(result: Result<T, Error>) -> T {
         result.unwrap_or_default()
     }
+
+    fn item<T>(result: Result<T, Error>) -> Option<T> {
+        result.ok()
+    }
 }
 
 impl Errors for Fallible {
@@ -52,6 +60,10 @@ impl Errors for Fallible {
     #[inline]
     fn answer<T: Default>(result: Result<T, Error>) -> Result<T, Error> {
         result
+    }
+
+    fn item<T>(result: Result<T, Error>) -> Option<Result<T, Error>> {
+        Some(result)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The traits that `#[policy]` implements.
 
-use crate::check::{Call, Delegated, Outcome, Running};
+use crate::check::{Call, Delegated, Enlisted, Keys, Outcome, Running};
 use crate::mode::Mode;
 use crate::plan::Program;
 use crate::private::Tables;
@@ -56,6 +56,9 @@ pub trait Decides<U: ?Sized, S: ?Sized, C: ?Sized = ()>: Policy {
     fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
     where
         Self: 'a;
+
+    #[doc(hidden)]
+    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<Enlisted, BoxError>;
 
     #[doc(hidden)]
     fn follow<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Option<Delegated<'a>>, BoxError>

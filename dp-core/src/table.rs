@@ -122,6 +122,8 @@ pub struct Function {
     pub needs_user: bool,
     /// Whether it is an `async fn`.
     pub is_async: bool,
+    /// Whether it is a batch loader.
+    pub is_batched: bool,
     /// Whether it, or one of its facts, takes [`Ask`](crate::Ask).
     pub asks: bool,
     /// Whether it replaces the base policy's condition of the same name.
@@ -144,6 +146,14 @@ pub enum FunctionKind {
     BorrowedDelegate,
     /// Another subject, which is cached like a fact.
     OwnedDelegate,
+}
+
+impl FunctionKind {
+    /// Whether it is a delegate of either kind.
+    #[must_use]
+    pub const fn is_delegate(self) -> bool {
+        matches!(self, Self::BorrowedDelegate | Self::OwnedDelegate)
+    }
 }
 
 /// What a function can see, and so what its cache key holds.
@@ -187,12 +197,25 @@ pub enum Effect {
 impl Table {
     /// The indexes of the function and of every other that takes it as a fact, directly or not.
     pub(crate) fn with_dependents(&self, function: usize) -> Vec<usize> {
-        let mut found = vec![function];
+        self.closure(vec![function], |found, other| self.takes(other, found))
+    }
+
+    /// The indexes of every function whose result may hold, or rest on, a copy of the delegate's subject.
+    pub(crate) fn holders(&self, delegate: usize) -> Vec<usize> {
+        let sources = self.closure(vec![delegate], |found, other| self.takes(found, other));
+        self.closure(sources, |found, other| self.takes(other, found))
+    }
+
+    fn takes(&self, function: usize, input: usize) -> bool {
+        self.functions[function].inputs.contains(&(input as u16))
+    }
+
+    fn closure(&self, mut found: Vec<usize>, leads_to: impl Fn(usize, usize) -> bool) -> Vec<usize> {
         let mut next = 0;
-        while let Some(&input) = found.get(next) {
-            for (index, function) in self.functions.iter().enumerate() {
-                if function.inputs.contains(&(input as u16)) && !found.contains(&index) {
-                    found.push(index);
+        while let Some(&current) = found.get(next) {
+            for other in 0..self.functions.len() {
+                if leads_to(current, other) && !found.contains(&other) {
+                    found.push(other);
                 }
             }
             next += 1;

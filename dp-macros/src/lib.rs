@@ -26,19 +26,22 @@ use proc_macro::TokenStream;
 /// # Items
 /// | Attribute | On | Options |
 /// |---|---|---|
-/// | `#[condition]` | a function that gives `bool` | `score`, `likelihood`, `ttl`, `overrides` |
-/// | `#[fact]` | a function that gives any value | `score` |
-/// | `#[delegate]` | a function that gives another subject | `policy` (required), `score` |
+/// | `#[condition]` | a function that gives `bool` | `score`, `likelihood`, `ttl`, `overrides`, `batch` |
+/// | `#[fact]` | a function that gives any value | `score`, `batch` |
+/// | `#[delegate]` | a function that gives another subject | `policy` (required), `score`, `batch` |
 /// | `#[rule]` | a constant of type `Rule` | `enable(..)`, `prevent(..)`, `prevent_all`, `prevent_all(except(..))`, `enable_from(fact)` |
 ///
 /// A function may take `&User` or `Option<&User>`, `&Subject`, `&Context`, `&Ask<'_, Context>`, and any fact
 /// by its name. What it takes decides its scope, and so its cache key.
 ///
+/// With `batch = |..| key`, the closure takes those parameters, and the function is a batch loader: it takes
+/// the context and `&[Key]`, and returns a `HashMap<Key, Row>`, or for a condition a `HashSet<Key>`.
+///
 /// A rule is made of conditions, other rules, `!`, `&`, `|`, parentheses, `true`, `false`, `anonymous`,
 /// `can(ability)`, `delegate.condition` and `delegate.can(ability)`.
 ///
 /// # Generated
-/// For `ReportPolicy`: its function `bind`; `BoundReportPolicy`, with `can_x` and `authorize_x` for each
+/// For `ReportPolicy`: its functions `bind`, `for_user` and `for_subject`; `BoundReportPolicy`, with `can_x` and `authorize_x` for each
 /// ability and a predicate for each condition; and the enums `ReportAbility` and `ReportFunction`.
 #[proc_macro_attribute]
 pub fn policy(header: TokenStream, block: TokenStream) -> TokenStream {

@@ -1,8 +1,7 @@
 use super::Bound;
-use crate::check::{Arena, Check, Verdict, drive};
+use crate::check::now;
 use crate::explain::Explanation;
 use crate::mode::{Blocking, Errors};
-use crate::plan::Goal;
 use crate::private::Checks;
 use crate::{Ability, Allowed, AuthorizeError, Decides, Error};
 
@@ -32,62 +31,30 @@ where
 
     /// Makes the same check as [`can`](Self::can), and tells how it went.
     pub fn explain(&self, ability: impl Ability) -> Explanation {
-        let explained =
-            self.check(P::program().ability(ability.name()), true, |check, result| check.explanation(result));
-        explained.unwrap_or_else(|| self.explained_refusal(ability.name()))
+        now(self.explanation(ability.name()))
     }
 
     /// Every allowed ability.
     #[must_use]
     pub fn allowed_abilities(&self) -> E::Answer<Allowed> {
-        let allowed = P::program().abilities().filter_map(|goal| match self.decide(goal.index) {
-            Ok(allowed) => allowed.then(|| Ok(goal.name())),
-            Err(error) => Some(Err(error)),
-        });
-        E::answer(allowed.collect::<Result<_, _>>().map(Allowed))
+        E::answer(now(self.decide_all()))
     }
 
     #[doc(hidden)]
     #[inline]
     pub fn __answer(&self, goal: usize) -> E::Answer<bool> {
-        E::answer(self.decide(goal))
-    }
-
-    #[inline]
-    fn decide(&self, goal: usize) -> Result<bool, Error> {
-        let epoch = self.ask.memory.epoch();
-        self.answers.get(goal, epoch).map_or_else(|| self.decide_anew(goal, epoch), Ok)
+        E::answer(self.remembered(goal).map_or_else(|| self.decide_anew(goal), Ok))
     }
 
     #[inline(never)]
-    fn decide_anew(&self, goal: usize, epoch: u64) -> Result<bool, Error> {
-        let goal = P::program().goal(goal);
-        let answer = self.decide_quickly(goal).unwrap_or_else(|| self.decide_fully(goal))?;
-        self.answers.set(goal.index, epoch, answer);
-        Ok(answer)
+    fn decide_anew(&self, goal: usize) -> Result<bool, Error> {
+        self.decide_quickly(goal).unwrap_or_else(|| self.decide_slowly(goal))
     }
 
+    /// Apart, so that the quick path does not pay for its stack frame.
     #[inline(never)]
-    fn decide_fully(&self, goal: &'static Goal) -> Result<bool, Error> {
-        Ok(self.check(Some(goal), false, |_, result| result).transpose()? == Some(Verdict::Allowed))
-    }
-
-    /// `None` without a goal or a subject.
-    #[inline]
-    fn check<T>(
-        &self,
-        goal: Option<&'static Goal>,
-        journal: bool,
-        finish: impl FnOnce(&mut Check<'_>, Result<Verdict, Error>) -> T,
-    ) -> Option<T> {
-        let arena = Arena::default();
-        let (request, root) = self.request()?;
-        let mut check = Check::new(request, goal?, &arena);
-        if journal {
-            check.keep_journal();
-        }
-        let result = drive::blocking(&mut check, &root);
-        Some(finish(&mut check, result))
+    fn decide_slowly(&self, goal: usize) -> Result<bool, Error> {
+        now(self.decide_fully(goal))
     }
 }
 
@@ -109,15 +76,10 @@ where
         Self: 'b;
 
     fn can_named(&self, ability: &'static str) -> E::Answer<bool> {
-        E::answer(P::program().ability(ability).map_or(Ok(false), |goal| self.decide(goal.index)))
+        P::program().ability(ability).map_or_else(|| E::answer(Ok(false)), |goal| self.__answer(goal.index))
     }
 
     fn authorize_named(&self, ability: &'static str) -> Result<(), AuthorizeError> {
-        let goal = P::program().ability(ability);
-        if self.is_remembered_as_allowed(goal) {
-            return Ok(());
-        }
-        self.check(goal, false, |check, result| check.authorization(result))
-            .unwrap_or_else(|| Err(self.refusal(ability)))
+        now(self.authorization(ability))
     }
 }

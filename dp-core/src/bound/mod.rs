@@ -12,11 +12,12 @@ use answers::Answers;
 pub use arguments::{HasContext, MaybeRef};
 
 use crate::cache::Token;
-use crate::check::{Request, Typed, quick};
+use crate::check::{Arena, Check, Request, Typed, Verdict, quick};
 use crate::explain::Explanation;
+use crate::mode::Mode;
 use crate::plan::Goal;
 use crate::table::Scope;
-use crate::{AsCache, Ask, AuthorizeError, Decides, Denial, Error, HasPolicy, Policy, Reason};
+use crate::{Allowed, AsCache, Ask, AuthorizeError, Decides, Denial, Error, HasPolicy, Policy, Reason};
 
 /// Policy `P` for one user and one subject. Each policy's `bind` returns a wrapper that adds the `can_*`
 /// methods and dereferences to this.
@@ -81,6 +82,7 @@ where
     U: ?Sized,
     S: ?Sized,
     C: ?Sized,
+    M: Mode,
 {
     #[doc(hidden)]
     #[inline]
@@ -117,20 +119,82 @@ where
             user: user_token.unwrap_or(Token::NOBODY),
             subject: self.subject_token.unwrap_or_else(|| memory.token(P::subject_id(subject))),
             preferred: self.preferred,
+            is_async: M::ASYNC,
         };
-        Some((request, Typed { user, subject, context, policy: PhantomData }))
+        Some((request, Typed::new(user, Some(subject), context)))
+    }
+
+    #[inline]
+    fn remembered(&self, goal: usize) -> Option<bool> {
+        self.answers.get(goal, self.ask.memory.epoch())
     }
 
     /// The answer, unless it takes a full check.
     #[inline(always)]
-    fn decide_quickly(&self, goal: &'static Goal) -> Option<Result<bool, Error>> {
+    fn decide_quickly(&self, goal: usize) -> Option<Result<bool, Error>> {
         let Some((request, root)) = self.request() else { return Some(Ok(false)) };
-        quick::decide(&request, goal.first_plan(), |function| root.run_plain(function))
+        let (epoch, plan) = (self.ask.memory.epoch(), P::program().goal(goal).first_plan());
+        let result = quick::decide(&request, plan, |function| root.run_plain(function))?;
+        Some(result.inspect(|&answer| self.answers.set(goal, epoch, answer)))
     }
 
-    #[inline]
-    fn is_remembered_as_allowed(&self, goal: Option<&Goal>) -> bool {
-        goal.is_some_and(|goal| self.answers.get(goal.index, self.ask.memory.epoch()) == Some(true))
+    async fn decide_fully(&self, goal: usize) -> Result<bool, Error> {
+        let epoch = self.ask.memory.epoch();
+        let verdict = self.check(Some(P::program().goal(goal)), false, |_, result| result).await.transpose()?;
+        self.answers.set(goal, epoch, verdict == Some(Verdict::Allowed));
+        Ok(verdict == Some(Verdict::Allowed))
+    }
+
+    async fn decide(&self, goal: usize) -> Result<bool, Error> {
+        match self.remembered(goal).map(Ok).or_else(|| self.decide_quickly(goal)) {
+            Some(result) => result,
+            None => self.decide_fully(goal).await,
+        }
+    }
+
+    async fn decide_by_name(&self, ability: &'static str) -> Result<bool, Error> {
+        let Some(goal) = P::program().ability(ability) else { return Ok(false) };
+        self.decide(goal.index).await
+    }
+
+    async fn decide_all(&self) -> Result<Allowed, Error> {
+        let mut allowed = Vec::new();
+        for goal in Vec::from_iter(P::program().abilities()) {
+            allowed.extend(self.decide(goal.index).await?.then(|| goal.name()));
+        }
+        Ok(Allowed(allowed))
+    }
+
+    async fn authorization(&self, ability: &'static str) -> Result<(), AuthorizeError> {
+        let goal = P::program().ability(ability);
+        let quickly = |goal: &Goal| self.remembered(goal.index).map(Ok).or_else(|| self.decide_quickly(goal.index));
+        if goal.and_then(quickly).transpose()? == Some(true) {
+            return Ok(());
+        }
+        let checked = self.check(goal, false, |check, result| check.authorization(result)).await;
+        checked.unwrap_or_else(|| Err(self.refusal(ability)))
+    }
+
+    async fn explanation(&self, ability: &'static str) -> Explanation {
+        let explained = self.check(P::program().ability(ability), true, |check, result| check.explanation(result));
+        explained.await.unwrap_or_else(|| self.explained_refusal(ability))
+    }
+
+    /// `None` without a goal or a subject.
+    async fn check<T>(
+        &self,
+        goal: Option<&'static Goal>,
+        journal: bool,
+        report: fn(&mut Check<'_>, Result<Verdict, Error>) -> T,
+    ) -> Option<T> {
+        let arena = Arena::default();
+        let (request, root) = self.request()?;
+        let mut check = Check::new(request, goal?, &arena);
+        if journal {
+            check.keep_journal();
+        }
+        let result = check.finish(&root).await;
+        Some(report(&mut check, result))
     }
 
     /// The denial when there is nothing to check: no subject, or no rule that names the ability.

@@ -28,7 +28,7 @@ pub(crate) use token::Token;
 pub(crate) use wait::{Job, Signal};
 
 use crate::store::Store;
-use crate::{Error, Id};
+use crate::{Error, Id, Scope};
 
 /// The answers of conditions and the values of facts, shared by all policies. Usually one per request.
 ///
@@ -47,7 +47,7 @@ pub(crate) struct Memory {
     /// Counts invalidations, so that a bound policy can trust its own answers without the lock.
     epoch: AtomicU64,
     progress: Progress,
-    pub outside: Option<Box<Outside>>,
+    pub outside: Option<Arc<Outside>>,
 }
 
 impl Cache {
@@ -70,15 +70,7 @@ impl<C> Cache<C> {
     #[inline]
     #[must_use]
     pub const fn with_context(context: C) -> Self {
-        Self {
-            memory: Memory {
-                state: Lock::new(State::new()),
-                epoch: AtomicU64::new(0),
-                progress: Progress::new(),
-                outside: None,
-            },
-            context,
-        }
+        Self { memory: Memory::new(), context }
     }
 
     /// Also keeps the conditions that have a `ttl` in `store`, where other caches find them.
@@ -87,7 +79,7 @@ impl<C> Cache<C> {
     /// stands for, such as the tenant and the deployment.
     #[must_use]
     pub fn with_store(mut self, store: Arc<dyn Store>, namespace: &str) -> Self {
-        self.memory.outside = Some(Box::new(Outside::new(store, namespace)));
+        self.memory.outside = Some(Arc::new(Outside::new(store, namespace)));
         self
     }
 
@@ -137,6 +129,18 @@ impl<C> fmt::Debug for Cache<C> {
 
 impl Memory {
     #[inline]
+    const fn new() -> Self {
+        Self { state: Lock::new(State::new()), epoch: AtomicU64::new(0), progress: Progress::new(), outside: None }
+    }
+
+    /// A new memory with this one's store, and with what it knows under keys that hold nothing beyond `scope`.
+    pub fn narrowed_to(&self, scope: Scope) -> Self {
+        let narrowed = Self { outside: self.outside.clone(), ..Self::new() };
+        narrowed.lock().adopt(&mut self.lock(), scope);
+        narrowed
+    }
+
+    #[inline]
     pub fn lock(&self) -> Guard<'_, State> {
         let state = self.state.lock();
         if state.solo.is_some() { self.end_solo(state) } else { state }
@@ -147,6 +151,7 @@ impl Memory {
         self.epoch.load(Ordering::Acquire)
     }
 
+    #[inline]
     pub fn token(&self, id: Id) -> Token {
         Token::of(&id).unwrap_or_else(|| self.lock().intern(id))
     }

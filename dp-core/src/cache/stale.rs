@@ -76,11 +76,25 @@ impl Stale {
                 Some((table, functions)) if std::ptr::eq(*table, key.shelf.table) => key.shelf.mask(functions),
                 Some(_) => 0,
             };
-            if named | key.shelf.asking != 0 {
-                state.forget(slot, named | key.shelf.asking, &mut removed);
+            let copies = key.shelf.holding.iter().filter(|(target, mask)| *mask != 0 && self.concerns(target()));
+            let mask = copies.fold(named | key.shelf.asking, |all, (_, mask)| all | mask);
+            if mask != 0 {
+                state.forget(slot, mask, &mut removed);
             }
         }
+        state.forget_rows(&mut removed);
         (removed, None)
+    }
+
+    /// Whether a subject of `program` may have changed, so that a loaded copy of one cannot be trusted.
+    fn concerns(&self, program: &Program) -> bool {
+        match (self.function, &self.record) {
+            (Some(Located { table, index, .. }), _) => {
+                table.functions[index].scope.has_subject()
+                    && program.levels.iter().any(|it| std::ptr::eq(it.table, table))
+            }
+            (None, record) => record.as_ref().is_some_and(|(record_type, _)| *record_type == program.subject_type),
+        }
     }
 
     /// Whether the record's type is that of the user, and of the subject, among the sides that matter.

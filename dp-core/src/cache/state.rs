@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use super::solo::{Start, TakenOver};
 use super::token::{Interner, Token};
 use super::wait::Waiters;
-use crate::Id;
-use crate::plan::Shelf;
+use crate::plan::{Linked, Shelf};
+use crate::{Id, Scope};
 
 /// The value of a fact or of an owned delegate.
 pub(crate) type Value = Arc<dyn Any + Send + Sync>;
@@ -67,6 +67,8 @@ pub(super) struct Heap {
     /// Empty until the entries outgrow `INLINE`.
     slots: HashTable<Slot>,
     facts: Vec<Fact>,
+    /// What each batch loader has given, by its keys.
+    rows: Vec<(&'static Linked, Value)>,
     interner: Interner,
     waiters: Waiters,
 }
@@ -211,8 +213,43 @@ impl State {
         entry.known &= !mask;
         entry.truths &= !mask;
         entry.outdated |= entry.running & mask;
-        for bit in (0..u64::BITS).map(|index| 1 << index).filter(|bit| forgotten & bit != 0) {
+        for bit in bits(forgotten) {
             removed.extend(self.fact(slot, bit).and_then(|fact| fact.value.take()));
+        }
+    }
+
+    pub fn rows(&mut self, loader: &'static Linked, new: impl FnOnce() -> Value) -> Value {
+        let rows = &mut self.heap.get_or_insert_default().rows;
+        if let Some((_, found)) = rows.iter().find(|(known, _)| std::ptr::eq(*known, loader)) {
+            return Arc::clone(found);
+        }
+        Arc::clone(&rows.push_mut((loader, new())).1)
+    }
+
+    /// A row may be about any record. A load that is under way keeps writing to what was removed.
+    pub(super) fn forget_rows(&mut self, removed: &mut Vec<Value>) {
+        removed.extend(self.heap.iter_mut().flat_map(|heap| heap.rows.drain(..)).map(|(_, rows)| rows));
+    }
+
+    /// Copies what `other` knows under keys that hold nothing beyond `scope`.
+    pub(super) fn adopt(&mut self, other: &mut Self, scope: Scope) {
+        for slot in 0..other.entries.len() as Slot {
+            let entry = *other.entry(slot);
+            if entry.key.shelf.scope != scope && entry.key.shelf.scope != Scope::Global {
+                continue;
+            }
+            let [user, subject] = [entry.key.user, entry.key.subject].map(|token| match other.id(token) {
+                Some(id) => Some(Token::of(&id).unwrap_or_else(|| self.intern(id))),
+                None => (token == Token::NOBODY).then_some(token),
+            });
+            let (Some(user), Some(subject)) = (user, subject) else { continue };
+            let (own, _) = self.find(Key { user, subject, ..entry.key });
+            for bit in bits(entry.known) {
+                match other.value(slot, bit) {
+                    Some(value) => self.set_value(own, bit, value),
+                    None => self.set_truth(own, bit, entry.truths & bit != 0),
+                }
+            }
         }
     }
 
@@ -248,4 +285,8 @@ impl State {
     pub fn waiters(&mut self) -> &mut Waiters {
         &mut self.heap.get_or_insert_default().waiters
     }
+}
+
+fn bits(mask: u64) -> impl Iterator<Item = u64> {
+    (0..u64::BITS).map(|index| 1 << index).filter(move |bit| mask & bit != 0)
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use smallvec::SmallVec;
 
 use super::frame::Given;
-use super::{Check, Frame, NEVER_READ, Step};
+use super::{Check, Frame, NEVER_READ, Step, miswired};
 use crate::cache::{Token, Value};
 use crate::error::Limit;
 use crate::limits::MAX_SUBJECTS;
@@ -67,7 +67,7 @@ impl<'a> Check<'a> {
 
     /// Takes `Step::Follow`.
     pub(super) fn follow(&mut self, root: &dyn Frame<'a>, index: u32) -> Step {
-        let inputs = std::mem::take(&mut self.extras().inputs).into_vec();
+        let inputs = std::mem::take(&mut self.inputs).into_vec();
         let (inputs, rest) = &**self.arena.0.get_or_init(|| Box::new((inputs, Arena::default())));
         self.arena = rest;
         let &Atom { subject, index, function, .. } = self.atom(index);
@@ -112,6 +112,18 @@ impl<'a> Check<'a> {
         self.extras().outdated.clear();
     }
 
+    /// Gets a frame for each of the shape's subjects, so that functions that see no subject can run.
+    pub(super) fn reach_without_subjects(&mut self, root: &dyn Frame<'a>, shape: &Shape) -> Result<(), Error> {
+        for (subject, delegate, _) in shape.followed() {
+            let found = self.frame(root, subject).follow(delegate, Given::default());
+            let place = shape.program(subject).function(delegate).place();
+            let found = found.and_then(|found| found.ok_or_else(miswired));
+            let frame = found.map_err(|error| Error::at(ErrorKind::Failed, place, Some(error)))?.frame;
+            self.delegates().reached.push((Token::NOBODY, frame));
+        }
+        Ok(())
+    }
+
     fn link(&mut self, root: &dyn Frame<'a>, subject: u16, delegate: u16, inputs: &'a [Value]) -> Result<(), Error> {
         let place = self.delegates().shape.program(subject).function(delegate).place();
         let found = self.frame(root, subject).follow(delegate, Given { inputs, trail: None });
@@ -120,7 +132,7 @@ impl<'a> Check<'a> {
             return Ok(());
         };
 
-        let (own, token) = (self.request.subject, self.request.memory.token(found.id));
+        let (own, token) = (self.request.subject, found.id.map_or(Token::NOBODY, |id| self.request.memory.token(id)));
         let Delegates { shape, reached, .. } = self.delegates();
         let mut tokens = (0..).zip(std::iter::once(own).chain(reached.iter().map(|(token, _)| *token)));
         let target = match tokens.find(|&(at, known)| known == token && std::ptr::eq(shape.program(at), found.program))

@@ -1,64 +1,83 @@
-//! The two ways to take a check's steps. They differ only in how they wait.
+//! Taking a check's steps.
+//!
+//! There is one driver for blocking and async policies. For a blocking one it never yields, so [`now`]
+//! needs no executor.
+
+use std::pin::pin;
+use std::task::{Context, Poll, Waker};
 
 use super::{Check, Frame, Step, Verdict};
 use crate::store::{Lookup, Store};
 use crate::{Error, ErrorKind};
 
-pub(crate) fn blocking<'a>(check: &mut Check<'a>, root: &dyn Frame<'a>) -> Result<Verdict, Error> {
-    let mut step = check.begin(root);
-    loop {
-        step = match step {
-            Step::Run(atom) => check.run(root, atom),
-            Step::Done(verdict) => return check.end(Ok(verdict)),
-            Step::Failed(error) => return check.end(Err(error)),
-            Step::Follow(atom) => check.follow(root, atom),
-            Step::Wait(signal) => {
-                signal.wait();
-                check.advance()
-            }
-            Step::Get(get) => {
-                let lookup = check.store().map_or(Lookup::Unavailable, |store| store.get(&get.key));
-                check.recalled(*get, lookup)
-            }
-            Step::Put(put) => {
-                check.store().inspect(|store| store.put(&put.key, &put.ticket, put.answer));
-                check.advance()
-            }
-        };
+/// The result of a driver for a blocking policy.
+#[inline]
+pub(crate) fn now<T>(driver: impl Future<Output = T>) -> T {
+    match pin!(driver).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(result) => result,
+        Poll::Pending => unreachable!("the macro keeps async functions out of blocking policies"),
     }
 }
 
-pub(crate) async fn awaiting<'a>(check: &mut Check<'a>, root: &(dyn Frame<'a> + Sync)) -> Result<Verdict, Error> {
-    let mut step = check.begin(root);
-    loop {
-        step = match step {
-            Step::Run(atom) if check.atom(atom).function.meta.is_async => check.run_async(root, atom).await,
-            Step::Run(atom) => check.run(root, atom),
-            Step::Done(verdict) => return check.end(Ok(verdict)),
-            Step::Failed(error) => return check.end(Err(error)),
-            Step::Follow(atom) => check.follow(root, atom),
-            Step::Wait(signal) => {
-                signal.wait_async().await;
-                check.advance()
-            }
-            Step::Get(get) => {
-                let lookup = match check.store() {
-                    Some(store) => store.get_async(&get.key).await,
-                    None => Lookup::Unavailable,
-                };
-                check.recalled(*get, lookup)
-            }
-            Step::Put(put) => {
-                if let Some(store) = check.store() {
-                    store.put_async(&put.key, &put.ticket, put.answer).await;
-                }
-                check.advance()
-            }
-        };
-    }
+/// Where a check has got to without waiting.
+pub(crate) enum Stop {
+    Ended(Result<Verdict, Error>),
+    /// It needs the batch loader of this atom.
+    Load(u32),
+    /// It needs [`Check::wait`].
+    Wait(Step),
 }
 
 impl<'a> Check<'a> {
+    /// Takes this one check to its end.
+    pub async fn finish(&mut self, root: &impl Frame<'a>) -> Result<Verdict, Error> {
+        let mut step = self.begin(root);
+        loop {
+            step = match self.proceed(root, step) {
+                Stop::Ended(result) => return result,
+                Stop::Load(atom) => Box::pin(self.load_alone(root, atom)).await,
+                Stop::Wait(step) => self.wait(root, step).await,
+            };
+        }
+    }
+
+    /// Takes every step that needs no waiting.
+    pub fn proceed(&mut self, root: &dyn Frame<'a>, mut step: Step) -> Stop {
+        loop {
+            step = match step {
+                Step::Advance => self.advance(),
+                Step::Run(atom) if !self.atom(atom).function.meta.is_async => self.run(root, atom),
+                Step::Follow(atom) => self.follow(root, atom),
+                Step::Done(verdict) => return Stop::Ended(self.end(Ok(verdict))),
+                Step::Failed(error) => return Stop::Ended(self.end(Err(error))),
+                Step::Load(atom) => return Stop::Load(atom),
+                Step::Run(_) | Step::Wait(_) | Step::Get(_) | Step::Put(_) => return Stop::Wait(step),
+            };
+        }
+    }
+
+    /// Takes a step of [`Stop::Wait`].
+    pub async fn wait(&mut self, root: &impl Frame<'a>, step: Step) -> Step {
+        let is_async = self.request.is_async;
+        match (step, self.store()) {
+            (Step::Run(atom), _) => return self.run_async(root, atom).await,
+            (Step::Wait(signal), _) if is_async => signal.wait_async().await,
+            (Step::Wait(signal), _) => signal.wait(),
+            (Step::Get(get), store) => {
+                let lookup = match store {
+                    Some(store) if is_async => store.get_async(&get.key).await,
+                    Some(store) => store.get(&get.key),
+                    None => Lookup::Unavailable,
+                };
+                return self.recalled(*get, lookup);
+            }
+            (Step::Put(put), Some(store)) if is_async => store.put_async(&put.key, &put.ticket, put.answer).await,
+            (Step::Put(put), Some(store)) => store.put(&put.key, &put.ticket, put.answer),
+            _ => {}
+        }
+        Step::Advance
+    }
+
     fn store(&self) -> Option<&'a dyn Store> {
         self.request.memory.outside.as_ref().map(|outside| &*outside.store)
     }
@@ -69,9 +88,7 @@ impl<'a> Check<'a> {
         let Some(trail) = self.request.trail else { return result };
         let error = match result {
             Ok(Verdict::Allowed | Verdict::Denied) => return result,
-            Ok(Verdict::Circular) => {
-                Error::at(ErrorKind::Cycle, (self.goal.program.table().name, self.goal.name()), None)
-            }
+            Ok(Verdict::Stuck) => Error::at(ErrorKind::Cycle, (self.goal.program.table().name, self.goal.name()), None),
             Err(error) => error,
         };
         trail.failure.get_or_init(|| error.clone());

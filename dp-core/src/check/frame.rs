@@ -6,12 +6,14 @@ use std::any::Any;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::{Enlisted, Keys};
 use crate::cache::{Trail, Value};
 use crate::plan::Program;
 use crate::store::BoxFuture;
 use crate::{Ask, BoxError, Decides, Id};
 
 /// The result of a condition, a fact or an owned delegate.
+#[derive(Clone)]
 pub enum Found {
     Truth(bool),
     Value(Value),
@@ -24,7 +26,8 @@ pub type Running<'a> = BoxFuture<'a, Outcome>;
 pub struct Delegated<'a> {
     pub(crate) frame: Box<dyn Frame<'a> + Send + Sync + 'a>,
     pub(crate) program: &'static Program,
-    pub(crate) id: Id,
+    /// `None` in a check without subjects.
+    pub(crate) id: Option<Id>,
 }
 
 /// What a check hands to a function, beside the user, the subject and the context.
@@ -42,33 +45,28 @@ pub(crate) trait Frame<'a> {
     where
         'a: 'b;
 
+    fn enlist(&self, function: u16, given: &Given<'_>, keys: &mut Keys) -> Result<Enlisted, BoxError>;
+
     fn follow(&self, function: u16, given: Given<'a>) -> Result<Option<Delegated<'a>>, BoxError>;
 }
 
 /// All that a function can take. Generated code picks its arguments from it.
 pub struct Call<'a, U: ?Sized, S: ?Sized, C: ?Sized> {
     pub user: Option<&'a U>,
-    pub subject: &'a S,
+    pub subject: Option<&'a S>,
     pub context: &'a C,
     given: Given<'a>,
 }
 
 pub(crate) struct Typed<'a, P: ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> {
-    pub user: Option<&'a U>,
-    pub subject: &'a S,
-    pub context: &'a C,
-    pub policy: PhantomData<fn(&P)>,
-}
-
-/// A delegate whose subject is still to be named. As a step of its own, it lets `&Arc<S>` coerce to `&S`.
-pub struct Towards<'a, P: ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> {
     user: Option<&'a U>,
+    subject: Option<&'a S>,
     context: &'a C,
-    target: PhantomData<fn(&P, &S)>,
+    policy: PhantomData<fn(&P)>,
 }
 
 impl Found {
-    pub fn value(value: impl Any + Send + Sync) -> Self {
+    pub fn value<T: Any + Send + Sync>(value: T) -> Self {
         Self::Value(Arc::new(value))
     }
 }
@@ -87,6 +85,11 @@ impl<'a, U: ?Sized, S: ?Sized, C: ?Sized> Call<'a, U, S, C> {
     }
 
     #[inline]
+    pub fn known_subject(&self) -> Result<&'a S, BoxError> {
+        self.subject.ok_or_else(miswired)
+    }
+
+    #[inline]
     pub fn input<T: Any>(&self, position: usize) -> Result<&'a T, BoxError> {
         self.given.inputs.get(position).and_then(|value| value.downcast_ref()).ok_or_else(miswired)
     }
@@ -96,26 +99,31 @@ impl<'a, U: ?Sized, S: ?Sized, C: ?Sized> Call<'a, U, S, C> {
         Ok(Ask { memory: trail.memory, trail: Some(trail), context })
     }
 
-    #[inline]
-    pub fn towards<P: Decides<U, T, C> + ?Sized, T: ?Sized>(&self) -> Towards<'a, P, U, T, C> {
-        Towards { user: self.user, context: self.context, target: PhantomData }
+    /// The keys that a batch loader is called with.
+    pub fn keys<K: Any>(&self) -> Result<&'a [K], BoxError> {
+        self.input::<Vec<K>>(0).map(Vec::as_slice)
     }
-}
 
-impl<'a, P, U, S, C> Towards<'a, P, U, S, C>
-where
-    P: Decides<U, S, C> + ?Sized + 'a,
-    U: Sync + ?Sized,
-    S: Sync + ?Sized,
-    C: Sync + ?Sized,
-{
-    pub fn subject(self, subject: &'a S) -> Delegated<'a> {
-        let frame = Typed::<P, U, S, C> { user: self.user, subject, context: self.context, policy: PhantomData };
-        Delegated { frame: Box::new(frame), program: P::program(), id: P::subject_id(subject) }
+    /// The same user and context with a delegate's policy and subject.
+    pub(crate) fn enter<P: Decides<U, T, C> + ?Sized + 'a, T: Sync + ?Sized + 'a>(
+        &self,
+        subject: Option<&'a T>,
+    ) -> Delegated<'a>
+    where
+        U: Sync,
+        C: Sync,
+    {
+        let frame = Box::new(Typed::<P, U, T, C>::new(self.user, subject, self.context));
+        Delegated { frame, program: P::program(), id: subject.map(P::subject_id) }
     }
 }
 
 impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Typed<'a, P, U, S, C> {
+    #[inline]
+    pub fn new(user: Option<&'a U>, subject: Option<&'a S>, context: &'a C) -> Self {
+        Self { user, subject, context, policy: PhantomData }
+    }
+
     #[inline(always)]
     pub fn run_plain(&self, function: u16) -> Outcome {
         P::run(function.into(), self.call(Given::default()))
@@ -141,6 +149,10 @@ impl<'a, P: Decides<U, S, C> + ?Sized + 'a, U: ?Sized, S: ?Sized, C: ?Sized> Fra
         'a: 'b,
     {
         P::start(function.into(), self.call(given)).unwrap_or_else(|error| Box::pin(std::future::ready(Err(error))))
+    }
+
+    fn enlist(&self, function: u16, given: &Given<'_>, keys: &mut Keys) -> Result<Enlisted, BoxError> {
+        P::enlist(function.into(), self.call(*given), keys)
     }
 
     fn follow(&self, function: u16, given: Given<'a>) -> Result<Option<Delegated<'a>>, BoxError> {

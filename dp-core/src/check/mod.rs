@@ -4,11 +4,13 @@
 //! [`Step`], and a driver in `drive` takes it.
 
 mod delegates;
-pub(crate) mod drive;
+mod drive;
 mod frame;
+mod load;
 pub(crate) mod quick;
 mod recall;
 mod report;
+mod residual;
 mod run;
 
 use std::sync::Arc;
@@ -16,11 +18,13 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 pub(crate) use delegates::Arena;
+pub(crate) use drive::{Stop, now};
 pub use frame::{Call, Delegated, Found, Outcome, Running, miswired};
 pub(crate) use frame::{Frame, Typed};
+pub use load::{Enlisted, Keys};
 
-use crate::cache::{Claim, Job, Key, Memory, Published, Signal, Slot, State, Token, Trail, Value};
-use crate::plan::{Atom, Goal, Knowledge, Next, PlanRef, Role};
+use crate::cache::{Claim, Guard, Job, Key, Memory, Published, Signal, Slot, State, Token, Trail, Value};
+use crate::plan::{Atom, Goal, Knowledge, Linked, Next, PlanRef, Role};
 use crate::table::Scope;
 use crate::{Error, ErrorKind};
 
@@ -32,20 +36,26 @@ pub(crate) struct Request<'a> {
     pub user: Token,
     pub subject: Token,
     pub preferred: Option<Scope>,
+    /// Whether it waits by awaiting, and not by blocking.
+    pub is_async: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Verdict {
     Allowed,
     Denied,
-    /// Denied, because the answer depends on itself.
-    Circular,
+    /// Nothing more can be found out. Given a subject, that means the answer depends on itself.
+    Stuck,
 }
 
 /// What a check needs next. The numbers are atoms of its plan.
 pub(crate) enum Step {
     Done(Verdict),
     Failed(Error),
+    /// Look at the cache again.
+    Advance,
+    /// Call the function's batch loader. Nothing is claimed yet.
+    Load(u32),
     /// Run the function, which this check has claimed.
     Run(u32),
     /// Another check is running it.
@@ -63,12 +73,14 @@ pub(crate) struct Check<'a> {
     plan: PlanRef,
     knowledge: Knowledge,
     /// The entry of each of the plan's places.
-    slots: SmallVec<[Slot; 12]>,
+    slots: SmallVec<[Slot; 8]>,
     /// The state's version and generation when it was last read.
     version: u64,
     generation: u64,
     /// The function of `Step::Run`.
     claim: Option<Claim<'a>>,
+    /// Its arguments.
+    inputs: SmallVec<[Value; 1]>,
     arena: &'a Arena,
     extras: Option<Box<Extras<'a>>>,
 }
@@ -77,8 +89,6 @@ pub(crate) struct Check<'a> {
 #[derive(Default)]
 struct Extras<'a> {
     delegates: Option<delegates::Delegates<'a>>,
-    /// The arguments of the function that is about to run.
-    inputs: SmallVec<[Value; 2]>,
     /// Values that were invalidated while they loaded. Only this check may use them.
     outdated: Vec<(u32, Value)>,
     recalls: Vec<recall::Recall>,
@@ -98,6 +108,7 @@ impl<'a> Check<'a> {
             version: NEVER_READ,
             generation: NEVER_READ,
             claim: None,
+            inputs: SmallVec::new(),
             extras: None,
             request,
             goal,
@@ -106,11 +117,11 @@ impl<'a> Check<'a> {
     }
 
     #[inline]
-    fn begin(&mut self, root: &dyn Frame<'a>) -> Step {
+    pub fn begin(&mut self, root: &dyn Frame<'a>) -> Step {
         if self.plan.has_free_link {
             self.follow_free_delegates(root);
         }
-        self.advance()
+        Step::Advance
     }
 
     #[inline]
@@ -127,7 +138,7 @@ impl<'a> Check<'a> {
             let step = match self.plan.next(&self.knowledge, self.request.preferred) {
                 Next::Decided(true) => Some(Step::Done(Verdict::Allowed)),
                 Next::Decided(false) => Some(Step::Done(Verdict::Denied)),
-                Next::Circular => Some(Step::Done(Verdict::Circular)),
+                Next::Stuck => Some(Step::Done(Verdict::Stuck)),
                 Next::Find(atom) => self.claim_if_plain(atom, state).or_else(|| self.approach(atom, state)),
             };
             if let Some(step) = step {
@@ -155,10 +166,7 @@ impl<'a> Check<'a> {
     /// The common case of `approach`: a function that needs nothing, and that nobody has touched.
     #[inline]
     fn claim_if_plain(&mut self, index: u32, state: &mut State) -> Option<Step> {
-        let atom = self.atom(index);
-        let &slot = self.slots.get(atom.place as usize).filter(|_| atom.is_plain)?;
-        self.claim = Some(Claim::take(self.request.memory, state, slot, atom.bit)?);
-        Some(Step::Run(index))
+        (self.atom(index).is_plain && self.claim(index, true, state)).then_some(Step::Run(index))
     }
 
     /// The first step towards an atom, which may be to load one of its inputs. `None` if the cache has it.
@@ -181,59 +189,83 @@ impl<'a> Check<'a> {
                     return Some(Step::Get(get));
                 }
             }
-            match (self.gather_inputs(index, state), slot) {
-                (Err(missing), _) => index = missing,
-                (Ok(_), None) => return Some(Step::Follow(index)),
-                (Ok(current), Some(slot)) => {
-                    self.claim = Some(Claim::take(self.request.memory, state, slot, bit)?);
-                    state.entry(slot).outdated |= if current { 0 } else { bit };
-                    return Some(Step::Run(index));
+            match self.gather_inputs(index, state) {
+                Err(missing) => index = missing,
+                Ok(_) if role == Role::Link => return Some(Step::Follow(index)),
+                Ok(_) if function.meta.is_batched => {
+                    self.inputs.clear();
+                    return Some(Step::Load(index));
                 }
+                Ok(current) => return self.claim(index, current, state).then_some(Step::Run(index)),
             }
         }
     }
 
     /// Whether all of the atom's inputs are current, or the first one that is not loaded.
+    #[inline]
     fn gather_inputs(&mut self, index: u32, state: &mut State) -> Result<bool, u32> {
         let mut current = true;
-        let Extras { inputs, outdated, .. } = &mut **self.extras.get_or_insert_default();
         for &input in &self.plan.atoms[index as usize].inputs {
             let atom = &self.plan.atoms[input as usize];
             let value = state.value(self.slots[atom.place as usize], atom.bit).or_else(|| {
                 current = false;
-                outdated.iter().find(|(atom, _)| *atom == input).map(|(_, value)| Arc::clone(value))
+                let mut outdated = self.extras.iter().flat_map(|extras| &extras.outdated);
+                outdated.find(|(atom, _)| *atom == input).map(|(_, value)| Arc::clone(value))
             });
             let Some(value) = value else {
-                inputs.clear();
+                self.inputs.clear();
                 return Err(input);
             };
-            inputs.push(value);
+            self.inputs.push(value);
         }
         Ok(current)
     }
 
-    /// Takes the result of `Step::Run`.
+    /// False if the function is known or running. What rests on inputs that are not `current` is not cached.
     #[inline]
-    fn publish(&mut self, index: u32, found: Found) -> Step {
-        let (truth, value) = match found {
-            Found::Truth(truth) => (truth, None),
+    fn claim(&mut self, index: u32, current: bool, state: &mut State) -> bool {
+        let &Atom { place, bit, .. } = self.atom(index);
+        let slot = self.slots[place as usize];
+        self.claim = Claim::take(self.request.memory, state, slot, bit);
+        if self.claim.is_some() && !current {
+            state.entry(slot).outdated |= bit;
+        }
+        self.claim.is_some()
+    }
+
+    /// Ends the claim with its result. Gives the locked cache, unless the outside store is owed the answer.
+    #[inline]
+    fn keep(&mut self, index: u32, found: Found) -> Result<Guard<'a, State>, Box<recall::Put>> {
+        let (truth, value) = match &found {
+            Found::Truth(truth) => (*truth, None),
             Found::Value(value) => (true, Some(value)),
         };
         self.knowledge.learn(index, truth);
-        let Some(claim) = self.claim.take() else { return self.advance() };
-        let Published { mut state, is_current } = claim.publish(truth, value.as_ref());
+        let Some(claim) = self.claim.take() else { return Ok(self.request.memory.lock()) };
+        let Published { state, is_current } = claim.publish(truth, value);
         if !is_current {
-            self.extras().outdated.extend(value.clone().map(|value| (index, value)));
+            self.extras().outdated.extend(value.map(|value| (index, Arc::clone(value))));
         } else if let Some(put) = self.offer(index, truth) {
-            return Step::Put(put);
+            return Err(put);
         } else if state.version == self.version + 1 {
             self.version = state.version;
         }
-        self.next(&mut state)
+        Ok(state)
+    }
+
+    /// Ends the claim without a result.
+    pub fn give_up(&mut self, error: Error) -> Step {
+        self.claim = None;
+        Step::Failed(error)
+    }
+
+    /// Whether the function could still bear on the answer, as far as this plan shows.
+    pub fn may_need(&self, function: &Linked) -> bool {
+        self.plan.still_open(&self.knowledge).any(|atom| std::ptr::eq(atom.function, function))
     }
 
     #[inline]
-    fn atom(&self, index: u32) -> &Atom {
+    pub fn atom(&self, index: u32) -> &Atom {
         &self.plan.atoms[index as usize]
     }
 

@@ -30,7 +30,7 @@ pub(crate) fn decide(
     let mut turn = memo.turn(plan, Situation { word, anonymous, preferred: request.preferred })?;
     if let Next::Decided(answer) = turn.next {
         return Some(Ok(answer));
-    } else if running != 0 || turn.next == Next::Circular {
+    } else if running != 0 || turn.next == Next::Stuck {
         return None;
     }
 
@@ -44,5 +44,5 @@ pub(crate) fn decide(
         let may_go_on = solo.note(turn, truth);
         turn = turn.after(plan, truth).filter(|turn| may_go_on || matches!(turn.next, Next::Decided(_)))?;
     }
-    (turn.next != Next::Circular).then_some(Ok(turn.next == Next::Decided(true)))
+    (turn.next != Next::Stuck).then_some(Ok(turn.next == Next::Decided(true)))
 }

@@ -65,7 +65,7 @@ impl Check<'_> {
     pub fn authorization(&self, result: Result<Verdict, Error>) -> Result<(), AuthorizeError> {
         let reason = match result? {
             Verdict::Allowed => return Ok(()),
-            Verdict::Circular => Reason::Circular,
+            Verdict::Stuck => Reason::Circular,
             Verdict::Denied => {
                 let mut rules = self.plan.rules.iter().zip(self.plan.rule_values(&self.knowledge));
                 let found =

@@ -4,25 +4,14 @@ use std::sync::OnceLock;
 
 use super::frame::Given;
 use super::{Check, Frame, Outcome, Step};
+use crate::Error;
 use crate::cache::Trail;
 use crate::error::Limit;
 use crate::limits::MAX_ASK_DEPTH;
-use crate::{Error, ErrorKind};
 
 impl<'a> Check<'a> {
     #[inline]
     pub(super) fn run(&mut self, root: &dyn Frame<'a>, index: u32) -> Step {
-        let atom = self.atom(index);
-        if self.extras.is_some() || !atom.is_plain {
-            return self.run_with_extras(root, index);
-        }
-        match root.run(atom.index, &Given::default()) {
-            Ok(found) => self.publish(index, found),
-            Err(error) => self.conclude(index, None, Err(error)),
-        }
-    }
-
-    fn run_with_extras(&mut self, root: &dyn Frame<'a>, index: u32) -> Step {
         let trail = match self.prepare(index) {
             Ok(trail) => trail,
             Err(error) => return Step::Failed(error),
@@ -32,7 +21,7 @@ impl<'a> Check<'a> {
         self.conclude(index, trail, outcome)
     }
 
-    pub(super) async fn run_async(&mut self, root: &(dyn Frame<'a> + Sync), index: u32) -> Step {
+    pub(super) async fn run_async(&mut self, root: &impl Frame<'a>, index: u32) -> Step {
         let trail = match self.prepare(index) {
             Ok(trail) => trail,
             Err(error) => return Step::Failed(error),
@@ -61,23 +50,22 @@ impl<'a> Check<'a> {
 
     #[inline]
     fn given<'b>(&'b self, trail: Option<&'b Trail<'b>>) -> Given<'b> {
-        Given { inputs: self.extras.as_ref().map_or(&[], |extras| &extras.inputs), trail }
+        Given { inputs: &self.inputs, trail }
     }
 
-    fn conclude(&mut self, index: u32, trail: Option<Trail<'a>>, outcome: Outcome) -> Step {
-        if let Some(extras) = &mut self.extras {
-            extras.inputs.clear();
-        }
+    /// Takes what the function returned.
+    #[inline]
+    pub(super) fn conclude(&mut self, index: u32, trail: Option<Trail<'a>>, outcome: Outcome) -> Step {
+        self.inputs.clear();
         let result = match trail.and_then(|trail| trail.failure.into_inner()) {
             Some(asked) => Err(asked),
-            None => {
-                outcome.map_err(|error| Error::at(ErrorKind::Failed, self.atom(index).function.place(), Some(error)))
-            }
+            None => outcome.map_err(|error| self.failure(index, error)),
         };
         self.note_run(index, result.as_ref().ok());
-        match result {
-            Ok(found) => self.publish(index, found),
-            Err(error) => Step::Failed(error),
+        match result.map(|found| self.keep(index, found)) {
+            Ok(Ok(mut state)) => self.next(&mut state),
+            Ok(Err(put)) => Step::Put(put),
+            Err(error) => self.give_up(error),
         }
     }
 }

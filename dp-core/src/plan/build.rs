@@ -30,7 +30,15 @@ enum Shared {
     },
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Subjects {
+    Given,
+    /// There are none, so whatever needs one cannot be found out.
+    Any,
+}
+
 struct Builder {
+    subjects: Subjects,
     shape: Shape,
     may_loop: bool,
     draft: Draft,
@@ -44,8 +52,9 @@ struct Builder {
     rules: Vec<RuleUse>,
 }
 
-pub(super) fn plan(question: Question, shape: Shape) -> Plan {
+pub(super) fn plan(question: Question, shape: Shape, subjects: Subjects) -> Plan {
     let mut builder = Builder {
+        subjects,
         may_loop: matches!(question, Question::Ability(_)) && shape.may_loop(),
         shape,
         draft: Draft::new(),
@@ -85,7 +94,7 @@ pub(super) fn plan(question: Question, shape: Shape) -> Plan {
     Plan {
         is_quick: shape.len() == 1 && places.len() <= QUICK_PLACES && atoms.iter().all(is_quick),
         for_anonymous,
-        has_free_link: atoms.iter().any(|atom| atom.role == Role::Link && atom.inputs.is_empty()),
+        has_free_link: atoms.iter().any(|atom| atom.role == Role::Link && atom.inputs.is_empty() && atom.can_be_found),
         formula: draft.clone().simplified(root),
         rule_formula: OnceCell::new(),
         memo: None,
@@ -93,6 +102,7 @@ pub(super) fn plan(question: Question, shape: Shape) -> Plan {
         atoms,
         places,
         rules,
+        root,
         draft,
     }
 }
@@ -139,6 +149,10 @@ impl Builder {
                     Link::To(subject) if !self.may_loop => {
                         parts.push(self.gate(Shared::Unaffected { subject, ability, effect }));
                     }
+                    Link::Maybe(target) => {
+                        let affected = !self.gate(Shared::Unaffected { subject: target, ability, effect });
+                        parts.push(!self.if_present(subject, delegate, affected));
+                    }
                     Link::To(_) | Link::Absent => {}
                 }
             }
@@ -154,9 +168,7 @@ impl Builder {
             if !std::mem::replace(&mut seen[usize::from(subject)], true) {
                 reached.push(subject);
                 for &delegate in self.delegates_for(subject, ability) {
-                    if let Link::To(target) = self.shape.link(subject, delegate) {
-                        pending.push(target);
-                    }
+                    pending.extend(self.shape.link(subject, delegate).target());
                 }
             }
         }
@@ -235,7 +247,16 @@ impl Builder {
             Link::NotFollowed => self.link(subject, delegate),
             Link::Absent => Edge::FALSE,
             Link::To(target) => ask(self, target),
+            Link::Maybe(target) => {
+                let inner = ask(self, target);
+                self.if_present(subject, delegate, inner)
+            }
         }
+    }
+
+    fn if_present(&mut self, subject: u16, delegate: u16, inner: Edge) -> Edge {
+        let presence = self.add_atom(Role::Presence, subject, delegate, 0, Vec::new());
+        self.draft.all(vec![Edge::to(Node::Atom(presence)), inner])
     }
 
     /// A condition or rule of the subject's policy, from `first_level` down to its last base.
@@ -304,7 +325,10 @@ impl Builder {
         needs.sort_unstable();
         needs.dedup();
         let function = self.shape.program(subject).function(index);
-        let is_plain = role != Role::Link && inputs.is_empty() && !function.meta.asks && function.meta.ttl.is_none();
+        let meta = function.meta;
+        let is_plain = role != Role::Link && inputs.is_empty() && !meta.asks && !meta.is_batched && meta.ttl.is_none();
+        let is_function = matches!(role, Role::Condition | Role::Value);
+        let can_be_found = self.subjects == Subjects::Given || is_function && !meta.scope.has_subject();
         self.atoms.push(Atom {
             role,
             function,
@@ -313,6 +337,7 @@ impl Builder {
             place,
             bit: function.bit,
             is_plain,
+            can_be_found,
             inputs: inputs.into(),
             needs: needs.into(),
         });

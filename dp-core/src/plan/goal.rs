@@ -4,8 +4,10 @@ use std::sync::Arc;
 use ahash::{AHashMap, RandomState};
 use once_cell::sync::OnceCell;
 
+use super::build::Subjects;
 use super::memo::Memo;
 use super::{Plan, Program, Shape, build};
+use crate::Error;
 
 /// Plans are kept for this many shapes of one goal. Further shapes are planned anew in each check.
 const KEPT_SHAPES: usize = 128;
@@ -27,6 +29,7 @@ pub(crate) struct Goal {
     /// Its position among the program's goals.
     pub index: usize,
     first: OnceCell<Box<Plan>>,
+    for_any_subject: OnceCell<Box<Plan>>,
     by_shape: OnceCell<Box<[OnceCell<Box<Plan>>]>>,
 }
 
@@ -56,7 +59,7 @@ impl Deref for PlanRef {
 
 impl PlanRef {
     pub fn temporary(question: Question, shape: &Shape) -> Self {
-        Self::Temporary(Arc::new(build::plan(question, shape.clone())))
+        Self::Temporary(Arc::new(build::plan(question, shape.clone(), Subjects::Given)))
     }
 }
 
@@ -81,6 +84,15 @@ impl Goal {
         PlanRef::temporary(self.question, shape)
     }
 
+    /// The plan in which whatever depends on a subject stays open.
+    pub fn plan_for_any_subject(&self) -> Result<&Plan, Error> {
+        let plan = self.for_any_subject.get_or_try_init(|| {
+            let shape = Shape::of_every_path(self.program, 0)?;
+            Ok(Box::new(build::plan(self.question, shape, Subjects::Any)))
+        });
+        plan.map(Box::as_ref)
+    }
+
     pub fn name(&self) -> &'static str {
         match self.question {
             Question::Ability(name) => name,
@@ -89,7 +101,7 @@ impl Goal {
     }
 
     fn plan_to_keep(&self, shape: Shape) -> Box<Plan> {
-        let plan = build::plan(self.question, shape);
+        let plan = build::plan(self.question, shape, Subjects::Given);
         Box::new(Plan { memo: Memo::for_atoms(plan.atoms.len()), ..plan })
     }
 }
@@ -145,7 +157,14 @@ impl Goals {
             {
                 continue;
             }
-            goals.all.push(Goal { program, question, index, first: OnceCell::new(), by_shape: OnceCell::new() });
+            goals.all.push(Goal {
+                program,
+                question,
+                index,
+                first: OnceCell::new(),
+                for_any_subject: OnceCell::new(),
+                by_shape: OnceCell::new(),
+            });
         }
         goals
     }

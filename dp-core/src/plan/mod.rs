@@ -5,6 +5,7 @@
 
 mod build;
 mod exact;
+mod export;
 mod formula;
 mod goal;
 mod knowledge;
@@ -41,6 +42,8 @@ pub(crate) enum Role {
     Value,
     /// Whatever a delegate that is not yet followed will add.
     Link,
+    /// Whether a delegate is present, in a plan for any subject.
+    Presence,
 }
 
 /// One function on one subject.
@@ -55,8 +58,10 @@ pub(crate) struct Atom {
     pub place: u32,
     /// The function's bit in that place.
     pub bit: u64,
-    /// Whether it only has to be called: it has no inputs, no `Ask` and no `ttl`.
+    /// Whether it only has to be called: it has no inputs, `Ask`, batch loader or `ttl`.
     pub is_plain: bool,
+    /// False if it needs a subject, in a plan for any subject.
+    pub can_be_found: bool,
     /// The atoms of its parameters.
     pub inputs: Box<[u32]>,
     /// Every value that must be loaded before it runs, directly or not.
@@ -122,6 +127,7 @@ pub(crate) struct Plan {
     formula: Formula,
     /// The formula before it was simplified, in which each rule still has its own gate.
     draft: Draft,
+    root: Edge,
     rule_formula: OnceCell<Formula>,
     memo: Option<Memo>,
 }
@@ -152,6 +158,14 @@ impl Plan {
     #[inline]
     pub fn quick_memo(&self) -> Option<&Memo> {
         self.memo.as_ref().filter(|_| self.is_quick)
+    }
+
+    /// The atoms that can still bear on the answer, with the facts that they need. There may be more.
+    pub fn still_open<'a>(&'a self, knowledge: &'a Knowledge) -> impl Iterator<Item = &'a Atom> {
+        let open = schedule::open(&self.formula, &self.atoms, knowledge);
+        let open = self.indexes().filter(move |atom| open >> (atom % 64) & 1 == 1);
+        let with_needs = open.flat_map(|atom| self.atoms[atom as usize].needs.iter().copied().chain([atom]));
+        with_needs.filter(|&atom| knowledge.get(atom).is_none()).map(|atom| &self.atoms[atom as usize])
     }
 
     /// Whether each of `rules` holds, as far as that is known.

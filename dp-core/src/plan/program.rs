@@ -5,6 +5,7 @@ use ahash::AHashMap;
 use once_cell::sync::{Lazy, OnceCell};
 
 use super::goal::Goals;
+use crate::logic::Declared;
 use crate::table::{Function, FunctionKind, Scope, Table};
 
 /// What generated code tells the runtime about a policy, beside its table.
@@ -32,6 +33,7 @@ pub struct Program {
     pub(crate) free_delegates: Vec<u16>,
     /// For each function, the one that runs in its place: itself, unless it is overridden.
     pub(crate) effective: Vec<u16>,
+    pub(crate) subject_type: TypeId,
     pub(super) goals: OnceCell<Goals>,
 }
 
@@ -67,6 +69,8 @@ pub(crate) struct Shelf {
     pub functions: Vec<u16>,
     /// The bits of the functions that ask.
     pub asking: u64,
+    /// For each delegate's policy, the bits of the functions that may hold a copy of its subject.
+    pub holding: Vec<(fn() -> &'static Program, u64)>,
 }
 
 impl Shelf {
@@ -78,6 +82,10 @@ impl Shelf {
 }
 
 impl Linked {
+    pub fn declared(&self) -> Declared {
+        Declared { table: self.shelf.table, index: self.own_index.into() }
+    }
+
     /// The names of the policy and the function, for errors.
     pub fn place(&self) -> (&'static str, &'static str) {
         (self.shelf.table.name, self.meta.name)
@@ -110,7 +118,15 @@ impl Program {
         let is_free = |meta: &Function| meta.kind == FunctionKind::BorrowedDelegate && meta.inputs.is_empty();
         let free_delegates = delegates.clone().filter(|(_, it)| is_free(it.meta)).map(|(index, _)| index).collect();
         let delegates = delegates.map(|(index, _)| index).collect();
-        Self { levels, functions, delegates, free_delegates, effective, goals: OnceCell::new() }
+        Self {
+            levels,
+            functions,
+            delegates,
+            free_delegates,
+            effective,
+            subject_type: wiring.subject_type,
+            goals: OnceCell::new(),
+        }
     }
 
     /// The program of one instance of a generic policy, which cannot have a static of its own.
@@ -147,7 +163,16 @@ fn link_functions(wiring: &Wiring) -> Vec<&'static Linked> {
         let scope = function.scope;
         let with_room = shelves.iter().position(|shelf| shelf.scope == scope && shelf.functions.len() < 64);
         let shelf = with_room.unwrap_or_else(|| {
-            shelves.push(Shelf { table, home, scope, user_type, subject_type, functions: Vec::new(), asking: 0 });
+            shelves.push(Shelf {
+                table,
+                home,
+                scope,
+                user_type,
+                subject_type,
+                functions: Vec::new(),
+                asking: 0,
+                holding: Vec::new(),
+            });
             shelves.len() - 1
         });
         let bit = 1 << shelves[shelf].functions.len();
@@ -156,11 +181,16 @@ fn link_functions(wiring: &Wiring) -> Vec<&'static Linked> {
         shelves[shelf].functions.push(index);
     }
 
+    let delegates = table.functions.iter().enumerate().filter(|(_, function)| function.kind.is_delegate());
+    for ((delegate, _), &target) in delegates.zip(&wiring.delegates) {
+        let holders = table.holders(delegate);
+        shelves.iter_mut().for_each(|shelf| shelf.holding.push((target, shelf.mask(&holders))));
+    }
+
     let shelves: &'static [Shelf] = shelves.leak();
     let mut targets = wiring.delegates.iter().copied();
     let linked = (0..).zip(table.functions).zip(places).map(|((own_index, meta), (shelf, bit))| {
-        let is_delegate = matches!(meta.kind, FunctionKind::BorrowedDelegate | FunctionKind::OwnedDelegate);
-        let target = if is_delegate { targets.next() } else { None };
+        let target = if meta.kind.is_delegate() { targets.next() } else { None };
         Linked { meta, own_index, shelf: &shelves[shelf], bit, target }
     });
     linked.collect::<Vec<_>>().leak().iter().collect()

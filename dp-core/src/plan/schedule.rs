@@ -17,8 +17,8 @@ const NO_PICK: u32 = u32::MAX;
 pub(crate) enum Next {
     Decided(bool),
     Find(u32),
-    /// Nothing is left to find out, and the answer still waits on itself.
-    Circular,
+    /// Nothing more can be found out: the answer waits on itself, or on a subject that is not given.
+    Stuck,
 }
 
 /// What is known or expected of a gate or an edge.
@@ -50,13 +50,15 @@ impl Outlook {
 }
 
 pub(super) fn next(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge, preferred: Option<Scope>) -> Next {
-    let mut sweep = Sweep { formula, atoms, knowledge, preferred, gates: SmallVec::new() };
-    sweep.run();
+    let sweep = Sweep::new(formula, atoms, knowledge, preferred);
     let root = sweep.edge(formula.roots[0]);
     match root.value {
         Some(value) => Next::Decided(value),
-        None if root.pick == NO_PICK => Next::Circular,
-        None if root.repeats && exact::is_irrelevant(root.pick, root.open, formula, &sweep.gates, knowledge) => {
+        None if root.pick == NO_PICK => Next::Stuck,
+        None if root.repeats
+            && atoms.iter().all(|atom| atom.can_be_found)
+            && exact::is_irrelevant(root.pick, root.open, formula, &sweep.gates, knowledge) =>
+        {
             let mut knowledge = knowledge.clone();
             knowledge.learn(root.pick, false);
             next(formula, atoms, &knowledge, preferred)
@@ -65,10 +67,14 @@ pub(super) fn next(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge, pre
     }
 }
 
+/// The atoms that are open in the root, as bits modulo 64.
+pub(super) fn open(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> u64 {
+    Sweep::new(formula, atoms, knowledge, None).edge(formula.roots[0]).open
+}
+
 /// The value of each root, as far as it is known.
 pub(super) fn values(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> Vec<Option<bool>> {
-    let mut sweep = Sweep { formula, atoms, knowledge, preferred: None, gates: SmallVec::new() };
-    sweep.run();
+    let sweep = Sweep::new(formula, atoms, knowledge, None);
     formula.roots.iter().map(|&root| sweep.edge(root).value).collect()
 }
 
@@ -80,7 +86,14 @@ struct Sweep<'a> {
     gates: SmallVec<[Outlook; 64]>,
 }
 
-impl Sweep<'_> {
+impl<'a> Sweep<'a> {
+    #[inline(always)]
+    fn new(formula: &'a Formula, atoms: &'a [Atom], knowledge: &'a Knowledge, preferred: Option<Scope>) -> Self {
+        let mut sweep = Self { formula, atoms, knowledge, preferred, gates: SmallVec::new() };
+        sweep.run();
+        sweep
+    }
+
     fn run(&mut self) {
         self.gates.resize(self.formula.gates.len(), Outlook::STUCK);
         if !self.formula.cyclic {
@@ -148,6 +161,7 @@ impl Sweep<'_> {
             Node::Anonymous => Outlook::settled(self.knowledge.anonymous != edge.negated),
             Node::Atom(atom) => match self.knowledge.get(atom) {
                 Some(value) => Outlook::settled(value != edge.negated),
+                None if !self.atoms[atom as usize].can_be_found => Outlook::STUCK,
                 None => {
                     let found = &self.atoms[atom as usize];
                     let cost = LEAST_COST + found.score(self.preferred) as f32 + self.cost_to_load(found.needs.iter());
@@ -173,7 +187,7 @@ impl Sweep<'_> {
     }
 
     #[inline]
-    fn cost_to_load<'a>(&self, facts: impl Iterator<Item = &'a u32>) -> f32 {
+    fn cost_to_load<'b>(&self, facts: impl Iterator<Item = &'b u32>) -> f32 {
         let missing = facts.filter(|&&fact| self.knowledge.get(fact).is_none());
         missing.map(|&fact| self.atoms[fact as usize].score(self.preferred) as f32).sum()
     }

@@ -1,6 +1,9 @@
 use smallvec::SmallVec;
 
 use super::Program;
+use crate::Error;
+use crate::error::Limit;
+use crate::limits::MAX_SUBJECTS;
 
 /// Where a delegate leads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -9,6 +12,17 @@ pub(crate) enum Link {
     Absent,
     /// To this one of the shape's subjects.
     To(u16),
+    /// The same, if it is present. Only a shape without subjects has these.
+    Maybe(u16),
+}
+
+impl Link {
+    pub fn target(self) -> Option<u16> {
+        match self {
+            Self::To(target) | Self::Maybe(target) => Some(target),
+            Self::NotFollowed | Self::Absent => None,
+        }
+    }
 }
 
 /// The subjects that a check has reached so far, and the delegates between them. It holds no ids, so
@@ -25,6 +39,36 @@ impl Shape {
         let mut shape = Self { subjects: SmallVec::new(), links: SmallVec::new() };
         shape.add(program);
         shape
+    }
+
+    /// A subject for every path of delegates on which no policy comes round more than `rounds` times.
+    pub fn of_every_path(program: &'static Program, rounds: usize) -> Result<Self, Error> {
+        let (mut shape, mut parents, mut subject) = (Self::new(program), vec![None], 0);
+        while subject < shape.len() {
+            for &delegate in &shape.program(subject).delegates {
+                let function = shape.program(subject).function(delegate);
+                let Some(target) = function.target.map(|target| target()) else { continue };
+                let path = std::iter::successors(Some(subject), |&on_path| parents[usize::from(on_path)]);
+                if path.filter(|&on_path| std::ptr::eq(shape.program(on_path), target)).count() > rounds {
+                    continue;
+                } else if usize::from(shape.len()) >= MAX_SUBJECTS {
+                    return Err(Limit::Subjects.passed_at(function.place()));
+                }
+                parents.push(Some(subject));
+                let target = shape.add(target);
+                shape.set_link(subject, delegate, Link::Maybe(target));
+            }
+            subject += 1;
+        }
+        Ok(shape)
+    }
+
+    /// Each subject, delegate and target, in the order in which `of_every_path` adds the targets.
+    pub fn followed(&self) -> impl Iterator<Item = (u16, u16, u16)> {
+        (0..self.len()).flat_map(move |subject| {
+            let delegates = self.program(subject).delegates.iter();
+            delegates.filter_map(move |&delegate| Some((subject, delegate, self.link(subject, delegate).target()?)))
+        })
     }
 
     pub fn add(&mut self, program: &'static Program) -> u16 {
@@ -53,10 +97,7 @@ impl Shape {
 
     /// Whether a delegate leads back to a subject that was reached no later than its own.
     pub(super) fn may_loop(&self) -> bool {
-        (0..self.len()).any(|subject| {
-            let mut links = self.program(subject).delegates.iter().map(|&delegate| self.link(subject, delegate));
-            links.any(|link| matches!(link, Link::To(target) if target <= subject))
-        })
+        self.followed().any(|(subject, _, target)| target <= subject)
     }
 
     pub(super) fn same_as(&self, other: &Self) -> bool {

@@ -5,15 +5,17 @@ mod layers;
 mod names;
 mod returns;
 mod roles;
+mod rows;
 
 pub use cycles::assert_acyclic;
 pub use layers::{Checks, Layer, Layered, List, Reach, Stack, Stacked};
 pub use names::*;
 pub use returns::{Condition, Fact, Failure, FallibleCondition, FallibleValue};
 pub use roles::{Base, Delegate, IdPart, UserOrSubject};
+pub use rows::{BatchKey, RowMap, RowSet};
 
 pub use crate::ability::parse_ability;
-pub use crate::check::{Call, Delegated, Found, Outcome, Running, miswired};
+pub use crate::check::{Call, Delegated, Enlisted, Found, Keys, Outcome, Running, miswired};
 pub use crate::plan::{Program, Wiring};
 
 /// Names that the user's module may have shadowed, or may lack under `no_implicit_prelude`.

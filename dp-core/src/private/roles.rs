@@ -4,7 +4,7 @@
 
 use std::any::TypeId;
 
-use super::{Call, Delegated, Outcome, Running};
+use super::{Call, Delegated, Enlisted, Keys, Outcome, Running};
 use crate::{BoxError, Decides, Id, PolicySubject};
 
 #[diagnostic::on_unimplemented(
@@ -55,6 +55,8 @@ impl<T: PolicySubject + ?Sized> IdPart for T {
 pub trait Base<U: ?Sized, S: ?Sized, C: ?Sized> {
     fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome;
 
+    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<Enlisted, BoxError>;
+
     fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
     where
         Self: 'a;
@@ -69,6 +71,10 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Base<U, S, C
     #[inline]
     fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome {
         <P as Decides<U, S, C>>::run(function, call)
+    }
+
+    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<Enlisted, BoxError> {
+        <P as Decides<U, S, C>>::enlist(function, call, keys)
     }
 
     fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
@@ -98,7 +104,17 @@ pub trait Delegate<U: ?Sized, S: ?Sized, C: ?Sized> {
         U: Sync,
         S: Sync,
         C: Sync;
+
+    /// The same without a subject. It takes `enter` only to learn the subject's type from it.
+    fn enter_any<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, _: Enter<'a, U, Outer, S, C>) -> Delegated<'a>
+    where
+        Self: 'a,
+        U: Sync,
+        S: Sync + 'a,
+        C: Sync;
 }
+
+type Enter<'a, U, Outer, S, C> = fn(&Call<'a, U, Outer, C>, &'a S) -> Delegated<'a>;
 
 #[diagnostic::do_not_recommend]
 impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Delegate<U, S, C> for P {
@@ -110,6 +126,16 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Delegate<U, 
         S: Sync,
         C: Sync,
     {
-        call.towards::<P, S>().subject(subject)
+        call.enter::<P, S>(Some(subject))
+    }
+
+    fn enter_any<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, _: Enter<'a, U, Outer, S, C>) -> Delegated<'a>
+    where
+        Self: 'a,
+        U: Sync,
+        S: Sync + 'a,
+        C: Sync,
+    {
+        call.enter::<P, S>(None)
     }
 }

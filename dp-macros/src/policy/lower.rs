@@ -57,7 +57,7 @@ fn lower(policy: &Policy, checked: &Checked, index: usize, done: &mut [Option<Fu
     }
     let parsed = &policy.functions[index];
     let (mut sight, mut inputs) = (Sight::default(), Vec::new());
-    let mut may_do_io = parsed.signature.asyncness.is_some();
+    let mut may_do_io = parsed.signature.asyncness.is_some() || parsed.is_loader;
     for parameter in checked.parameters[index].iter().flatten() {
         let seen = match parameter.argument {
             Argument::User => Sight { user: true, needs_user: true, ..Sight::default() },

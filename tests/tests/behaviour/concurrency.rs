@@ -48,7 +48,7 @@ impl CountingPolicy {
 
 #[test]
 fn threads_run_each_condition_once_for_each_key() {
-    for _ in 0..10 {
+    for _ in 0..40 {
         let cache = Cache::with_context(Counters([const { [const { AtomicUsize::new(0) }; 200] }; 3]));
         let start = Barrier::new(6);
         thread::scope(|scope| {
@@ -67,7 +67,8 @@ fn threads_run_each_condition_once_for_each_key() {
                 });
             }
         });
-        assert!(cache.context().0.iter().flatten().all(|runs| runs.load(Ordering::Relaxed) == 1));
+        let runs = cache.context().0.iter().flatten().map(|runs| runs.load(Ordering::Relaxed));
+        assert_eq!(Vec::from_iter(runs.enumerate().filter(|(_, runs)| *runs != 1)), []);
     }
 }
 

@@ -134,6 +134,28 @@ fn whatever_rested_on_a_changed_role_is_decided_anew_also_on_a_policy_bound_earl
 }
 
 #[test]
+fn a_loaded_copy_of_a_changed_subject_is_loaded_again() {
+    type Table = Mutex<Report>;
+    struct NotePolicy;
+
+    #[policy(user = User, subject = u64, context = Table)]
+    impl NotePolicy {
+        #[delegate(policy = ReportPolicy)]
+        fn report(table: &Table, _note: &u64) -> Report {
+            table.lock().unwrap().clone()
+        }
+    }
+
+    for stale in [Stale::record(&report("a")), Stale::function(ReportFunction::Locked).about(&report("a"))] {
+        let cache = Cache::with_context(Table::new(report("a")));
+        assert!(NotePolicy::bind(&cache, &AUTHOR, &1).can_publish());
+        cache.context().lock().unwrap().locked = true;
+        cache.invalidate(stale).unwrap();
+        assert!(!NotePolicy::bind(&cache, &AUTHOR, &1).can_publish());
+    }
+}
+
+#[test]
 fn a_policy_that_was_bound_before_the_cache_was_emptied_still_hears_of_its_records() {
     let cache = Cache::with_context(Members::new(HashSet::from([AUTHOR.id])));
     let project = Project { id: "fork" };

@@ -12,6 +12,9 @@ use crate::policy::parse::{Body, Kind, Policy, text};
 /// The methods of every bound policy, and the words of the rule language.
 pub const RESERVED: [&str; 6] = ["can", "authorize", "explain", "allowed_abilities", "prefer", "anonymous"];
 
+/// The functions that the policy type gets.
+pub const GENERATED: [&str; 3] = ["bind", "for_user", "for_subject"];
+
 /// Indexes in the tables are 16 bits wide, and a base shares them.
 const MAX_ITEMS: usize = 16_384;
 
@@ -38,9 +41,9 @@ pub fn check(policy: &Policy, abilities: &[Ability], errors: &mut Errors) {
     }
     for item in &policy.block.items {
         if let Body::Function { signature, .. } = &item.body
-            && signature.ident == "bind"
+            && GENERATED.iter().any(|name| signature.ident == name)
         {
-            errors.add(&signature.ident, "`#[policy]` generates `bind`; rename this function");
+            errors.add(&signature.ident, format!("`#[policy]` generates `{}`; rename this function", signature.ident));
         }
     }
     variants(abilities.iter().map(|ability| &ability.ident), errors);

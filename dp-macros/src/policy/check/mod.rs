@@ -10,7 +10,7 @@ mod signatures;
 use proc_macro2::Ident;
 
 pub use abilities::Ability;
-pub use clashes::{RESERVED, variant};
+pub use clashes::{GENERATED, RESERVED, variant};
 pub use parameters::{Argument, Parameter};
 pub use rules::Expr;
 

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{FnArg, Pat, PatType, Type};
 
 use crate::errors::{Errors, nearest};
-use crate::policy::parse::{Function, Kind, Policy, text};
+use crate::policy::parse::{Batch, Function, Kind, Policy, text};
 use crate::policy::types::{self, Likeness};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,9 +28,10 @@ pub struct Parameter {
 pub fn resolve(policy: &Policy, index: usize, errors: &mut Errors) -> Option<Vec<Parameter>> {
     // Without the user's type every parameter would be reported.
     policy.header.user.as_ref()?;
+    let function = Some(&policy.functions[index]).filter(|it| it.is_loader == it.batch.is_some())?;
     let before = errors.count();
     let mut parameters: Vec<Parameter> = Vec::new();
-    for input in &policy.functions[index].signature.inputs {
+    for input in function.parameters() {
         let FnArg::Typed(typed) = input else {
             errors.add(input, "a policy has no `self`; take the user, the subject or the context");
             continue;
@@ -42,7 +43,26 @@ pub fn resolve(policy: &Policy, index: usize, errors: &mut Errors) -> Option<Vec
         }
         parameters.push(Parameter { argument, span: typed.ty.span() });
     }
+    if let Some(batch) = &function.batch {
+        check_loader(policy, function, batch, &parameters, errors);
+    }
     (errors.count() == before).then_some(parameters)
+}
+
+/// One call of a loader serves many users and subjects, so it can see them only through its keys.
+fn check_loader(policy: &Policy, function: &Function, batch: &Batch, of_key: &[Parameter], errors: &mut Errors) {
+    for (_, input) in function.signature.inputs.iter().enumerate().filter(|(at, _)| *at != batch.keys_position) {
+        let ty = if let FnArg::Typed(typed) = input { types::referent(&typed.ty) } else { None };
+        if !ty.is_some_and(|ty| roles_of_type(policy, ty).contains(&Argument::Context)) {
+            errors.add(input, "a batch loader takes only the context and its keys; make this a part of the key");
+        }
+    }
+    for ask in of_key.iter().filter(|parameter| parameter.argument == Argument::Ask) {
+        errors.keep::<()>(Err(syn::Error::new(ask.span, "a key cannot take `Ask`; ask in a fact, and take that")));
+    }
+    if function.kind != Kind::Condition && batch.value.is_none() {
+        errors.add(function.returned_type(), "a batch loader returns its rows by key, as a `HashMap<Key, Row>`");
+    }
 }
 
 fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Result<Argument> {
@@ -128,7 +148,7 @@ fn is_named_after(name: &str, ty: &Type) -> bool {
 }
 
 fn is_taken(policy: &Policy, ty: &Type) -> bool {
-    policy.functions.iter().flat_map(|function| &function.signature.inputs).any(|input| {
+    policy.functions.iter().flat_map(Function::parameters).any(|input| {
         let FnArg::Typed(typed) = input else { return false };
         let referent = types::referent(types::in_option(&typed.ty).unwrap_or(&typed.ty));
         referent.is_some_and(|referent| types::likeness(referent, ty) != Likeness::None)

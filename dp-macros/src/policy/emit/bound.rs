@@ -98,9 +98,11 @@ impl Emitter<'_> {
             }
             None => (quote!(), quote!(#std::Some(&()))),
         };
-        let wrapped = self.wrap(quote! {
-            #dp::Bound::new(#dp::AsCache::as_ask(cache).with_context(#narrow), #dp::MaybeRef::into_ref(user), #subject_argument)
-        });
+        let lifetimes = quote!(#(#own_lifetimes),*);
+        let cache = quote!(cache: &'bound (impl #dp::AsCache #has_context + ?#std::Sized));
+        let ask = quote!(#dp::AsCache::as_ask(cache).with_context(#narrow));
+        let wrapped = self.wrap(quote!(#dp::Bound::new(#ask, #dp::MaybeRef::into_ref(user), #subject_argument)));
+        let batch_starters = self.batch_starters(&lifetimes, &cache, &ask);
         quote! {
             #[allow(dead_code, private_bounds, private_interfaces)]
             impl #impl_generics #policy #where_clause {
@@ -108,13 +110,15 @@ impl Emitter<'_> {
                 ///
                 /// `None` as the user is an anonymous visitor, and `None` as the subject denies everything.
                 #[inline]
-                #visibility fn bind<#(#own_lifetimes),*>(
-                    cache: &'bound (impl #dp::AsCache #has_context + ?#std::Sized),
+                #visibility fn bind<#lifetimes>(
+                    #cache,
                     user: impl #dp::MaybeRef<'bound, #user>,
                     #subject_parameter
                 ) -> #bound #type_generics {
                     #wrapped
                 }
+
+                #batch_starters
             }
         }
     }

@@ -30,13 +30,23 @@ impl Emitter<'_> {
         let (impl_generics, _, where_clause) = generics.split_for_impl();
         let decides = quote!(#dp::Decides<#user, #subject, __C>);
 
-        let (mut run, mut start, mut follow) = (self.role_arms(), Vec::new(), Vec::new());
+        let (mut run, mut start, mut enlist, mut follow) = (self.role_arms(), Vec::new(), Vec::new(), Vec::new());
         for (index, function) in self.policy.functions.iter().enumerate() {
             let all = &self.lowered.checked.parameters;
             let has_inputs = self.lowered.functions[index].inputs.iter().all(|&fact| all[fact].is_some());
             let Some(parameters) = all[index].as_ref().filter(|_| has_inputs) else { continue };
-            let (number, (arguments, call)) = (Literal::usize_unsuffixed(index), self.call(function, parameters));
-            let outcome = self.outcome(function, &call);
+            let (number, (statements, arguments)) = (Literal::usize_unsuffixed(index), self.arguments(parameters));
+            let (name, awaited) = (own_name(&function.name), function.signature.asyncness.map(|_| quote!(.await)));
+            let call = quote!(Self::#name(#(#arguments),*) #awaited);
+            follow.extend(self.follow(function, &statements, &call).map(|body| quote!(#number => { #body })));
+            let (arguments, outcome) = match &function.batch {
+                Some(batch) => {
+                    let body = self.enlist(batch, &arguments);
+                    enlist.push(quote!(#number => { #statements #body }));
+                    self.load(function, batch)
+                }
+                None => (statements, self.outcome(function, &call)),
+            };
             match (function.kind, function.signature.asyncness) {
                 (Kind::BorrowedDelegate, _) => {}
                 (_, None) => run.push(quote!(#number => { #arguments #outcome })),
@@ -47,21 +57,21 @@ impl Emitter<'_> {
                     start.push(quote!(#number => { #arguments #std::Ok(#future) }));
                 }
             }
-            follow.extend(self.follow(function, &arguments, &call).map(|body| quote!(#number => { #body })));
         }
 
         let own = Literal::usize_unsuffixed(self.policy.functions.len() + self.lowered.role_conditions.len());
-        let dispatch = |method: TokenStream, arms: &[TokenStream]| {
+        let dispatch = |method: TokenStream, more: TokenStream, arms: &[TokenStream]| {
             let rest = match self.base() {
                 Some(base) => {
-                    quote!(<#base as #dp::private::Base<#user, #subject, __C>>::#method(__function.wrapping_sub(#own), __call))
+                    quote!(<#base as #dp::private::Base<#user, #subject, __C>>::#method(__function.wrapping_sub(#own), __call, #more))
                 }
                 None => quote!(#std::Err(#dp::private::miswired())),
             };
             quote!(match __function { #(#arms)* _ => #rest })
         };
-        let (run, start, follow) =
-            (dispatch(quote!(run), &run), dispatch(quote!(start), &start), dispatch(quote!(follow), &follow));
+        let (run, start) = (dispatch(quote!(run), quote!(), &run), dispatch(quote!(start), quote!(), &start));
+        let enlist = dispatch(quote!(enlist), quote!(__keys), &enlist);
+        let follow = dispatch(quote!(follow), quote!(), &follow);
         let parameters = quote!(__function: #std::usize, __call: #dp::private::Call<'__call, #user, #subject, __C>);
         quote! {
             #[automatically_derived]
@@ -88,6 +98,13 @@ impl Emitter<'_> {
                     #start
                 }
 
+                fn enlist<'__call>(
+                    #parameters,
+                    __keys: &mut #dp::private::Keys,
+                ) -> #std::Result<#dp::private::Enlisted, #dp::BoxError> {
+                    #enlist
+                }
+
                 fn follow<'__call>(#parameters) -> #std::Result<#std::Option<#dp::private::Delegated<'__call>>, #dp::BoxError>
                 where
                     Self: '__call,
@@ -98,8 +115,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// The statements that pick the arguments, and the call. A future holds the arguments, never `__call`.
-    fn call(&self, function: &Function, parameters: &[Parameter]) -> (TokenStream, TokenStream) {
+    /// The statements that pick the arguments, and the arguments. A future holds the arguments, never `__call`.
+    fn arguments(&self, parameters: &[Parameter]) -> (TokenStream, Vec<TokenStream>) {
         let Self { dp, context, .. } = self;
         // The context is narrowed in the call, because a future may not hold the lifetimes of the narrow type.
         let narrow = self.policy.header.context.as_ref().map(|_| quote!(#dp::HasContext::<#context>::context));
@@ -109,7 +126,7 @@ impl Emitter<'_> {
             let value = match argument {
                 Argument::User => quote!(__call.known_user()?),
                 Argument::MaybeUser => quote!(__call.user),
-                Argument::Subject => quote!(__call.subject),
+                Argument::Subject => quote!(__call.known_subject()?),
                 Argument::Context => context.clone(),
                 Argument::Ask => quote!(__call.ask(#context)?),
                 Argument::Fact(fact) => {
@@ -127,8 +144,7 @@ impl Emitter<'_> {
                 _ => quote!(#name),
             });
         }
-        let (name, awaited) = (own_name(&function.name), function.signature.asyncness.map(|_| quote!(.await)));
-        (statements, quote!(Self::#name(#(#arguments),*) #awaited))
+        (statements, arguments)
     }
 
     fn input(&self, fact: usize, position: usize) -> TokenStream {
@@ -153,12 +169,12 @@ impl Emitter<'_> {
         quote!(#std::Ok(#private::Found::Truth(#truth)))
     }
 
-    fn unwrapped(&self, function: &Function, call: &TokenStream) -> TokenStream {
+    pub(super) fn unwrapped(&self, function: &Function, call: &TokenStream) -> TokenStream {
         let dp = self.dp;
         let Some(error) = self.policy.header.error.as_ref().filter(|_| function.is_fallible()) else {
             return call.clone();
         };
-        let [returns, value] = [&function.returns, function.value_type()].map(types::inferred);
+        let [returns, value] = [&function.returns, function.returned_type()].map(types::inferred);
         let result = quote!(<#returns as #dp::private::FallibleValue<#value, #error>>::result(#call));
         quote!(<#error as #dp::private::Failure>::boxed(#result)?)
     }
@@ -175,10 +191,14 @@ impl Emitter<'_> {
         let arguments = (function.kind == Kind::BorrowedDelegate).then_some(arguments);
         let found = if is_optional { found } else { quote!(#std::Some(#found)) };
         let subject = Ident::new("__subject", Span::mixed_site().located_at(ty.span()));
-        let enter = quote!(<#target as #dp::private::Delegate<#user, _, __C>>::enter);
+        let delegate = quote!(<#target as #dp::private::Delegate<#user, _, __C>>);
         Some(quote! {
+            let __enter = #delegate::enter;
+            if __call.subject.is_none() {
+                return #std::Ok(#std::Some(#delegate::enter_any(&__call, __enter)));
+            }
             #arguments
-            #std::Ok(#std::Option::map(#found, |#subject| #enter(&__call, #subject)))
+            #std::Ok(#std::Option::map(#found, |#subject| __enter(&__call, #subject)))
         })
     }
 

@@ -1,6 +1,7 @@
 //! Writes the generated code. It is configuration and glue: the logic is in `dp-core`.
 
 mod assertions;
+mod batch;
 mod bound;
 mod calls;
 mod docs;
@@ -12,6 +13,7 @@ use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
 use syn::{Generics, Lifetime, Path, Type, parse_quote};
 
+use super::check::GENERATED;
 use super::lower::Lowered;
 use super::parse::{Body, Policy, text};
 use super::types;
@@ -227,9 +229,13 @@ fn declare_lifetimes(ty: &Type, generics: &mut Generics) -> Type {
     })
 }
 
-/// A function called `bind` has been reported. It makes way, because calls most likely mean the generated one.
+/// A function with a generated one's name has been reported. It makes way, because calls most likely mean the generated one.
 fn own_name(name: &Ident) -> Ident {
-    if name == "bind" { Ident::new("__bind", name.span()) } else { name.clone() }
+    if GENERATED.iter().any(|generated| name == generated) {
+        format_ident!("__{name}", span = name.span())
+    } else {
+        name.clone()
+    }
 }
 
 /// A stand-in for a missing `user = ..`, so that the calls of `bind` add no errors.

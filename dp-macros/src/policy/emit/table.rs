@@ -58,14 +58,14 @@ impl Emitter<'_> {
         // With its type stated, a wrong `ttl` is reported without mention of `Some`.
         let ttl = function.ttl.as_ref().map(|ttl| self.outside(ttl));
         let ttl = self.option(ttl.map(|ttl| quote!({ let __ttl: #std::Duration = #ttl; __ttl })));
-        let likelihood = self.option(function.likelihood);
+        let (likelihood, is_batched) = (self.option(function.likelihood), function.is_loader);
         let (is_async, overrides) = (function.signature.asyncness.is_some(), function.overrides.is_some());
         let (shared, inputs) = (self.shared_fields(&function.name, lowered.sight), indexes(&lowered.inputs));
         quote! {
             #dp::table::Function {
                 name: #name, doc: #doc, kind: #dp::table::FunctionKind::#kind, score: #score,
                 preferred_score: #preferred_score, likelihood: #likelihood, inputs: #inputs, is_async: #is_async,
-                overrides: #overrides, ttl: #ttl, #shared
+                is_batched: #is_batched, overrides: #overrides, ttl: #ttl, #shared
             }
         }
     }
@@ -79,7 +79,8 @@ impl Emitter<'_> {
         quote! {
             #dp::table::Function {
                 name: #name, doc: "", kind: #dp::table::FunctionKind::Condition, score: 0, preferred_score: 0,
-                likelihood: #std::None, inputs: #inputs, is_async: false, overrides: false, ttl: #std::None, #shared
+                likelihood: #std::None, inputs: #inputs, is_async: false, is_batched: false, overrides: false,
+                ttl: #std::None, #shared
             }
         }
     }

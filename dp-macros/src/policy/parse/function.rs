@@ -1,6 +1,7 @@
 use proc_macro2::Ident;
-use syn::{Attribute, Expr, Lit, ReturnType, Signature, Type, parse_quote};
+use syn::{Attribute, Expr, FnArg, Lit, ReturnType, Signature, Type, parse_quote};
 
+use super::batch::{self, Batch};
 use crate::errors::Errors;
 use crate::options::{self, value};
 use crate::policy::types;
@@ -19,6 +20,9 @@ pub struct Function {
     pub likelihood: Option<f32>,
     pub ttl: Option<Expr>,
     pub overrides: Option<Ident>,
+    pub batch: Option<Batch>,
+    /// Whether `batch` was given, even with a mistake.
+    pub is_loader: bool,
     /// The policy of a delegate.
     pub target: Option<Type>,
 }
@@ -56,8 +60,18 @@ impl Function {
     }
 
     /// The return type without its `Result`.
-    pub fn value_type(&self) -> &Type {
+    pub fn returned_type(&self) -> &Type {
         types::in_result(&self.returns).unwrap_or(&self.returns)
+    }
+
+    /// What the cache keeps for one key.
+    pub fn value_type(&self) -> &Type {
+        self.batch.as_ref().and_then(|batch| batch.value.as_ref()).unwrap_or_else(|| self.returned_type())
+    }
+
+    /// The parameters that decide its scope.
+    pub fn parameters(&self) -> Vec<&FnArg> {
+        self.batch.as_ref().map_or_else(|| self.signature.inputs.iter().collect(), |it| it.parameters.iter().collect())
     }
 }
 
@@ -67,13 +81,13 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
         ReturnType::Default => parse_quote!(()),
     };
     let (kind, known): (Kind, &[&str]) = if marker.path().is_ident("condition") {
-        (Kind::Condition, &["score", "likelihood", "ttl", "overrides"])
+        (Kind::Condition, &["score", "likelihood", "ttl", "overrides", "batch"])
     } else if marker.path().is_ident("fact") {
-        (Kind::Fact, &["score"])
+        (Kind::Fact, &["score", "batch"])
     } else {
         let subject = types::in_result(&returns).unwrap_or(&returns);
         let is_borrowed = types::referent(types::in_option(subject).unwrap_or(subject)).is_some();
-        (if is_borrowed { Kind::BorrowedDelegate } else { Kind::OwnedDelegate }, &["policy", "score"])
+        (if is_borrowed { Kind::BorrowedDelegate } else { Kind::OwnedDelegate }, &["policy", "score", "batch"])
     };
     let (name, signature) = (signature.ident.clone(), signature.clone());
     let mut function = Function {
@@ -87,6 +101,8 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
         likelihood: None,
         ttl: None,
         overrides: None,
+        batch: None,
+        is_loader: false,
         target: None,
     };
     let before = errors.count();
@@ -96,6 +112,11 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
             "likelihood" => function.likelihood = Some(likelihood(&value(key, input)?)?),
             "ttl" => function.ttl = Some(ttl(value(key, input)?)?),
             "overrides" => function.overrides = Some(key.clone()),
+            "batch" => {
+                function.is_loader = true;
+                let batch = batch::parse(&value(key, input)?, &function.signature, function.returned_type())?;
+                function.batch = Some(Batch { value: batch.value.filter(|_| kind != Kind::Condition), ..batch });
+            }
             _ => function.target = Some(value(key, input)?),
         }
         Ok(())

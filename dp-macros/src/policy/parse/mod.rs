@@ -1,5 +1,6 @@
 //! From tokens to a [`Policy`]. Names are not looked up here.
 
+mod batch;
 mod block;
 mod expr;
 mod function;
@@ -10,6 +11,7 @@ use proc_macro2::{Ident, TokenStream};
 use syn::ext::IdentExt;
 use syn::{Attribute, Lit, Meta, MetaList};
 
+pub use batch::Batch;
 use block::Item;
 pub use block::{Block, Body};
 pub use expr::Expr;

@@ -1,0 +1,165 @@
+//! One policy for many subjects or many users.
+
+mod awaiting;
+mod blocking;
+mod chunks;
+mod sides;
+mod waves;
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::marker::PhantomData;
+
+pub use sides::{ForSubject, ForUser, Side};
+use waves::{Item, waves};
+
+use crate::cache::{Memory, Token};
+use crate::check::{Arena, Check, Request, Typed, quick};
+use crate::logic::Logic;
+use crate::mode::{Errors, Mode};
+use crate::plan::Goal;
+use crate::{Ability, Allowed, Ask, Decides, Error, Policy};
+
+/// Policy `P` for one user and many subjects, from `P::for_user`, or the reverse, from `P::for_subject`.
+///
+/// All items advance together, so a batch loader is called once for all that need it, with distinct keys
+/// that are not cached. Conditions that see only the shared side are preferred. Items may be values,
+/// references or pointers, and keep their order.
+///
+/// If the policy has an `error`, one undecided item fails the whole call. Without one, only a limit or a
+/// cycle can leave an item undecided, and it is denied as in a single check.
+#[must_use = "a batch checks nothing until one of its methods is called"]
+pub struct Batch<'a, P: Policy + ?Sized, D, C: ?Sized = (), M = <P as Policy>::Mode> {
+    ask: Ask<'a, C>,
+    side: D,
+    sizes: Sizes,
+    policy: PhantomData<fn(&P, M)>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Sizes {
+    max_batch: usize,
+    concurrency: usize,
+}
+
+impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
+    #[doc(hidden)]
+    pub fn new(ask: Ask<'a, C>, side: D) -> Self {
+        Self { ask, side, sizes: Sizes { max_batch: 1000, concurrency: 16 }, policy: PhantomData }
+    }
+
+    /// The most keys in one call of a batch loader. The default is 1,000, and `usize::MAX` is no limit.
+    ///
+    /// # Panics
+    /// If `keys` is 0.
+    pub fn max_batch(mut self, keys: usize) -> Self {
+        assert!(keys > 0, "`max_batch` must be at least 1");
+        self.sizes.max_batch = keys;
+        self
+    }
+
+    /// The most async functions without a batch loader that run at once. The default is 16.
+    ///
+    /// # Panics
+    /// If `functions` is 0.
+    pub fn concurrency(mut self, functions: usize) -> Self {
+        assert!(functions > 0, "`concurrency` must be at least 1");
+        self.sizes.concurrency = functions;
+        self
+    }
+}
+
+impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> Batch<'_, P, D, C, M> {
+    /// The answer to each of `goals` for the first item, then for the second, and so on.
+    async fn decide(&self, memory: &Memory, goals: &[&'static Goal], items: &[&D::Item]) -> Result<Vec<bool>, Error> {
+        let arenas: Vec<Arena> = std::iter::repeat_with(Arena::default).take(items.len() * goals.len()).collect();
+        let mut waves = waves(arenas.len(), self.sizes, M::Errors::FALLIBLE);
+        let mut shared = None;
+        for (number, item) in items.iter().enumerate() {
+            let (user, Some(subject)) = self.side.pair(item) else { break };
+            let user_token = || user.map_or(Token::NOBODY, |user| memory.token(P::user_id(user)));
+            let subject_token =
+                || if P::TABLE.has_subject { memory.token(P::subject_id(subject)) } else { Token::NOBODY };
+            let request = if D::SHARED.has_user() {
+                self.request(memory, *shared.get_or_insert_with(user_token), subject_token())
+            } else {
+                self.request(memory, user_token(), *shared.get_or_insert_with(subject_token))
+            };
+            for (position, &goal) in (number * goals.len()..).zip(goals) {
+                let root = Typed::<P, _, _, _>::new(user, Some(subject), self.ask.context);
+                if let Some(result) = quick::decide(&request, goal.first_plan(), |function| root.run_plain(function)) {
+                    waves.answer(position, result)?;
+                    continue;
+                }
+                let mut check = Check::new(request, goal, &arenas[position]);
+                let step = check.begin(&root);
+                waves.add(Item { check, root, position }, step)?;
+                if waves.is_busy() {
+                    waves.make_room().await?;
+                }
+            }
+        }
+        waves.finish().await
+    }
+
+    fn request<'b>(&'b self, memory: &'b Memory, user: Token, subject: Token) -> Request<'b> {
+        Request { memory, trail: self.ask.trail, user, subject, preferred: Some(D::SHARED), is_async: M::ASYNC }
+    }
+
+    async fn answers<T: Borrow<D::Item>>(
+        &self,
+        memory: &Memory,
+        ability: &str,
+        items: &[T],
+    ) -> Result<Vec<bool>, Error> {
+        let Some(goal) = P::program().ability(ability) else { return Ok(vec![false; items.len()]) };
+        self.decide(memory, &[goal], &Vec::from_iter(items.iter().map(T::borrow))).await
+    }
+
+    async fn kept<T: Borrow<D::Item>>(
+        &self,
+        memory: &Memory,
+        ability: &str,
+        mut items: Vec<T>,
+    ) -> Result<Vec<T>, Error> {
+        let mut answers = self.answers(memory, ability, &items).await?.into_iter();
+        items.retain(|_| answers.next() == Some(true));
+        Ok(items)
+    }
+
+    /// For each item, the allowed ones among `goals`.
+    async fn allowed<T: Borrow<D::Item>>(
+        &self,
+        goals: Vec<&'static Goal>,
+        items: Vec<T>,
+    ) -> Result<Vec<Allowed>, Error> {
+        let mut answers =
+            self.decide(self.ask.memory, &goals, &Vec::from_iter(items.iter().map(T::borrow))).await?.into_iter();
+        let mut allowed =
+            || Allowed(goals.iter().filter(|_| answers.next() == Some(true)).map(|goal| goal.name()).collect());
+        Ok(items.iter().map(|_| allowed()).collect())
+    }
+
+    fn goals(abilities: &[impl Ability]) -> Vec<&'static Goal> {
+        abilities.iter().filter_map(|ability| P::program().ability(ability.name())).collect()
+    }
+}
+
+impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'_, P, ForUser<'_, U, S>, C, M> {
+    async fn settle(&self, ability: &'static str) -> Result<Logic, Error> {
+        let (memory, user, arena) = (self.ask.memory, self.side.user, Arena::default());
+        let Some(goal) = P::program().ability(ability) else { return Ok(Logic::constant(P::program(), false)) };
+        let request =
+            self.request(memory, user.map_or(Token::NOBODY, |user| memory.token(P::user_id(user))), Token::NOBODY);
+        let root = Typed::<P, _, S, _>::new(user, None, self.ask.context);
+        let mut check = Check::for_any_subject(request, goal, &arena, &root)?;
+        check.finish(&root).await?;
+        check.residual()
+    }
+}
+
+impl<P: Policy + ?Sized, D, C: ?Sized, M> fmt::Debug for Batch<'_, P, D, C, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batch").field("policy", &P::TABLE.name).field("sizes", &self.sizes).finish_non_exhaustive()
+    }
+}

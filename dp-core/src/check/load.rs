@@ -1,0 +1,168 @@
+//! Functions with a batch loader. Checks enlist their keys, one of them loads for all, and each takes its row.
+
+use std::any::Any;
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ahash::AHashMap;
+
+use super::frame::Given;
+use super::{Check, Found, Frame, Outcome, Step, miswired};
+use crate::cache::Value;
+use crate::{BoxError, Error};
+
+/// The distinct keys that checks have enlisted with one loader, and then their rows.
+#[derive(Default)]
+pub struct Keys(Option<Box<dyn Rows>>);
+
+/// What a check gets for its key.
+pub enum Enlisted {
+    /// The key's position.
+    At(usize),
+    /// The result itself, because there was no key.
+    Without(Found),
+}
+
+/// What a batch loader has given so far in one cache, by key. Every invalidation drops it.
+type Loaded<K> = Mutex<AHashMap<K, Found>>;
+
+trait Rows: Any + Send + Sync {
+    fn new_loaded(&self) -> Value;
+
+    /// Takes what was loaded before, and lists the positions that are left.
+    fn missing(&mut self, loaded: &Value) -> Vec<usize>;
+
+    /// A `Vec` of the keys, as the loader's one input.
+    fn keys_at(&self, positions: &[usize]) -> Value;
+
+    fn fill(&mut self, positions: &[usize], rows: Vec<Found>);
+
+    fn remember(&mut self, loaded: &Value);
+
+    fn row(&self, position: usize) -> Option<Found>;
+}
+
+struct TypedRows<K> {
+    positions: AHashMap<K, usize>,
+    rows: Vec<(K, Option<Found>)>,
+}
+
+impl Keys {
+    /// Adds a key, unless it is there.
+    ///
+    /// # Errors
+    /// Never, as long as all keys are for one loader.
+    #[inline]
+    pub fn add<K: Hash + Eq + Clone + Send + Sync + 'static>(&mut self, key: K) -> Result<Enlisted, BoxError> {
+        let new = || Box::new(TypedRows::<K> { positions: AHashMap::new(), rows: Vec::new() }) as Box<dyn Rows>;
+        let rows: &mut dyn Any = &mut **self.0.get_or_insert_with(new);
+        let TypedRows { positions, rows } = rows.downcast_mut::<TypedRows<K>>().ok_or_else(miswired)?;
+        Ok(Enlisted::At(*positions.entry(key).or_insert_with_key(|key| {
+            rows.push((key.clone(), None));
+            rows.len() - 1
+        })))
+    }
+
+    #[inline]
+    pub(crate) fn outcome(&self, enlisted: Enlisted) -> Outcome {
+        match enlisted {
+            Enlisted::At(position) => self.0.as_ref().and_then(|rows| rows.row(position)).ok_or_else(miswired),
+            Enlisted::Without(found) => Ok(found),
+        }
+    }
+}
+
+impl<K: Hash + Eq + Clone + Send + Sync + 'static> Rows for TypedRows<K> {
+    fn new_loaded(&self) -> Value {
+        Arc::new(Loaded::<K>::default())
+    }
+
+    fn missing(&mut self, loaded: &Value) -> Vec<usize> {
+        self.positions = AHashMap::new();
+        if let Some(loaded) = loaded.downcast_ref::<Loaded<K>>() {
+            let loaded = loaded.lock().unwrap_or_else(PoisonError::into_inner);
+            self.rows.iter_mut().for_each(|(key, row)| *row = loaded.get(key).cloned());
+        }
+        (0..self.rows.len()).filter(|&position| self.rows[position].1.is_none()).collect()
+    }
+
+    fn keys_at(&self, positions: &[usize]) -> Value {
+        Arc::new(Vec::from_iter(positions.iter().map(|&position| self.rows[position].0.clone())))
+    }
+
+    fn fill(&mut self, positions: &[usize], rows: Vec<Found>) {
+        positions.iter().zip(rows).for_each(|(&position, row)| self.rows[position].1 = Some(row));
+    }
+
+    fn remember(&mut self, loaded: &Value) {
+        if let Some(loaded) = loaded.downcast_ref::<Loaded<K>>() {
+            let mut loaded = loaded.lock().unwrap_or_else(PoisonError::into_inner);
+            loaded.reserve(self.rows.len());
+            loaded.extend(self.rows.iter().filter_map(|(key, row)| Some((key.clone(), row.clone()?))));
+        }
+    }
+
+    fn row(&self, position: usize) -> Option<Found> {
+        self.rows.get(position)?.1.clone()
+    }
+}
+
+impl<'a> Check<'a> {
+    /// Takes `Step::Load` for a check that is on its own.
+    pub(super) async fn load_alone(&mut self, root: &impl Frame<'a>, index: u32) -> Step {
+        let mut keys = Keys::default();
+        let Some(enlisted) = self.enlist(root, index, &mut keys) else { return Step::Advance };
+        let outcome = match enlisted {
+            Ok(enlisted) => self.load(root, index, &mut keys, 1).await.and_then(|()| keys.outcome(enlisted)),
+            Err(error) => Err(error),
+        };
+        self.conclude(index, None, outcome)
+    }
+
+    /// Claims the atom of `Step::Load` and adds its key. `None` if it has been loaded or claimed since.
+    pub fn enlist(&mut self, root: &dyn Frame<'a>, index: u32, keys: &mut Keys) -> Option<Result<Enlisted, BoxError>> {
+        let mut state = self.request.memory.lock();
+        if self.generation != state.generation {
+            return None;
+        }
+        let current = self.gather_inputs(index, &mut state).ok()?;
+        let is_claimed = self.claim(index, current, &mut state);
+        drop(state);
+        self.note_start();
+        let atom = self.atom(index);
+        let given = Given { inputs: &self.inputs, trail: None };
+        let enlisted = is_claimed.then(|| self.frame(root, atom.subject).enlist(atom.index, &given, keys));
+        self.inputs.clear();
+        enlisted
+    }
+
+    /// Loads the rows of all `keys`, at most `limit` in a call.
+    pub async fn load(&self, root: &impl Frame<'a>, index: u32, keys: &mut Keys, limit: usize) -> Result<(), BoxError> {
+        let (atom, Some(rows)) = (self.atom(index), &mut keys.0) else { return Ok(()) };
+        let loaded = self.request.memory.lock().rows(atom.function, || rows.new_loaded());
+        for positions in rows.missing(&loaded).chunks(limit) {
+            let inputs = [rows.keys_at(positions)];
+            let given = Given { inputs: &inputs, trail: None };
+            let found = if atom.function.meta.is_async {
+                let running = self.frame(root, atom.subject).start(atom.index, given);
+                running.await?
+            } else {
+                self.frame(root, atom.subject).run(atom.index, &given)?
+            };
+            let Found::Value(found) = found else { return Err(miswired()) };
+            rows.fill(positions, found.downcast().ok().and_then(Arc::into_inner).ok_or_else(miswired)?);
+        }
+        rows.remember(&loaded);
+        Ok(())
+    }
+
+    /// Hands the cache a loaded row, but claims nothing more: others of the batch still hold their claims.
+    pub fn take_row(&mut self, index: u32, found: Found) -> Step {
+        self.keep(index, found).map_or_else(Step::Put, |_state| Step::Advance)
+    }
+
+    /// The error of a function that this check called.
+    pub fn failure(&self, index: u32, error: BoxError) -> Error {
+        Error::at(crate::ErrorKind::Failed, self.atom(index).function.place(), Some(error))
+    }
+}

@@ -1,0 +1,95 @@
+//! A policy as a formula over subjects that are not given, for tools that translate or analyse it.
+//!
+//! It comes from the same inlining of rules, bases and delegates that checks use.
+
+use crate::plan::Program;
+use crate::table::{Function, Table};
+
+/// A formula. Parts are shared, and a node comes after its parts.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Logic {
+    /// The nodes. Some may be unused.
+    pub nodes: Vec<Node>,
+    /// The index of the whole formula.
+    pub root: usize,
+    /// The policy's own subject, then one for each path of delegates.
+    pub subjects: Vec<Subject>,
+}
+
+/// A part of a [`Logic`]. Numbers are indexes into its lists.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Node {
+    /// True or false. It is never a part of `All`, `Any` or `Not`.
+    Constant(bool),
+    /// There is no user.
+    Anonymous,
+    /// A condition holds for this subject.
+    Condition(usize, Declared),
+    /// The delegate that leads to this subject is present, and the node holds.
+    Through(usize, usize),
+    /// Whatever this subject's delegate adds. It is not spelt out, because it leads round to a policy that
+    /// is already on the path. It stands for a different formula in each place where it is used.
+    Beyond(usize, Declared),
+    /// The node does not hold. It is never `All`, `Any` or `Not`.
+    Not(usize),
+    /// Two or more nodes all hold.
+    All(Vec<usize>),
+    /// One of two or more nodes holds.
+    Any(Vec<usize>),
+}
+
+/// A subject that a path of delegates leads to.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Subject {
+    /// The table of its policy, then those of the bases.
+    pub tables: Vec<&'static Table>,
+    /// The subject before it on the path, and the delegate between them.
+    pub via: Option<(usize, Declared)>,
+}
+
+/// A function, and the policy that declares it.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Declared {
+    /// The policy's table.
+    pub table: &'static Table,
+    /// The function's index in the table.
+    pub index: usize,
+}
+
+impl Declared {
+    /// The function.
+    #[must_use]
+    pub fn function(&self) -> &'static Function {
+        &self.table.functions[self.index]
+    }
+}
+
+impl PartialEq for Declared {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.table, other.table) && self.index == other.index
+    }
+}
+
+impl Eq for Declared {}
+
+impl std::hash::Hash for Declared {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        (std::ptr::from_ref(self.table), self.index).hash(hasher);
+    }
+}
+
+impl Logic {
+    pub(crate) fn constant(program: &Program, answer: bool) -> Self {
+        Self { nodes: vec![Node::Constant(answer)], root: 0, subjects: vec![Subject::new(program, None)] }
+    }
+}
+
+impl Subject {
+    pub(crate) fn new(program: &Program, via: Option<(usize, Declared)>) -> Self {
+        Self { tables: program.levels.iter().map(|level| level.table).collect(), via }
+    }
+}

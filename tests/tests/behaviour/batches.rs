@@ -1,0 +1,188 @@
+//! Many items at once.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use dp_core::{Cache, Rule, Stale, policy};
+use dp_tests::{ran, take_log};
+
+use crate::expenses::*;
+
+fn ids<'a>(expenses: impl IntoIterator<Item = &'a Expense>) -> Vec<u64> {
+    expenses.into_iter().map(|expense| expense.id).collect()
+}
+
+#[tokio::test]
+async fn a_list_keeps_its_order_and_calls_each_loader_once_with_distinct_keys() {
+    let (cache, expenses) = (cache(), Vec::from_iter((0..1000).rev().map(expense)));
+    let readable = ExpensePolicy::for_user(&cache, &Employee(1)).filter(ExpenseAbility::Read, &expenses).await.unwrap();
+    assert_eq!(ids(readable), ids(expenses.iter().filter(|it| it.author == 1 || it.id % 5 % 2 == 1)));
+    assert_eq!(take_calls(&cache), [("report", 5), ("manager_id", 2)]);
+}
+
+#[tokio::test]
+async fn a_loader_gets_only_the_items_that_are_still_undecided_and_not_cached() {
+    let (cache, user) = (cache(), Employee(0));
+    let list = ExpensePolicy::for_user(&cache, &user);
+    assert_eq!(list.filter(ExpenseAbility::Edit, (0..70).map(expense)).await.unwrap().len(), 9);
+    assert_eq!(list.filter(ExpenseAbility::Edit, (0..84).map(expense)).await.unwrap().len(), 10);
+    assert_eq!(take_calls(&cache), [("on_hold", 10), ("on_hold", 2)]);
+}
+
+#[tokio::test]
+async fn a_single_check_uses_the_same_loader_and_shares_its_rows() {
+    let (cache, user) = (cache(), Employee(1));
+    assert!(ExpensePolicy::bind(&cache, &user, &expense(3)).can_approve().await.unwrap());
+    assert!(ExpensePolicy::bind(&cache, &user, &expense(13)).can_approve().await.unwrap());
+    assert_eq!(take_calls(&cache), [("report", 1), ("manager_id", 1)]);
+
+    let list = ExpensePolicy::for_user(&cache, &user);
+    assert_eq!(list.filter(ReportAbility::Approve, (0..20).map(expense)).await.unwrap().len(), 8);
+    assert_eq!(take_calls(&cache), [("report", 4), ("manager_id", 1)]);
+
+    cache.invalidate(Stale::function(ReportFunction::ManagerId)).unwrap();
+    assert!(ExpensePolicy::bind(&cache, &user, &expense(3)).can_approve().await.unwrap());
+    assert!(take_calls(&cache).contains(&("manager_id", 1)));
+}
+
+#[tokio::test]
+async fn many_users_for_one_subject_batch_a_fact_that_rests_on_another() {
+    let (cache, expense) = (cache(), expense(3));
+    let auditors =
+        ExpensePolicy::for_subject(&cache, &expense).filter(ExpenseAbility::Audit, (0..6).map(Employee)).await;
+    assert_eq!(auditors.unwrap(), [1, 3, 5].map(Employee));
+    assert_eq!(take_calls(&cache), [("report", 1), ("seat", 6)]);
+    assert!(
+        ExpensePolicy::for_subject(&cache, None).filter(ExpenseAbility::Read, [Employee(3)]).await.unwrap().is_empty()
+    );
+}
+
+#[tokio::test]
+async fn every_allowed_ability_of_a_page_takes_one_call_for_each_loader() {
+    let (page, user, together) = (Vec::from_iter((0..50).map(expense)), Employee(1), cache());
+    let allowed = ExpensePolicy::for_user(&together, &user).allowed_abilities(&page).await.unwrap();
+    let calls = take_calls(&together);
+    assert_eq!(calls.len(), HashSet::<_>::from_iter(calls.iter().map(|(name, _)| name)).len(), "{calls:?}");
+    for (expense, allowed) in page.iter().zip(allowed) {
+        assert_eq!(allowed, ExpensePolicy::bind(&cache(), &user, expense).allowed_abilities().await.unwrap());
+    }
+
+    let some =
+        ExpensePolicy::for_user(&together, &user).allowed_among(&[ExpenseAbility::Edit], &page[..2]).await.unwrap();
+    assert_eq!((some[0].names(), some[1].names()), (&[][..], &["edit"][..]));
+}
+
+#[tokio::test]
+async fn the_largest_batch_can_be_set() {
+    let (cache, expenses) = (cache(), (0..25).map(|id| Expense { author: 0, ..expense(id) }));
+    let editable =
+        ExpensePolicy::for_user(&cache, &Employee(0)).max_batch(10).filter(ExpenseAbility::Edit, expenses).await;
+    assert_eq!(editable.unwrap().len(), 22);
+    assert_eq!(take_calls(&cache), [("on_hold", 10), ("on_hold", 10), ("on_hold", 5)]);
+}
+
+#[tokio::test]
+async fn a_missing_row_or_key_is_absent_and_never_a_neighbours() {
+    let expenses = [Some(1), Some(101), None, Some(3), Some(2)]
+        .into_iter()
+        .zip(0..)
+        .map(|(report, id)| Expense { report, ..expense(id) });
+    let cache = cache();
+    let approvable =
+        ExpensePolicy::for_user(&cache, &Employee(1)).filter(ReportAbility::Approve, expenses).await.unwrap();
+    assert_eq!(ids(&approvable), [0, 3]);
+    assert_eq!(take_calls(&cache)[0], ("report", 4));
+}
+
+#[tokio::test]
+async fn a_failed_loader_fails_the_whole_call_and_leaves_the_cache_usable() {
+    let (cache, expenses) = (cache(), [expense(1), Expense { report: Some(666), ..expense(2) }]);
+    let list = ExpensePolicy::for_user(&cache, &Employee(1));
+    assert_eq!(list.filter(ExpenseAbility::Read, &expenses).await.unwrap_err().function(), Some("report"));
+    assert_eq!(list.filter(ExpenseAbility::Read, &expenses[..1]).await.unwrap().len(), 1);
+}
+
+#[tokio::test]
+async fn async_conditions_without_a_loader_run_with_bounded_concurrency() {
+    let cache = cache();
+    let list = ExpensePolicy::for_user(&cache, &Employee(1)).concurrency(4);
+    assert_eq!(list.filter(ExpenseAbility::Print, (0..100).map(expense)).await.unwrap().len(), 50);
+    assert_eq!(cache.context().most_running.load(Ordering::Relaxed), 4);
+    assert_eq!(take_calls(&cache), [("active", 1)]);
+}
+
+#[tokio::test]
+async fn the_shared_side_is_preferred_without_being_asked() {
+    let cache = cache();
+    let printable =
+        ExpensePolicy::for_user(&cache, &Employee(6)).filter(ExpenseAbility::Print, (0..9).map(expense)).await;
+    assert!(printable.unwrap().is_empty());
+    assert_eq!(cache.context().most_running.load(Ordering::Relaxed), 0, "no receipt was looked up");
+
+    let printers =
+        ExpensePolicy::for_subject(&cache, &expense(2)).filter(ExpenseAbility::Print, (0..5).map(Employee)).await;
+    assert!(printers.unwrap().is_empty());
+    assert_eq!(take_calls(&cache), [("active", 1)], "only for the first list");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn lists_that_overlap_in_opposite_orders_on_one_cache_all_finish() {
+    for _ in 0..20 {
+        let cache = Arc::new(cache());
+        let spawn = |number: u64| {
+            let (cache, ids) =
+                (cache.clone(), (0..60).map(move |id| if number.is_multiple_of(2) { id } else { 59 - id }));
+            tokio::spawn(async move {
+                ExpensePolicy::for_user(&cache, &Employee(1)).allowed_abilities(ids.map(expense)).await
+            })
+        };
+        for task in Vec::from_iter((0..4).map(spawn)) {
+            let allowed = task.await.unwrap().unwrap();
+            assert_eq!(allowed.iter().filter(|allowed| allowed.contains(ReportAbility::Approve)).count(), 24);
+        }
+    }
+}
+
+struct ShelfPolicy;
+
+#[policy(user = u8, subject = u32)]
+impl ShelfPolicy {
+    #[condition(score = 0)]
+    fn own(book: &u32) -> bool {
+        book.is_multiple_of(2)
+    }
+
+    #[fact(score = 50, batch = |book: &u32| *book)]
+    fn lender(books: &[u32]) -> HashMap<u32, u8> {
+        ran("lender", books.iter().map(|&book| (book, 1)).collect())
+    }
+
+    #[condition(likelihood = 0.01)]
+    fn lent(lender: &Option<u8>, user: &u8) -> bool {
+        *lender == Some(*user)
+    }
+
+    #[condition(score = 10, likelihood = 0.01, batch = |book: &u32| *book)]
+    fn recalled(books: &[u32]) -> HashSet<u32> {
+        ran("recalled", books.iter().copied().filter(|&book| book < 4).collect())
+    }
+
+    #[rule(enable(read))]
+    const HOLDS: Rule = own | lent;
+
+    #[rule(prevent(read))]
+    const RECALLED: Rule = recalled;
+}
+
+#[test]
+fn a_loader_that_other_items_may_come_to_need_waits_for_them_in_a_blocking_policy_too() {
+    assert_eq!(ShelfPolicy::for_user(&Cache::new(), &1).filter(ShelfAbility::Read, 0..8), [4, 5, 6, 7]);
+    assert_eq!(take_log(), ["lender", "recalled"]);
+}
+
+#[test]
+fn an_item_that_occurs_twice_gets_the_same_answer_twice() {
+    assert_eq!(ShelfPolicy::for_user(&Cache::new(), &1).filter(ShelfAbility::Read, [5, 1, 5, 1]), [5, 5]);
+    assert_eq!(take_log(), ["lender", "recalled"]);
+}
