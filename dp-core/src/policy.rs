@@ -1,6 +1,6 @@
 //! The traits that `#[policy]` implements.
 
-use crate::check::{Call, Delegated, Enlisted, Keys, Outcome, Running};
+use crate::check::{Call, Delegated, Keys, Outcome, Running};
 use crate::mode::Mode;
 use crate::plan::Program;
 use crate::private::Tables;
@@ -58,7 +58,7 @@ pub trait Decides<U: ?Sized, S: ?Sized, C: ?Sized = ()>: Policy {
         Self: 'a;
 
     #[doc(hidden)]
-    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<Enlisted, BoxError>;
+    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<usize, BoxError>;
 
     #[doc(hidden)]
     fn follow<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Option<Delegated<'a>>, BoxError>

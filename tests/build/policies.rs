@@ -44,20 +44,27 @@ fn condition(policy: usize, number: usize, condition: &Condition) -> String {
         Sees::Maybe => ("user: Option<&u8>,", "user.copied()"),
     };
     let (node_parameter, node) = if condition.sees_subject { ("node: &Node", "Some(node.0)") } else { ("", "None") };
-    let function = format!(
-        "(world: &World, {user_parameter} {node_parameter}) -> bool {{
-            world.run(Atom {{ policy: {policy}, condition: {number}, user: {user}, node: {node} }})
-        }}"
-    );
+    let parameters = format!("{user_parameter} {node_parameter}");
+    let atom = format!("Atom {{ policy: {policy}, condition: {number}, user: {user}, node: {node} }}");
     let score = condition.score.map(|score| format!("score = {score},")).unwrap_or_default();
-    let likelihood = condition.likelihood.map(|chance| format!("likelihood = {chance:?}")).unwrap_or_default();
-    if condition.through_fact {
-        format!(
-            "#[fact({score})] fn f{number}{function} #[condition({likelihood})] fn c{number}(f{number}: &bool) -> bool {{ *f{number} }}"
-        )
-    } else {
-        format!("#[condition({score} {likelihood})] fn c{number}{function}")
+    let likelihood = condition.likelihood.map(|chance| format!("likelihood = {chance:?},")).unwrap_or_default();
+    let (batch, function) = match (condition.is_batched, condition.through_fact) {
+        (false, _) => (String::new(), format!("(world: &World, {parameters}) -> bool {{ world.run({atom}) }}")),
+        (true, through_fact) => {
+            let (returns, loader) =
+                if through_fact { ("HashMap<Atom, ()>", "rows") } else { ("HashSet<Atom>", "holding") };
+            let function = format!("(world: &World, atoms: &[Atom]) -> {returns} {{ world.{loader}(atoms) }}");
+            (format!("batch = |{parameters}| {atom}"), function)
+        }
+    };
+    if !condition.through_fact {
+        return format!("#[condition({score} {likelihood} {batch})] fn c{number}{function}");
     }
+    let (fact, body) = if condition.is_batched { ("Option<()>", "is_some()") } else { ("bool", "to_owned()") };
+    format!(
+        "#[fact({score} {batch})] fn f{number}{function}
+        #[condition({likelihood})] fn c{number}(f{number}: &{fact}) -> bool {{ f{number}.{body} }}"
+    )
 }
 
 fn delegate(policy: usize, number: usize, delegate: &Delegate) -> String {

@@ -4,8 +4,6 @@
 mod contenders;
 mod model;
 mod outcomes;
-#[cfg(feature = "peers")]
-mod ready;
 mod world;
 
 use harness::{Contender, print_figure, race};

@@ -31,7 +31,11 @@ impl Timings {
         print_figure(&format!("{name}_over_{baseline}"), self.of(name) / self.of(baseline));
     }
 
-    fn of(&self, contender: &str) -> f64 {
+    /// The nanoseconds that a contender took per question.
+    ///
+    /// # Panics
+    /// If it did not take part in the race.
+    pub fn of(&self, contender: &str) -> f64 {
         match self.nanoseconds.iter().find(|(name, _)| *name == contender) {
             Some((_, nanoseconds)) => *nanoseconds,
             None => panic!("no contender is named `{contender}`"),

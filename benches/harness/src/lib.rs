@@ -6,7 +6,9 @@
 mod contender;
 mod figures;
 mod race;
+mod ready;
 
 pub use contender::Contender;
 pub use figures::{Timings, print_figure};
 pub use race::race;
+pub use ready::ready;

@@ -3,6 +3,7 @@
 mod awaiting;
 mod blocking;
 mod chunks;
+mod columns;
 mod sides;
 mod waves;
 
@@ -10,14 +11,15 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::marker::PhantomData;
 
+use columns::Columns;
 pub use sides::{ForSubject, ForUser, Side};
 use waves::{Item, waves};
 
 use crate::cache::{Memory, Token};
-use crate::check::{Arena, Check, Request, Typed, quick};
+use crate::check::{Arena, Check, Request, Typed};
 use crate::logic::Logic;
 use crate::mode::{Errors, Mode};
-use crate::plan::Goal;
+use crate::plan::{Goal, Knowledge, Linked, Plan};
 use crate::{Ability, Allowed, Ask, Decides, Error, Policy};
 
 /// Policy `P` for one user and many subjects, from `P::for_user`, or the reverse, from `P::for_subject`.
@@ -72,34 +74,46 @@ impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
 impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> Batch<'_, P, D, C, M> {
     /// The answer to each of `goals` for the first item, then for the second, and so on.
     async fn decide(&self, memory: &Memory, goals: &[&'static Goal], items: &[&D::Item]) -> Result<Vec<bool>, Error> {
-        let arenas: Vec<Arena> = std::iter::repeat_with(Arena::default).take(items.len() * goals.len()).collect();
-        let mut waves = waves(arenas.len(), self.sizes, M::Errors::FALLIBLE);
-        let mut shared = None;
-        for (number, item) in items.iter().enumerate() {
-            let (user, Some(subject)) = self.side.pair(item) else { break };
-            let user_token = || user.map_or(Token::NOBODY, |user| memory.token(P::user_id(user)));
-            let subject_token =
-                || if P::TABLE.has_subject { memory.token(P::subject_id(subject)) } else { Token::NOBODY };
-            let request = if D::SHARED.has_user() {
-                self.request(memory, *shared.get_or_insert_with(user_token), subject_token())
-            } else {
-                self.request(memory, user_token(), *shared.get_or_insert_with(subject_token))
-            };
-            for (position, &goal) in (number * goals.len()..).zip(goals) {
-                let root = Typed::<P, _, _, _>::new(user, Some(subject), self.ask.context);
-                if let Some(result) = quick::decide(&request, goal.first_plan(), |function| root.run_plain(function)) {
-                    waves.answer(position, result)?;
-                    continue;
-                }
-                let mut check = Check::new(request, goal, &arenas[position]);
-                let step = check.begin(&root);
-                waves.add(Item { check, root, position }, step)?;
-                if waves.is_busy() {
-                    waves.make_room().await?;
-                }
+        let count = items.len() * goals.len();
+        let Some(tokens) = self.tokens(memory, items) else { return Ok(vec![false; count]) };
+        let request = |item: usize| self.request(memory, tokens[item].0, tokens[item].1);
+        let root = |item: usize| {
+            let (user, subject) = self.side.pair(items[item]);
+            Typed::<P, _, _, _>::new(user, subject, self.ask.context)
+        };
+
+        let plans = Vec::from_iter(goals.iter().map(|goal| goal.first_plan()));
+        let answers = if self.ask.trail.is_none() && plans.iter().all(|plan| columns::fits(plan, D::SHARED)) {
+            Columns::new(request(0), &plans, &tokens, root).decide(self.sizes).await?
+        } else {
+            vec![None; count]
+        };
+
+        let left =
+            Vec::from_iter((0..count).filter(|&position| answers[position].is_none()).map(|it| (it, Arena::default())));
+        let mut waves = waves(answers, self.sizes, M::Errors::FALLIBLE);
+        for (position, arena) in &left {
+            let (item, goal) = (position / goals.len(), goals[position % goals.len()]);
+            let (mut check, root) = (Check::new(request(item), goal, arena), root(item));
+            let step = check.begin(&root);
+            waves.add(Item { check, root, position: *position }, step)?;
+            if waves.is_busy() {
+                waves.make_room().await?;
             }
         }
-        waves.finish().await
+        Ok(waves.finish().await?.into_iter().map(|answer| answer == Some(true)).collect())
+    }
+
+    /// Each item's user and subject. `None` without items or without a subject.
+    fn tokens(&self, memory: &Memory, items: &[&D::Item]) -> Option<Vec<(Token, Token)>> {
+        let user = |item: &D::Item| self.side.pair(item).0.map_or(Token::NOBODY, |user| memory.token(P::user_id(user)));
+        let subject = |item: &D::Item| self.side.pair(item).1.map(|subject| memory.token(P::subject_id(subject)));
+        // Taken once, so that an unsaved record stays one record.
+        let first = items.first().and_then(|first| Some((user(first), subject(first)?)))?;
+        let tokens = |item: &&D::Item| {
+            Some(if D::SHARED.has_user() { (first.0, subject(item)?) } else { (user(item), first.1) })
+        };
+        items.iter().map(tokens).collect()
     }
 
     fn request<'b>(&'b self, memory: &'b Memory, user: Token, subject: Token) -> Request<'b> {
@@ -156,6 +170,28 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
         check.finish(&root).await?;
         check.residual()
     }
+}
+
+/// The loader to call next: the one that the fewest items still waiting for another may come to need, so that
+/// it runs only once. Each of `waiting` is a loader, how far some items have got, and how many they are.
+fn least_awaited(waiting: &[(&'static Linked, &Plan, &Knowledge, usize)]) -> Option<&'static Linked> {
+    let mut latecomers: Vec<(&Linked, usize)> = Vec::new();
+    for &(loader, ..) in waiting {
+        if latecomers.iter().all(|(known, _)| !std::ptr::eq(*known, loader)) {
+            latecomers.push((loader, 0));
+        }
+    }
+    if let [(only, _)] = latecomers[..] {
+        return Some(only);
+    }
+    for &(awaited, plan, knowledge, items) in waiting {
+        let open = Vec::from_iter(plan.still_open(knowledge).map(|atom| std::ptr::from_ref(atom.function)));
+        for (loader, count) in &mut latecomers {
+            *count +=
+                if !std::ptr::eq(*loader, awaited) && open.contains(&std::ptr::from_ref(*loader)) { items } else { 0 };
+        }
+    }
+    latecomers.into_iter().min_by_key(|(_, count)| *count).map(|(loader, _)| loader)
 }
 
 impl<P: Policy + ?Sized, D, C: ?Sized, M> fmt::Debug for Batch<'_, P, D, C, M> {

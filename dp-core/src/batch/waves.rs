@@ -5,7 +5,7 @@ use std::future::poll_fn;
 use std::pin::Pin;
 use std::task::Poll;
 
-use super::Sizes;
+use super::{Sizes, least_awaited};
 use crate::Error;
 use crate::check::{Check, Frame, Keys, Step, Stop, Verdict};
 use crate::plan::Linked;
@@ -28,7 +28,7 @@ struct Group<'a, F> {
 
 /// `W` is the future of `wait`, whose type has no name.
 pub(super) struct Waves<'a, F, W> {
-    pub answers: Vec<bool>,
+    answers: Vec<Option<bool>>,
     sizes: Sizes,
     /// Whether an undecided item fails the whole call. Otherwise it is denied, as in a single check.
     is_fallible: bool,
@@ -38,11 +38,11 @@ pub(super) struct Waves<'a, F, W> {
 }
 
 pub(super) fn waves<'a, F: Frame<'a>>(
-    answers: usize,
+    answers: Vec<Option<bool>>,
     sizes: Sizes,
     is_fallible: bool,
 ) -> Waves<'a, F, impl Future<Output = (Item<'a, F>, Step)>> {
-    Waves { answers: vec![false; answers], sizes, is_fallible, groups: Vec::new(), waiting: Vec::new(), wait }
+    Waves { answers, sizes, is_fallible, groups: Vec::new(), waiting: Vec::new(), wait }
 }
 
 async fn wait<'a, F: Frame<'a>>(mut item: Item<'a, F>, step: Step) -> (Item<'a, F>, Step) {
@@ -55,7 +55,8 @@ impl<'a, F: Frame<'a>, W: Future<Output = (Item<'a, F>, Step)>> Waves<'a, F, W> 
     #[inline]
     pub fn add(&mut self, mut item: Item<'a, F>, step: Step) -> Result<(), Error> {
         match item.check.proceed(&item.root, step) {
-            Stop::Ended(result) => return self.answer(item.position, result.map(|it| it == Verdict::Allowed)),
+            Stop::Ended(Err(error)) if self.is_fallible => return Err(error),
+            Stop::Ended(result) => self.answers[item.position] = Some(matches!(result, Ok(Verdict::Allowed))),
             Stop::Wait(step) => self.waiting.push(Box::pin((self.wait)(item, step))),
             Stop::Load(atom) => {
                 let loader = item.check.atom(atom).function;
@@ -65,12 +66,6 @@ impl<'a, F: Frame<'a>, W: Future<Output = (Item<'a, F>, Step)>> Waves<'a, F, W> 
                 }
             }
         }
-        Ok(())
-    }
-
-    #[inline]
-    pub fn answer(&mut self, position: usize, result: Result<bool, Error>) -> Result<(), Error> {
-        self.answers[position] = result.or_else(|error| if self.is_fallible { Err(error) } else { Ok(false) })?;
         Ok(())
     }
 
@@ -99,7 +94,7 @@ impl<'a, F: Frame<'a>, W: Future<Output = (Item<'a, F>, Step)>> Waves<'a, F, W> 
         self.drain(self.sizes.concurrency).await
     }
 
-    pub async fn finish(mut self) -> Result<Vec<bool>, Error> {
+    pub async fn finish(mut self) -> Result<Vec<Option<bool>>, Error> {
         loop {
             self.drain(1).await?;
             let Some(mut items) = self.next_group() else { return Ok(self.answers) };
@@ -113,18 +108,14 @@ impl<'a, F: Frame<'a>, W: Future<Output = (Item<'a, F>, Step)>> Waves<'a, F, W> 
         }
     }
 
-    /// The group whose loader the fewest other checks may still come to need, so that it runs only once.
     fn next_group(&mut self) -> Option<Vec<(Item<'a, F>, u32)>> {
-        let latecomers = |loader: &Linked| -> usize {
-            let others = self.groups.iter().filter(|group| !std::ptr::eq(group.loader, loader));
-            let estimate = |Group { items, .. }: &Group<'a, F>| {
-                let stride = items.len().div_ceil(SAMPLE);
-                items.iter().step_by(stride).filter(|(item, _)| item.check.may_need(loader)).count() * stride
-            };
-            others.map(estimate).sum()
-        };
-        let best = (0..self.groups.len()).min_by_key(|&index| latecomers(self.groups[index].loader))?;
-        Some(self.groups.remove(best).items)
+        let samples = self.groups.iter().flat_map(|Group { loader, items }| {
+            let stride = items.len().div_ceil(SAMPLE);
+            let progress = items.iter().step_by(stride).map(|(item, _)| item.check.progress());
+            progress.map(move |(plan, knowledge)| (*loader, plan, knowledge, stride))
+        });
+        let loader = least_awaited(&Vec::from_iter(samples))?;
+        self.groups.extract_if(.., |group| std::ptr::eq(group.loader, loader)).next().map(|group| group.items)
     }
 
     /// Calls the loader for all `items`, and gives each one's next step. No claim is left afterwards.
@@ -134,11 +125,12 @@ impl<'a, F: Frame<'a>, W: Future<Output = (Item<'a, F>, Step)>> Waves<'a, F, W> 
             items.iter_mut().map(|(item, atom)| item.check.enlist(&item.root, *atom, &mut keys)).collect();
         let Some((Item { check, root, .. }, atom)) = items.first() else { return Vec::new() };
         let loaded = check.load(root, *atom, &mut keys, self.sizes.max_batch).await;
-        let failure = loaded.err().map(|error| check.failure(*atom, error));
+        let loader = check.atom(*atom).function;
+        let failure = loaded.err().map(|error| loader.failure(error));
 
         let steps = items.iter_mut().zip(enlisted).map(|((Item { check, .. }, atom), enlisted)| {
             let Some(enlisted) = enlisted else { return Step::Advance };
-            let row = || enlisted.and_then(|it| keys.outcome(it)).map_err(|error| check.failure(*atom, error));
+            let row = || enlisted.and_then(|it| keys.row(it)).map_err(|error| loader.failure(error));
             match failure.clone().map_or_else(row, Err) {
                 Ok(found) => check.take_row(*atom, found),
                 Err(error) => check.give_up(error),

@@ -1,3 +1,6 @@
+use std::mem::ManuallyDrop;
+
+use super::wait::Waiter;
 use super::{Guard, Job, Memory, Slot, State, Value};
 
 /// The right to run one function under one key, while others wait for the result.
@@ -30,48 +33,57 @@ impl<'a> Claim<'a> {
     }
 
     /// A fact counts as true, and comes with its `value`.
-    #[inline(always)]
+    #[inline]
     pub fn publish(self, truth: bool, value: Option<&Value>) -> Published<'a> {
-        let claim = std::mem::ManuallyDrop::new(self);
-        claim.end(|state| match value {
-            Some(value) => state.set_value(claim.slot, claim.bit, value.clone()),
-            None => state.set_truth(claim.slot, claim.bit, truth),
-        })
-    }
-
-    #[inline(always)]
-    fn end(&self, keep: impl FnOnce(&mut State)) -> Published<'a> {
-        let mut state = self.memory.lock();
-        if self.generation != state.generation {
-            return Published { state, is_current: false };
-        }
-        let entry = state.entry(self.slot);
-        let is_current = entry.outdated & self.bit == 0;
-        entry.running &= !self.bit;
-        if is_current {
-            keep(&mut state);
-        } else {
-            entry.outdated &= !self.bit;
-        }
-        if state.has_waiters() {
-            state = wake(self.memory, state, self.slot, self.bit);
+        let (memory, mut woken) = (self.memory, Vec::new());
+        let mut state = memory.lock();
+        let is_current = ManuallyDrop::new(self).end(&mut state, Some((truth, &mut value.cloned())), &mut woken);
+        if !woken.is_empty() {
+            drop(state);
+            drop(woken);
+            state = memory.lock();
         }
         Published { state, is_current }
+    }
+
+    /// The same for many, under one lock.
+    pub fn publish_all(memory: &Memory, results: Vec<(Self, bool, Option<Value>)>) {
+        let (mut woken, mut refused) = (Vec::new(), Vec::new());
+        let mut state = memory.lock();
+        for (claim, truth, mut value) in results {
+            ManuallyDrop::new(claim).end(&mut state, Some((truth, &mut value)), &mut woken);
+            refused.extend(value);
+        }
+    }
+
+    /// Whether the result is current. Only then is its value taken. Drop `woken` outside the lock.
+    #[inline]
+    fn end(&self, state: &mut State, result: Option<(bool, &mut Option<Value>)>, woken: &mut Vec<Waiter>) -> bool {
+        let &Self { slot, bit, generation, .. } = self;
+        if generation != state.generation {
+            return false;
+        }
+        let entry = state.entry(slot);
+        let (is_current, key) = (entry.outdated & bit == 0, entry.key);
+        entry.running &= !bit;
+        entry.outdated &= !bit;
+        if let Some((truth, value)) = result.filter(|_| is_current) {
+            match value.take() {
+                Some(value) => state.set_value(slot, bit, value),
+                None => state.set_truth(slot, bit, truth),
+            }
+        }
+        if state.has_waiters() {
+            woken.extend(state.waiters().remove(Job { key, bit }));
+        }
+        is_current
     }
 }
 
 impl Drop for Claim<'_> {
     #[cold]
     fn drop(&mut self) {
-        self.end(|_| {});
+        let mut woken = Vec::new();
+        self.end(&mut self.memory.lock(), None, &mut woken);
     }
-}
-
-#[cold]
-fn wake<'a>(memory: &'a Memory, mut state: Guard<'a, State>, slot: Slot, bit: u64) -> Guard<'a, State> {
-    let ended = Job { key: state.entry(slot).key, bit };
-    let waiters = state.waiters().remove(ended);
-    drop(state);
-    drop(waiters);
-    memory.lock()
 }

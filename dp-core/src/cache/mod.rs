@@ -75,6 +75,9 @@ impl<C> Cache<C> {
 
     /// Also keeps the conditions that have a `ttl` in `store`, where other caches find them.
     ///
+    /// Call it before loading the users and subjects that you will bind. The store refuses answers from a cache
+    /// that is older than an invalidation, and it counts that age from here.
+    ///
     /// Caches share answers exactly when their `namespace` is equal, so it must name whatever the context
     /// stands for, such as the tenant and the deployment.
     #[must_use]

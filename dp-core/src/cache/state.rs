@@ -149,13 +149,21 @@ impl State {
         (slot, self.entry(slot).truths())
     }
 
+    /// Makes room for more entries, so that a long list does not rehash them again and again.
+    pub fn reserve(&mut self, more: usize) {
+        if self.entries.len() + more > INLINE {
+            self.entries.reserve(more);
+            let (Heap { hasher, slots, .. }, entries) = (&mut **self.heap.get_or_insert_default(), &self.entries);
+            slots.reserve(entries.len() + more - slots.len(), |&slot| hasher.hash_one(entries[slot as usize].key));
+        }
+    }
+
     fn hashed_slot(&mut self, key: Key) -> Slot {
+        if self.entries.len() == INLINE {
+            self.reserve(7 * INLINE);
+        }
         let Heap { hasher, slots, .. } = &mut **self.heap.get_or_insert_default();
         let entries = &mut self.entries;
-        if slots.is_empty() {
-            entries.reserve(7 * INLINE);
-            *slots = HashTable::with_capacity(entries.capacity());
-        }
         let hash_of = |&slot: &Slot| hasher.hash_one(entries[slot as usize].key);
         let next = entries.len() as Slot;
         for unindexed in slots.len() as Slot..next {
@@ -180,6 +188,7 @@ impl State {
         self.entry(slot).set(bit, truth);
     }
 
+    #[inline]
     pub fn set_value(&mut self, slot: Slot, bit: u64, value: Value) {
         self.set_truth(slot, bit, true);
         match self.fact(slot, bit) {
@@ -192,10 +201,12 @@ impl State {
         }
     }
 
+    #[inline]
     pub fn value(&mut self, slot: Slot, bit: u64) -> Option<Value> {
         self.fact(slot, bit)?.value.clone()
     }
 
+    #[inline]
     fn fact(&mut self, slot: Slot, bit: u64) -> Option<&mut Fact> {
         let facts = &mut self.heap.as_mut()?.facts;
         let mut position = self.entries[slot as usize].first_fact as usize;

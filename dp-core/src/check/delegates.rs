@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 
 use super::frame::Given;
 use super::{Check, Frame, NEVER_READ, Step, miswired};
+use crate::Error;
 use crate::cache::{Token, Value};
 use crate::error::Limit;
 use crate::limits::MAX_SUBJECTS;
 use crate::plan::{Atom, KEPT_SUBJECTS, Link, Linked, PlanRef, Question, Shape};
-use crate::{Error, ErrorKind};
 
 pub(super) struct Delegates<'a> {
     shape: Shape,
@@ -116,18 +116,18 @@ impl<'a> Check<'a> {
     pub(super) fn reach_without_subjects(&mut self, root: &dyn Frame<'a>, shape: &Shape) -> Result<(), Error> {
         for (subject, delegate, _) in shape.followed() {
             let found = self.frame(root, subject).follow(delegate, Given::default());
-            let place = shape.program(subject).function(delegate).place();
+            let function = shape.program(subject).function(delegate);
             let found = found.and_then(|found| found.ok_or_else(miswired));
-            let frame = found.map_err(|error| Error::at(ErrorKind::Failed, place, Some(error)))?.frame;
+            let frame = found.map_err(|error| function.failure(error))?.frame;
             self.delegates().reached.push((Token::NOBODY, frame));
         }
         Ok(())
     }
 
     fn link(&mut self, root: &dyn Frame<'a>, subject: u16, delegate: u16, inputs: &'a [Value]) -> Result<(), Error> {
-        let place = self.delegates().shape.program(subject).function(delegate).place();
+        let function = self.delegates().shape.program(subject).function(delegate);
         let found = self.frame(root, subject).follow(delegate, Given { inputs, trail: None });
-        let Some(found) = found.map_err(|error| Error::at(ErrorKind::Failed, place, Some(error)))? else {
+        let Some(found) = found.map_err(|error| function.failure(error))? else {
             self.delegates().shape.set_link(subject, delegate, Link::Absent);
             return Ok(());
         };
@@ -138,7 +138,7 @@ impl<'a> Check<'a> {
         let target = match tokens.find(|&(at, known)| known == token && std::ptr::eq(shape.program(at), found.program))
         {
             Some((known, _)) => known,
-            None if usize::from(shape.len()) >= MAX_SUBJECTS => return Err(Limit::Subjects.passed_at(place)),
+            None if usize::from(shape.len()) >= MAX_SUBJECTS => return Err(Limit::Subjects.passed_at(function.place())),
             None => {
                 reached.push((token, found.frame));
                 shape.add(found.program)

@@ -6,7 +6,7 @@ use std::any::Any;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::{Enlisted, Keys};
+use super::Keys;
 use crate::cache::{Trail, Value};
 use crate::plan::Program;
 use crate::store::BoxFuture;
@@ -45,7 +45,7 @@ pub(crate) trait Frame<'a> {
     where
         'a: 'b;
 
-    fn enlist(&self, function: u16, given: &Given<'_>, keys: &mut Keys) -> Result<Enlisted, BoxError>;
+    fn enlist(&self, function: u16, given: &Given<'_>, keys: &mut Keys) -> Result<usize, BoxError>;
 
     fn follow(&self, function: u16, given: Given<'a>) -> Result<Option<Delegated<'a>>, BoxError>;
 }
@@ -66,6 +66,15 @@ pub(crate) struct Typed<'a, P: ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> {
 }
 
 impl Found {
+    /// A fact counts as true.
+    #[inline]
+    pub(crate) fn into_parts(self) -> (bool, Option<Value>) {
+        match self {
+            Self::Truth(truth) => (truth, None),
+            Self::Value(value) => (true, Some(value)),
+        }
+    }
+
     pub fn value<T: Any + Send + Sync>(value: T) -> Self {
         Self::Value(Arc::new(value))
     }
@@ -151,7 +160,7 @@ impl<'a, P: Decides<U, S, C> + ?Sized + 'a, U: ?Sized, S: ?Sized, C: ?Sized> Fra
         P::start(function.into(), self.call(given)).unwrap_or_else(|error| Box::pin(std::future::ready(Err(error))))
     }
 
-    fn enlist(&self, function: u16, given: &Given<'_>, keys: &mut Keys) -> Result<Enlisted, BoxError> {
+    fn enlist(&self, function: u16, given: &Given<'_>, keys: &mut Keys) -> Result<usize, BoxError> {
         P::enlist(function.into(), self.call(*given), keys)
     }
 

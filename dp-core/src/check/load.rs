@@ -8,20 +8,19 @@ use ahash::AHashMap;
 
 use super::frame::Given;
 use super::{Check, Found, Frame, Outcome, Step, miswired};
-use crate::cache::Value;
-use crate::{BoxError, Error};
+use crate::BoxError;
+use crate::cache::{Memory, Value};
+use crate::plan::Atom;
 
 /// The distinct keys that checks have enlisted with one loader, and then their rows.
 #[derive(Default)]
-pub struct Keys(Option<Box<dyn Rows>>);
-
-/// What a check gets for its key.
-pub enum Enlisted {
-    /// The key's position.
-    At(usize),
-    /// The result itself, because there was no key.
-    Without(Found),
+pub struct Keys {
+    rows: Option<Box<dyn Rows>>,
+    /// The result for a check that has no key.
+    absent: Option<Found>,
 }
+
+const NO_KEY: usize = usize::MAX;
 
 /// What a batch loader has given so far in one cache, by key. Every invalidation drops it.
 type Loaded<K> = Mutex<AHashMap<K, Found>>;
@@ -48,27 +47,62 @@ struct TypedRows<K> {
 }
 
 impl Keys {
-    /// Adds a key, unless it is there.
+    /// Adds a key, unless it is there, and gives its position.
     ///
     /// # Errors
     /// Never, as long as all keys are for one loader.
     #[inline]
-    pub fn add<K: Hash + Eq + Clone + Send + Sync + 'static>(&mut self, key: K) -> Result<Enlisted, BoxError> {
+    pub fn add<K: Hash + Eq + Clone + Send + Sync + 'static>(&mut self, key: K) -> Result<usize, BoxError> {
         let new = || Box::new(TypedRows::<K> { positions: AHashMap::new(), rows: Vec::new() }) as Box<dyn Rows>;
-        let rows: &mut dyn Any = &mut **self.0.get_or_insert_with(new);
+        let rows: &mut dyn Any = &mut **self.rows.get_or_insert_with(new);
         let TypedRows { positions, rows } = rows.downcast_mut::<TypedRows<K>>().ok_or_else(miswired)?;
-        Ok(Enlisted::At(*positions.entry(key).or_insert_with_key(|key| {
+        Ok(*positions.entry(key).or_insert_with_key(|key| {
             rows.push((key.clone(), None));
             rows.len() - 1
-        })))
+        }))
+    }
+
+    /// The position for a check that has no key, and so gets `absent`.
+    #[inline]
+    pub fn add_none(&mut self, absent: impl FnOnce() -> Found) -> usize {
+        self.absent.get_or_insert_with(absent);
+        NO_KEY
+    }
+
+    /// Loads the rows of all keys, at most `limit` in a call. `frame` is that of any check that enlisted.
+    pub(crate) async fn load<'a: 'b, 'b>(
+        &mut self,
+        memory: &Memory,
+        atom: &Atom,
+        frame: impl Fn() -> &'b dyn Frame<'a>,
+        limit: usize,
+    ) -> Result<(), BoxError> {
+        let Some(rows) = &mut self.rows else { return Ok(()) };
+        let loaded = memory.lock().rows(atom.function, || rows.new_loaded());
+        for positions in rows.missing(&loaded).chunks(limit) {
+            let inputs = [rows.keys_at(positions)];
+            let given = Given { inputs: &inputs, trail: None };
+            let found = if atom.function.meta.is_async {
+                let running = frame().start(atom.index, given);
+                running.await?
+            } else {
+                frame().run(atom.index, &given)?
+            };
+            let Found::Value(found) = found else { return Err(miswired()) };
+            rows.fill(positions, found.downcast().ok().and_then(Arc::into_inner).ok_or_else(miswired)?);
+        }
+        rows.remember(&loaded);
+        Ok(())
     }
 
     #[inline]
-    pub(crate) fn outcome(&self, enlisted: Enlisted) -> Outcome {
-        match enlisted {
-            Enlisted::At(position) => self.0.as_ref().and_then(|rows| rows.row(position)).ok_or_else(miswired),
-            Enlisted::Without(found) => Ok(found),
-        }
+    pub(crate) fn row(&self, position: usize) -> Outcome {
+        let row = if position == NO_KEY {
+            self.absent.clone()
+        } else {
+            self.rows.as_ref().and_then(|rows| rows.row(position))
+        };
+        row.ok_or_else(miswired)
     }
 }
 
@@ -113,14 +147,14 @@ impl<'a> Check<'a> {
         let mut keys = Keys::default();
         let Some(enlisted) = self.enlist(root, index, &mut keys) else { return Step::Advance };
         let outcome = match enlisted {
-            Ok(enlisted) => self.load(root, index, &mut keys, 1).await.and_then(|()| keys.outcome(enlisted)),
+            Ok(position) => self.load(root, index, &mut keys, 1).await.and_then(|()| keys.row(position)),
             Err(error) => Err(error),
         };
         self.conclude(index, None, outcome)
     }
 
     /// Claims the atom of `Step::Load` and adds its key. `None` if it has been loaded or claimed since.
-    pub fn enlist(&mut self, root: &dyn Frame<'a>, index: u32, keys: &mut Keys) -> Option<Result<Enlisted, BoxError>> {
+    pub fn enlist(&mut self, root: &dyn Frame<'a>, index: u32, keys: &mut Keys) -> Option<Result<usize, BoxError>> {
         let mut state = self.request.memory.lock();
         if self.generation != state.generation {
             return None;
@@ -138,31 +172,12 @@ impl<'a> Check<'a> {
 
     /// Loads the rows of all `keys`, at most `limit` in a call.
     pub async fn load(&self, root: &impl Frame<'a>, index: u32, keys: &mut Keys, limit: usize) -> Result<(), BoxError> {
-        let (atom, Some(rows)) = (self.atom(index), &mut keys.0) else { return Ok(()) };
-        let loaded = self.request.memory.lock().rows(atom.function, || rows.new_loaded());
-        for positions in rows.missing(&loaded).chunks(limit) {
-            let inputs = [rows.keys_at(positions)];
-            let given = Given { inputs: &inputs, trail: None };
-            let found = if atom.function.meta.is_async {
-                let running = self.frame(root, atom.subject).start(atom.index, given);
-                running.await?
-            } else {
-                self.frame(root, atom.subject).run(atom.index, &given)?
-            };
-            let Found::Value(found) = found else { return Err(miswired()) };
-            rows.fill(positions, found.downcast().ok().and_then(Arc::into_inner).ok_or_else(miswired)?);
-        }
-        rows.remember(&loaded);
-        Ok(())
+        let atom = self.atom(index);
+        keys.load(self.request.memory, atom, || self.frame(root, atom.subject), limit).await
     }
 
     /// Hands the cache a loaded row, but claims nothing more: others of the batch still hold their claims.
     pub fn take_row(&mut self, index: u32, found: Found) -> Step {
         self.keep(index, found).map_or_else(Step::Put, |_state| Step::Advance)
-    }
-
-    /// The error of a function that this check called.
-    pub fn failure(&self, index: u32, error: BoxError) -> Error {
-        Error::at(crate::ErrorKind::Failed, self.atom(index).function.place(), Some(error))
     }
 }

@@ -20,11 +20,11 @@ use smallvec::SmallVec;
 pub(crate) use delegates::Arena;
 pub(crate) use drive::{Stop, now};
 pub use frame::{Call, Delegated, Found, Outcome, Running, miswired};
-pub(crate) use frame::{Frame, Typed};
-pub use load::{Enlisted, Keys};
+pub(crate) use frame::{Frame, Given, Typed};
+pub use load::Keys;
 
 use crate::cache::{Claim, Guard, Job, Key, Memory, Published, Signal, Slot, State, Token, Trail, Value};
-use crate::plan::{Atom, Goal, Knowledge, Linked, Next, PlanRef, Role};
+use crate::plan::{Atom, Goal, Knowledge, Next, Plan, PlanRef, Role};
 use crate::table::Scope;
 use crate::{Error, ErrorKind};
 
@@ -236,15 +236,12 @@ impl<'a> Check<'a> {
     /// Ends the claim with its result. Gives the locked cache, unless the outside store is owed the answer.
     #[inline]
     fn keep(&mut self, index: u32, found: Found) -> Result<Guard<'a, State>, Box<recall::Put>> {
-        let (truth, value) = match &found {
-            Found::Truth(truth) => (*truth, None),
-            Found::Value(value) => (true, Some(value)),
-        };
+        let (truth, value) = found.into_parts();
         self.knowledge.learn(index, truth);
         let Some(claim) = self.claim.take() else { return Ok(self.request.memory.lock()) };
-        let Published { state, is_current } = claim.publish(truth, value);
+        let Published { state, is_current } = claim.publish(truth, value.as_ref());
         if !is_current {
-            self.extras().outdated.extend(value.map(|value| (index, Arc::clone(value))));
+            self.extras().outdated.extend(value.map(|value| (index, value)));
         } else if let Some(put) = self.offer(index, truth) {
             return Err(put);
         } else if state.version == self.version + 1 {
@@ -259,9 +256,8 @@ impl<'a> Check<'a> {
         Step::Failed(error)
     }
 
-    /// Whether the function could still bear on the answer, as far as this plan shows.
-    pub fn may_need(&self, function: &Linked) -> bool {
-        self.plan.still_open(&self.knowledge).any(|atom| std::ptr::eq(atom.function, function))
+    pub fn progress(&self) -> (&Plan, &Knowledge) {
+        (&self.plan, &self.knowledge)
     }
 
     #[inline]

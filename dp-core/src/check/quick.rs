@@ -3,10 +3,10 @@
 //! It walks the scheduler's remembered turns. On anything else it steps aside, and a
 //! [`Check`](super::Check) goes on from what is in the cache by then.
 
-use super::{Found, Outcome, Request};
+use super::{Found, Outcome, Request, miswired};
+use crate::Error;
 use crate::cache::{Key, Solo, Start, Token};
 use crate::plan::{Next, Plan, QUICK_PLACES, Situation};
-use crate::{Error, ErrorKind};
 
 #[inline(always)]
 pub(crate) fn decide(
@@ -39,7 +39,7 @@ pub(crate) fn decide(
         // Reading the truth in place spares a copy of the whole outcome, which would stall on its parts.
         let outcome = run(turn.function);
         let Ok(Found::Truth(truth)) = outcome else {
-            return Some(Err(Error::at(ErrorKind::Failed, plan.atoms[atom as usize].function.place(), outcome.err())));
+            return Some(Err(plan.atoms[atom as usize].function.failure(outcome.err().unwrap_or_else(miswired))));
         };
         let may_go_on = solo.note(turn, truth);
         turn = turn.after(plan, truth).filter(|turn| may_go_on || matches!(turn.next, Next::Decided(_)))?;

@@ -59,7 +59,7 @@ impl<'a> Check<'a> {
         self.inputs.clear();
         let result = match trail.and_then(|trail| trail.failure.into_inner()) {
             Some(asked) => Err(asked),
-            None => outcome.map_err(|error| self.failure(index, error)),
+            None => outcome.map_err(|error| self.atom(index).function.failure(error)),
         };
         self.note_run(index, result.as_ref().ok());
         match result.map(|found| self.keep(index, found)) {

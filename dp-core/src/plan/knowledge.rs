@@ -1,5 +1,5 @@
 /// Which atoms of a plan are known, and their values, as bit sets. A loaded fact counts as true.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Knowledge {
     pub anonymous: bool,
     /// The first 64 atoms.

@@ -90,6 +90,11 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    /// The bits of the atoms that `knowledge` lacks.
+    pub fn unknown(&self, knowledge: &Knowledge) -> u64 {
+        self.atoms.iter().filter(|(atom, _)| knowledge.get(*atom).is_none()).fold(0, |all, (_, bit)| all | bit)
+    }
+
     #[inline(always)]
     pub fn for_each_known(&self, Truths { known, truths, .. }: Truths, mut learn: impl FnMut(u32, bool)) {
         if known != 0 {
@@ -158,6 +163,15 @@ impl Plan {
     #[inline]
     pub fn quick_memo(&self) -> Option<&Memo> {
         self.memo.as_ref().filter(|_| self.is_quick)
+    }
+
+    /// The atom itself, or the first of the facts that it still needs.
+    pub fn first_to_run(&self, mut atom: u32, knowledge: &Knowledge) -> u32 {
+        while let Some(&input) = self.atoms[atom as usize].inputs.iter().find(|&&input| knowledge.get(input).is_none())
+        {
+            atom = input;
+        }
+        atom
     }
 
     /// The atoms that can still bear on the answer, with the facts that they need. There may be more.

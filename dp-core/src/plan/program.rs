@@ -7,6 +7,10 @@ use once_cell::sync::{Lazy, OnceCell};
 use super::goal::Goals;
 use crate::logic::Declared;
 use crate::table::{Function, FunctionKind, Scope, Table};
+use crate::{BoxError, Error, ErrorKind};
+
+/// A delegate's policy. It is a function because policies may form loops.
+type Target = fn() -> &'static Program;
 
 /// What generated code tells the runtime about a policy, beside its table.
 #[expect(missing_docs, reason = "public only for generated code")]
@@ -17,8 +21,8 @@ pub struct Wiring {
     pub user_type: TypeId,
     pub subject_type: TypeId,
     pub base: Option<&'static Program>,
-    /// The policy of each delegate, in source order. They are functions because policies may form loops.
-    pub delegates: Vec<fn() -> &'static Program>,
+    /// The policy of each delegate, in source order.
+    pub delegates: Vec<Target>,
 }
 
 /// A policy linked with its bases, made once in a process.
@@ -52,7 +56,7 @@ pub(crate) struct Linked {
     pub own_index: u16,
     pub shelf: &'static Shelf,
     pub bit: u64,
-    pub target: Option<fn() -> &'static Program>,
+    pub target: Option<Target>,
 }
 
 /// Up to 64 functions of one policy and one scope, which share an entry of the cache.
@@ -70,7 +74,7 @@ pub(crate) struct Shelf {
     /// The bits of the functions that ask.
     pub asking: u64,
     /// For each delegate's policy, the bits of the functions that may hold a copy of its subject.
-    pub holding: Vec<(fn() -> &'static Program, u64)>,
+    pub holding: Vec<(Target, u64)>,
 }
 
 impl Shelf {
@@ -82,6 +86,11 @@ impl Shelf {
 }
 
 impl Linked {
+    #[cold]
+    pub fn failure(&self, error: BoxError) -> Error {
+        Error::at(ErrorKind::Failed, self.place(), Some(error))
+    }
+
     pub fn declared(&self) -> Declared {
         Declared { table: self.shelf.table, index: self.own_index.into() }
     }

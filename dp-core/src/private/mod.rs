@@ -15,7 +15,7 @@ pub use roles::{Base, Delegate, IdPart, UserOrSubject};
 pub use rows::{BatchKey, RowMap, RowSet};
 
 pub use crate::ability::parse_ability;
-pub use crate::check::{Call, Delegated, Enlisted, Found, Keys, Outcome, Running, miswired};
+pub use crate::check::{Call, Delegated, Found, Keys, Outcome, Running, miswired};
 pub use crate::plan::{Program, Wiring};
 
 /// Names that the user's module may have shadowed, or may lack under `no_implicit_prelude`.

@@ -4,7 +4,7 @@
 
 use std::any::TypeId;
 
-use super::{Call, Delegated, Enlisted, Keys, Outcome, Running};
+use super::{Call, Delegated, Keys, Outcome, Running};
 use crate::{BoxError, Decides, Id, PolicySubject};
 
 #[diagnostic::on_unimplemented(
@@ -55,7 +55,7 @@ impl<T: PolicySubject + ?Sized> IdPart for T {
 pub trait Base<U: ?Sized, S: ?Sized, C: ?Sized> {
     fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome;
 
-    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<Enlisted, BoxError>;
+    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<usize, BoxError>;
 
     fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
     where
@@ -73,7 +73,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Base<U, S, C
         <P as Decides<U, S, C>>::run(function, call)
     }
 
-    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<Enlisted, BoxError> {
+    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<usize, BoxError> {
         <P as Decides<U, S, C>>::enlist(function, call, keys)
     }
 

@@ -97,7 +97,7 @@ fn nothing_runs_once_the_answer_is_settled() {
 #[test]
 fn in_a_small_policy_each_condition_that_runs_can_change_the_answer() {
     let mut runs = 0;
-    for_each_check(0..SMALL_POLICIES, 300, |check| {
+    for_each_check(0..SMALL_POLICIES, 600, |check| {
         if check.specs[check.subject.0].conditions.iter().any(|condition| condition.through_fact) {
             return;
         }
@@ -114,4 +114,37 @@ fn in_a_small_policy_each_condition_that_runs_can_change_the_answer() {
         }
     });
     assert!(runs > 500);
+}
+
+#[test]
+fn a_list_gets_the_answers_of_plain_logic_and_nothing_runs_twice() {
+    let specs = spec::specs();
+    for seed in 0..600 {
+        let (mut rng, cache) = (Rng::with_seed(seed), Cache::with_context(World::new(seed)));
+        let (world, policy) = (cache.context(), rng.usize(..POLICIES.len()));
+        for _ in 0..3 {
+            let (user, node) = (rng.u8(..3).checked_sub(1), &NODES[rng.usize(..4)]);
+            let (first, for_user) = (rng.usize(..ABILITIES), rng.bool());
+            let abilities = Vec::from_iter(first..=rng.usize(first..ABILITIES));
+            let allowed = match for_user {
+                true => (POLICIES[policy].for_user)(&cache, user.as_ref(), &abilities),
+                false => (POLICIES[policy].for_subject)(&cache, node, &abilities),
+            };
+            assert_eq!(allowed.len(), 4);
+            for (item, allowed) in (0..).zip(allowed) {
+                let (user, node) = if for_user { (user, item) } else { (Some(item), node.0) };
+                let plainly = |ability| {
+                    Plain::new(&specs, world, user, &|atom| Some(world.truth(atom))).allowed((policy, node), ability)
+                };
+                let expected = abilities.iter().filter(|&&ability| plainly(ability) == Some(true));
+                assert_eq!(
+                    allowed.names(),
+                    Vec::from_iter(expected.map(|ability| format!("a{ability}"))),
+                    "seed {seed}"
+                );
+            }
+        }
+        let log = world.log.lock().unwrap();
+        assert_eq!(HashSet::<&Atom>::from_iter(log.iter()).len(), log.len(), "seed {seed}");
+    }
 }

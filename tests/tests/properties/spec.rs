@@ -21,6 +21,7 @@ pub struct Condition {
     pub likelihood: Option<f32>,
     /// Whether it gets its answer from a fact of its own.
     pub through_fact: bool,
+    pub is_batched: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -103,6 +104,7 @@ fn condition(may_have_fact: bool, rng: &mut Rng) -> Condition {
         score: rng.bool().then(|| rng.u32(..50)),
         likelihood: (rng.u8(..3) == 0).then(|| f32::from(rng.u8(..=10)) / 10.0),
         through_fact: may_have_fact && rng.u8(..3) == 0,
+        is_batched: rng.u8(..4) == 0,
     }
 }
 

@@ -1,9 +1,10 @@
 //! The data that the random policies look at, and the policies themselves.
 
+use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Mutex;
 
-use dp_core::{Ability, Cache, Policy, PolicySubject, Rule, policy};
+use dp_core::{Ability, Allowed, Cache, Policy, PolicySubject, Rule, policy};
 
 #[derive(PolicySubject, Clone, Copy)]
 pub struct Node(pub u8);
@@ -38,6 +39,14 @@ impl World {
         self.truth(atom)
     }
 
+    fn holding(&self, atoms: &[Atom]) -> HashSet<Atom> {
+        atoms.iter().copied().filter(|&atom| self.run(atom)).collect()
+    }
+
+    fn rows(&self, atoms: &[Atom]) -> HashMap<Atom, ()> {
+        self.holding(atoms).into_iter().map(|atom| (atom, ())).collect()
+    }
+
     /// There are so few nodes that loops are common.
     pub fn follow(&self, policy: usize, delegate: usize, node: u8) -> Option<&'static Node> {
         NODES.get(self.roll((policy, delegate, node)) as usize % 7)
@@ -55,6 +64,13 @@ type Ask = fn(&Cache<World>, Option<&u8>, &Node, usize) -> bool;
 /// The ways to ask one policy about an ability.
 pub struct Tested {
     pub ways: [Ask; 3],
+    /// For each node, or each user, the allowed abilities among some.
+    pub for_user: fn(&Cache<World>, Option<&u8>, &[usize]) -> Vec<Allowed>,
+    pub for_subject: fn(&Cache<World>, &Node, &[usize]) -> Vec<Allowed>,
+}
+
+fn pick<A: Ability>(all: &[A], indexes: &[usize]) -> Vec<A> {
+    indexes.iter().map(|&index| all[index]).collect()
 }
 
 macro_rules! tested {
@@ -66,6 +82,12 @@ macro_rules! tested {
                 |cache, user, node, ability| $policy::bind(cache, user, node).authorize(ALL[ability]).is_ok(),
                 |cache, user, node, ability| $policy::bind(cache, user, node).explain(ALL[ability]).is_allowed(),
             ],
+            for_user: |cache, user, abilities| {
+                $policy::for_user(cache, user).allowed_among(&pick(ALL, abilities), &NODES)
+            },
+            for_subject: |cache, node, abilities| {
+                $policy::for_subject(cache, node).max_batch(2).allowed_among(&pick(ALL, abilities), 0..4)
+            },
         }
     }};
 }

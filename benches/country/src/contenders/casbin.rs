@@ -6,10 +6,9 @@
 use casbin::function_map::OperatorFunction::{self, Arg1, Arg2};
 use casbin::rhai::Dynamic;
 use casbin::{CoreApi, DefaultModel, Enforcer, MemoryAdapter};
-use harness::Contender;
+use harness::{Contender, ready};
 
 use crate::model::{Country, User};
-use crate::ready::ready;
 use crate::world::World;
 
 const MODEL: &str = r#"

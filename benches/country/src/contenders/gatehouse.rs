@@ -1,10 +1,9 @@
 //! Gatehouse: three grants and a veto, as predicates over the shared helpers.
 
 use gatehouse::{EvaluationSession, PermissionChecker, PolicyBuilder, PolicyDomain};
-use harness::Contender;
+use harness::{Contender, ready};
 
 use crate::model::{Country, User};
-use crate::ready::ready;
 use crate::world::World;
 
 struct EnterCountry;

@@ -22,7 +22,7 @@ impl Emitter<'_> {
             let #found = __key_of(#(#arguments),*);
             match #dp::private::BatchKey::<#key>::into_key(#found) {
                 #std::Some(__key) => __keys.add(__key),
-                #std::None => #std::Ok(#dp::private::Enlisted::Without(#absent)),
+                #std::None => #std::Ok(__keys.add_none(|| #absent)),
             }
         }
     }

@@ -101,7 +101,7 @@ impl Emitter<'_> {
                 fn enlist<'__call>(
                     #parameters,
                     __keys: &mut #dp::private::Keys,
-                ) -> #std::Result<#dp::private::Enlisted, #dp::BoxError> {
+                ) -> #std::Result<#std::usize, #dp::BoxError> {
                     #enlist
                 }
 

@@ -1,4 +1,4 @@
-//! Runs the peers' async APIs without charging them for an executor.
+//! Runs async APIs without charging them for an executor.
 
 use std::pin::pin;
 use std::task::{Context, Poll, Waker};
