@@ -2,10 +2,11 @@
 
 use std::{fs, io};
 
-const PAGES: [(&str, &str); 4] = [
+const PAGES: [(&str, &str); 5] = [
     ("readme", "../README.md"),
     ("guide", "../docs/guide.md"),
     ("applications", "../docs/applications.md"),
+    ("lists", "../docs/lists.md"),
     ("composition", "../docs/composition.md"),
 ];
 

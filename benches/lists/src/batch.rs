@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::hint::black_box;
 
-use dp_core::{Cache, Rule, policy};
+use dp_core::{Cache, Error, Rule, policy};
+use futures_util::{TryStreamExt, stream};
 use harness::{Contender, print_figure, race, ready};
 
 use crate::ledger::{Card, Department, Expense, Ledger, Report, User};
@@ -84,6 +85,16 @@ fn batched(ledger: &Ledger) -> Vec<&Expense> {
     ready(ExpensePolicy::for_user(&cache, &USER).max_batch(usize::MAX).filter(ExpenseAbility::Read, &ledger.expenses))
 }
 
+fn streamed(ledger: &Ledger) -> Vec<&Expense> {
+    let (cache, expenses) = (Cache::with_context(ledger), stream::iter(ledger.expenses.iter().map(Ok::<_, Error>)));
+    let readable = ExpensePolicy::for_user(&cache, &USER).filter_stream(ExpenseAbility::Read, expenses);
+    ready(readable.try_collect()).expect("no loader fails")
+}
+
+fn field(ledger: &Ledger) -> [Contender<'_, bool>; 3] {
+    [contender("hand", ledger, by_hand), contender("batch", ledger, batched), contender("stream", ledger, streamed)]
+}
+
 fn contender<'a>(name: &'static str, ledger: &'a Ledger, filter: fn(&Ledger) -> Vec<&Expense>) -> Contender<'a, bool> {
     Contender::per_pass(name, ledger.expenses.len(), move |answers| {
         answers.fill(false);
@@ -102,15 +113,22 @@ pub fn print_figures() {
     print_figure("keys_100k", ours.iter().map(|(_, keys)| *keys as f64).sum());
     print_figure("eager_keys_100k", eager.iter().map(|(_, keys)| *keys as f64).sum());
 
-    let small = race(&mut [contender("hand", &ledger, by_hand), contender("batch", &ledger, batched)]);
+    let small = race(&mut field(&ledger));
     small.print_nanoseconds();
     small.print_ratio("batch", "hand");
 
+    let mut shuffled = Ledger::generate(100_000);
+    fastrand::Rng::with_seed(1).shuffle(&mut shuffled.expenses);
+    let unordered = race(&mut [contender("hand", &shuffled, by_hand), contender("shuffled", &shuffled, batched)]);
+    unordered.print_ratio("shuffled", "hand");
+
     let million = Ledger::generate(1_000_000);
-    let large = race(&mut [contender("hand", &million, by_hand), contender("batch", &million, batched)]);
-    print_figure("growth_10x", 10.0 * large.of("batch") / small.of("batch"));
-    print_figure("hand_growth_10x", 10.0 * large.of("hand") / small.of("hand"));
-    for (name, ledger) in [("peak_megabytes_100k", &ledger), ("peak_megabytes_1m", &million)] {
-        print_figure(name, allocation_counter::measure(|| drop(batched(ledger))).bytes_max as f64 / 1e6);
+    let large = race(&mut field(&million));
+    for (figure, contender) in [("growth_10x", "batch"), ("stream_growth_10x", "stream"), ("hand_growth_10x", "hand")] {
+        print_figure(figure, 10.0 * large.of(contender) / small.of(contender));
     }
+    let peak = |run: &dyn Fn()| allocation_counter::measure(run).bytes_max as f64 / 1e6;
+    print_figure("peak_megabytes_100k", peak(&|| drop(batched(&ledger))));
+    print_figure("peak_megabytes_1m", peak(&|| drop(batched(&million))));
+    print_figure("stream_peak_megabytes_1m", peak(&|| drop(streamed(&million))));
 }

@@ -3,6 +3,7 @@
 mod awaiting;
 mod blocking;
 mod chunks;
+mod cohorts;
 mod columns;
 mod sides;
 mod waves;
@@ -11,6 +12,7 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::marker::PhantomData;
 
+use cohorts::Cohorts;
 use columns::Columns;
 pub use sides::{ForSubject, ForUser, Side};
 use waves::{Item, waves};
@@ -84,7 +86,7 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
 
         let plans = Vec::from_iter(goals.iter().map(|goal| goal.first_plan()));
         let answers = if self.ask.trail.is_none() && plans.iter().all(|plan| columns::fits(plan, D::SHARED)) {
-            Columns::new(request(0), &plans, &tokens, root).decide(self.sizes).await?
+            Columns::new(Cohorts::new(request(0), &plans, &tokens), root).decide(self.sizes.max_batch).await?
         } else {
             vec![None; count]
         };

@@ -13,6 +13,14 @@ pub(crate) struct Claim<'a> {
     pub(super) generation: u64,
 }
 
+/// A [`Claim`] on one function under each of many keys.
+pub(crate) struct Claims<'a> {
+    memory: &'a Memory,
+    slots: Vec<Slot>,
+    bit: u64,
+    generation: u64,
+}
+
 /// What came of publishing a result.
 pub(crate) struct Published<'a> {
     pub state: Guard<'a, State>,
@@ -24,12 +32,7 @@ impl<'a> Claim<'a> {
     /// `None` if the function is known or running.
     #[inline]
     pub fn take(memory: &'a Memory, state: &mut State, slot: Slot, bit: u64) -> Option<Self> {
-        let entry = state.entry(slot);
-        if (entry.known | entry.running) & bit != 0 {
-            return None;
-        }
-        entry.running |= bit;
-        Some(Self { memory, slot, bit, generation: state.generation })
+        state.entry(slot).start(bit).then(|| Self { memory, slot, bit, generation: state.generation })
     }
 
     /// A fact counts as true, and comes with its `value`.
@@ -46,18 +49,8 @@ impl<'a> Claim<'a> {
         Published { state, is_current }
     }
 
-    /// The same for many, under one lock.
-    pub fn publish_all(memory: &Memory, results: Vec<(Self, bool, Option<Value>)>) {
-        let (mut woken, mut refused) = (Vec::new(), Vec::new());
-        let mut state = memory.lock();
-        for (claim, truth, mut value) in results {
-            ManuallyDrop::new(claim).end(&mut state, Some((truth, &mut value)), &mut woken);
-            refused.extend(value);
-        }
-    }
-
     /// Whether the result is current. Only then is its value taken. Drop `woken` outside the lock.
-    #[inline]
+    #[inline(always)]
     fn end(&self, state: &mut State, result: Option<(bool, &mut Option<Value>)>, woken: &mut Vec<Waiter>) -> bool {
         let &Self { slot, bit, generation, .. } = self;
         if generation != state.generation {
@@ -85,5 +78,39 @@ impl Drop for Claim<'_> {
     fn drop(&mut self) {
         let mut woken = Vec::new();
         self.end(&mut self.memory.lock(), None, &mut woken);
+    }
+}
+
+impl<'a> Claims<'a> {
+    pub fn new(memory: &'a Memory, bit: u64, expected: usize) -> Self {
+        Self { memory, slots: Vec::with_capacity(expected), bit, generation: 0 }
+    }
+
+    /// False if the function is known or running. The cache must not have been emptied since the first call.
+    #[inline]
+    pub fn take(&mut self, state: &mut State, slot: Slot) -> bool {
+        self.generation = state.generation;
+        state.entry(slot).start(self.bit).then(|| self.slots.push(slot)).is_some()
+    }
+
+    /// Takes a truth for each claim, and for a fact a value too. A claim without one is given up.
+    pub fn publish(&mut self, truths: &[bool], values: &mut Vec<Value>) {
+        let Self { memory, bit, generation, .. } = *self;
+        let (mut woken, mut refused, mut values) = (Vec::new(), Vec::new(), values.drain(..));
+        let mut state = memory.lock();
+        for (position, slot) in self.slots.drain(..).enumerate() {
+            let mut value = values.next();
+            let result = truths.get(position).map(|&truth| (truth, &mut value));
+            ManuallyDrop::new(Claim { memory, slot, bit, generation }).end(&mut state, result, &mut woken);
+            refused.extend(value);
+        }
+    }
+}
+
+impl Drop for Claims<'_> {
+    fn drop(&mut self) {
+        if !self.slots.is_empty() {
+            self.publish(&[], &mut Vec::new());
+        }
     }
 }

@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) use ask::Trail;
 pub use ask::{AsCache, Ask};
-pub(crate) use claim::{Claim, Published};
+pub(crate) use claim::{Claim, Claims, Published};
 pub(crate) use keys::Outside;
 pub(crate) use lock::Guard;
 use lock::Lock;

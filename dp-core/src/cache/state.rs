@@ -1,5 +1,5 @@
 use std::any::Any;
-use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::sync::Arc;
 
 use ahash::RandomState;
@@ -64,7 +64,7 @@ pub(crate) struct State {
 #[derive(Default)]
 pub(super) struct Heap {
     hasher: RandomState,
-    /// Empty until the entries outgrow `INLINE`.
+    /// The first entries, or none. A lookup adds the rest, once they outgrow `INLINE`.
     slots: HashTable<Slot>,
     facts: Vec<Fact>,
     /// What each batch loader has given, by its keys.
@@ -87,19 +87,23 @@ impl Key {
         let seen = |is_seen: bool, token: Token| if is_seen { token } else { Token::NOBODY };
         Self { shelf, user: seen(shelf.scope.has_user(), user), subject: seen(shelf.scope.has_subject(), subject) }
     }
+
+    /// Eight ids in a row get eight buckets in a row, which spares a long list most of its cache misses.
+    #[inline]
+    fn hash(&self, hasher: &RandomState) -> u64 {
+        let (user, subject) = (self.user.word(), self.subject.word());
+        let offset = user.wrapping_add(subject) & 7;
+        // The table takes a bucket from the low bits, and tells its entries apart by the high ones.
+        hasher
+            .hash_one((std::ptr::from_ref(self.shelf).addr(), user >> 3, subject >> 3))
+            .wrapping_add(offset | offset << 61)
+    }
 }
 
 impl PartialEq for Key {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self.shelf, other.shelf) && self.subject == other.subject && self.user == other.user
-    }
-}
-
-impl Hash for Key {
-    #[inline]
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (std::ptr::from_ref(self.shelf).addr(), self.user, self.subject).hash(hasher);
     }
 }
 
@@ -112,6 +116,14 @@ impl Entry {
     #[inline]
     pub fn truths(&self) -> Truths {
         Truths { known: self.known, truths: self.truths, running: self.running }
+    }
+
+    /// Marks the function as running, unless it is known or running.
+    #[inline]
+    pub(super) fn start(&mut self, bit: u64) -> bool {
+        let is_free = (self.known | self.running) & bit == 0;
+        self.running |= if is_free { bit } else { 0 };
+        is_free
     }
 
     #[inline]
@@ -149,27 +161,39 @@ impl State {
         (slot, self.entry(slot).truths())
     }
 
+    pub fn has_any_of(&self, shelf: &Shelf) -> bool {
+        self.entries.iter().any(|entry| std::ptr::eq(entry.key.shelf, shelf))
+    }
+
+    /// Adds entries for keys that are distinct and not there yet. The next lookup indexes them, if one comes.
+    pub fn add_new(&mut self, keys: impl Iterator<Item = Key>) -> Range<Slot> {
+        let first = self.entries.len();
+        self.entries.reserve_exact(keys.size_hint().0);
+        self.entries.extend(keys.map(Entry::new));
+        first as Slot..self.entries.len() as Slot
+    }
+
     /// Makes room for more entries, so that a long list does not rehash them again and again.
     pub fn reserve(&mut self, more: usize) {
         if self.entries.len() + more > INLINE {
             self.entries.reserve(more);
             let (Heap { hasher, slots, .. }, entries) = (&mut **self.heap.get_or_insert_default(), &self.entries);
-            slots.reserve(entries.len() + more - slots.len(), |&slot| hasher.hash_one(entries[slot as usize].key));
+            slots.reserve(entries.len() + more - slots.len(), |&slot| entries[slot as usize].key.hash(hasher));
         }
     }
 
     fn hashed_slot(&mut self, key: Key) -> Slot {
-        if self.entries.len() == INLINE {
+        if self.heap.as_ref().is_none_or(|heap| heap.slots.len() < self.entries.len()) {
             self.reserve(7 * INLINE);
         }
         let Heap { hasher, slots, .. } = &mut **self.heap.get_or_insert_default();
         let entries = &mut self.entries;
-        let hash_of = |&slot: &Slot| hasher.hash_one(entries[slot as usize].key);
+        let hash_of = |&slot: &Slot| entries[slot as usize].key.hash(hasher);
         let next = entries.len() as Slot;
         for unindexed in slots.len() as Slot..next {
             slots.insert_unique(hash_of(&unindexed), unindexed, hash_of);
         }
-        let found = slots.entry(hasher.hash_one(key), |&slot| entries[slot as usize].key == key, hash_of);
+        let found = slots.entry(key.hash(hasher), |&slot| entries[slot as usize].key == key, hash_of);
         let slot = *found.or_insert(next).get();
         if slot == next {
             entries.push(Entry::new(key));

@@ -5,7 +5,7 @@ use crate::Id;
 use crate::identity::Repr;
 
 /// An id as one word. Within one cache, equal tokens mean equal ids.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Token(u64);
 
 const KIND: u64 = 0b11 << 62;
@@ -24,6 +24,11 @@ impl Token {
             Repr::Unsaved(serial) => Some(Self(UNSAVED | serial)),
             Repr::Spelled(_) => None,
         }
+    }
+
+    #[inline]
+    pub(super) fn word(self) -> u64 {
+        self.0
     }
 
     pub fn is_unsaved(self) -> bool {

@@ -148,7 +148,7 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Typed<'a
 }
 
 impl<'a, P: Decides<U, S, C> + ?Sized + 'a, U: ?Sized, S: ?Sized, C: ?Sized> Frame<'a> for Typed<'a, P, U, S, C> {
-    #[inline]
+    #[inline(always)]
     fn run(&self, function: u16, given: &Given<'_>) -> Outcome {
         P::run(function.into(), self.call(*given))
     }
@@ -160,6 +160,7 @@ impl<'a, P: Decides<U, S, C> + ?Sized + 'a, U: ?Sized, S: ?Sized, C: ?Sized> Fra
         P::start(function.into(), self.call(given)).unwrap_or_else(|error| Box::pin(std::future::ready(Err(error))))
     }
 
+    #[inline]
     fn enlist(&self, function: u16, given: &Given<'_>, keys: &mut Keys) -> Result<usize, BoxError> {
         P::enlist(function.into(), self.call(*given), keys)
     }

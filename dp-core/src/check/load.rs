@@ -20,7 +20,8 @@ pub struct Keys {
     absent: Option<Found>,
 }
 
-const NO_KEY: usize = usize::MAX;
+/// The position of `absent`. Those of the keys follow.
+const NO_KEY: usize = 0;
 
 /// What a batch loader has given so far in one cache, by key. Every invalidation drops it.
 type Loaded<K> = Mutex<AHashMap<K, Found>>;
@@ -39,6 +40,8 @@ trait Rows: Any + Send + Sync {
     fn remember(&mut self, loaded: &Value);
 
     fn row(&self, position: usize) -> Option<Found>;
+
+    fn into_rows(self: Box<Self>) -> Vec<Option<Found>>;
 }
 
 struct TypedRows<K> {
@@ -58,7 +61,7 @@ impl Keys {
         let TypedRows { positions, rows } = rows.downcast_mut::<TypedRows<K>>().ok_or_else(miswired)?;
         Ok(*positions.entry(key).or_insert_with_key(|key| {
             rows.push((key.clone(), None));
-            rows.len() - 1
+            rows.len()
         }))
     }
 
@@ -100,9 +103,17 @@ impl Keys {
         let row = if position == NO_KEY {
             self.absent.clone()
         } else {
-            self.rows.as_ref().and_then(|rows| rows.row(position))
+            self.rows.as_ref().and_then(|rows| rows.row(position - 1))
         };
         row.ok_or_else(miswired)
+    }
+
+    /// The rows of a fact, by position.
+    pub(crate) fn into_values(self) -> Result<Vec<Value>, BoxError> {
+        let rows = [self.absent.or_else(|| Some(Found::value(())))]
+            .into_iter()
+            .chain(self.rows.into_iter().flat_map(Rows::into_rows));
+        rows.map(|row| row.and_then(|row| row.into_parts().1).ok_or_else(miswired)).collect()
     }
 }
 
@@ -138,6 +149,10 @@ impl<K: Hash + Eq + Clone + Send + Sync + 'static> Rows for TypedRows<K> {
 
     fn row(&self, position: usize) -> Option<Found> {
         self.rows.get(position)?.1.clone()
+    }
+
+    fn into_rows(self: Box<Self>) -> Vec<Option<Found>> {
+        self.rows.into_iter().map(|(_, row)| row).collect()
     }
 }
 

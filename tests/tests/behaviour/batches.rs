@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use dp_core::{Cache, Rule, Stale, policy};
 use dp_tests::{ran, take_log};
@@ -179,6 +179,53 @@ impl ShelfPolicy {
 fn a_loader_that_other_items_may_come_to_need_waits_for_them_in_a_blocking_policy_too() {
     assert_eq!(ShelfPolicy::for_user(&Cache::new(), &1).filter(ShelfAbility::Read, 0..8), [4, 5, 6, 7]);
     assert_eq!(take_log(), ["lender", "recalled"]);
+}
+
+#[test]
+fn a_long_list_in_any_order_leaves_its_answers_in_the_cache() {
+    let orders: [fn(u32) -> u32; 4] = [|n| n, |n| 999 - n, |n| n * 7 % 1000, |n| n / 2];
+    for order in orders {
+        let (cache, books) = (Cache::new(), Vec::from_iter((0..1000).map(order)));
+        let expected = Vec::from_iter(books.iter().filter(|&&book| book >= 4));
+        assert_eq!(ShelfPolicy::for_user(&cache, &1).filter(ShelfAbility::Read, &books), expected);
+        let keys = cache.keys();
+        assert_eq!(ShelfPolicy::for_user(&cache, &1).filter(ShelfAbility::Read, &books), expected);
+        assert!(books.iter().all(|book| ShelfPolicy::bind(&cache, &1, book).can_read() == (*book >= 4)));
+        assert_eq!((take_log(), cache.keys()), (vec!["lender", "recalled"], keys));
+    }
+}
+
+#[tokio::test]
+async fn a_list_that_meets_an_invalidation_still_answers_and_keeps_nothing_stale() {
+    struct LoanPolicy;
+
+    #[policy(user = u8, subject = u32, context = AtomicBool, async)]
+    impl LoanPolicy {
+        #[fact(batch = |book: &u32| *book)]
+        async fn loan(is_lent: &AtomicBool, books: &[u32]) -> HashMap<u32, ()> {
+            let loans = books.iter().filter(|_| is_lent.load(Ordering::Relaxed)).map(|&book| (book, ())).collect();
+            tokio::task::yield_now().await;
+            loans
+        }
+
+        #[condition]
+        fn lent(loan: &Option<()>) -> bool {
+            loan.is_some()
+        }
+
+        #[rule(enable(read))]
+        const LENT: Rule = lent;
+    }
+
+    for stale in [Stale::function(LoanFunction::Loan), Stale::everything()] {
+        let cache = Cache::with_context(AtomicBool::new(true));
+        let list = LoanPolicy::for_user(&cache, &1);
+        let (during, ()) = tokio::join!(list.filter(LoanAbility::Read, 0..3), async {
+            cache.context().store(false, Ordering::Relaxed);
+            cache.invalidate(stale).unwrap();
+        });
+        assert_eq!((during, list.filter(LoanAbility::Read, 0..3).await), (vec![], vec![]));
+    }
 }
 
 #[test]
