@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::table::{Effect, Function, Rule, Table};
-use crate::{AuthorizeError, Id};
+use crate::{AuthorizeError, Denial, Id, Reason};
 
 /// One check, step by step. It holds ids and the names of rules, so it is for logs and administrators.
 #[derive(Debug, Clone)]
@@ -88,6 +88,21 @@ impl Explanation {
     #[must_use]
     pub fn is_allowed(&self) -> bool {
         self.outcome.is_ok()
+    }
+
+    /// The rule that enabled an allowed ability, or that prevented a denied one, if one rule alone did.
+    #[must_use]
+    pub fn deciding_rule(&self) -> Option<&'static Rule> {
+        match &self.outcome {
+            Ok(()) => {
+                let enabled = |report: &&RuleReport| {
+                    report.direct && report.effect == Effect::Enable && report.value == Some(true)
+                };
+                self.rules.iter().find(enabled).map(|report| report.rule)
+            }
+            Err(AuthorizeError::Denied(Denial { reason: Reason::Prevented(rule), .. })) => Some(rule),
+            Err(_) => None,
+        }
     }
 
     /// The functions that ran, in order.

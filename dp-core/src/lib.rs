@@ -49,6 +49,8 @@ mod identity;
 pub mod limits;
 pub mod logic;
 pub mod mode;
+#[cfg(feature = "observe")]
+pub mod observe;
 mod plan;
 mod policy;
 #[doc(hidden)]

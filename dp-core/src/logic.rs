@@ -3,7 +3,8 @@
 //! It comes from the same inlining of rules, bases and delegates that checks use.
 
 use crate::plan::Program;
-use crate::table::{Function, Table};
+use crate::table::{Effect, Function, Rule, Table};
+use crate::{Error, Policy};
 
 /// A formula. Parts are shared, and a node comes after its parts.
 #[derive(Debug, Clone)]
@@ -17,21 +18,77 @@ pub struct Logic {
     pub subjects: Vec<Subject>,
 }
 
-/// A part of a [`Logic`]. Numbers are indexes into its lists.
+/// All of a policy, for every user and subject. Parts are shared, and a node comes after its parts.
+///
+/// Each path of delegates has a subject of its own, although two paths may lead to one record.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Model {
+    /// The nodes. Some may be unused.
+    pub nodes: Vec<Node>,
+    /// The policy's own subject, then one for each path of delegates.
+    pub subjects: Vec<Subject>,
+    /// Each ability of the policy, its bases and its delegates, with the node that says whether it is allowed.
+    pub abilities: Vec<(&'static str, usize)>,
+    /// Each rule, invariant and assumption on each subject.
+    pub rules: Vec<Statement>,
+    /// What [`Node::Effect`] refers to.
+    pub effects: Vec<Applied>,
+}
+
+/// The expression of a rule on one subject.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Statement {
+    /// The rule.
+    pub rule: &'static Rule,
+    /// The subject's index.
+    pub subject: usize,
+    /// Whether it holds, given that the subject is present.
+    pub node: usize,
+}
+
+/// One effect of one rule on one subject.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Applied {
+    /// The rule.
+    pub rule: &'static Rule,
+    /// The subject's index.
+    pub subject: usize,
+    /// What the rule does when it holds.
+    pub effect: Effect,
+    /// The ability that it does that to.
+    pub ability: &'static str,
+}
+
+impl Model {
+    /// Spells out each path of delegates on which no policy comes round more than `rounds` times.
+    ///
+    /// # Errors
+    /// If that makes too many subjects, or an ability depends on itself.
+    pub fn of<P: Policy + ?Sized>(rounds: usize) -> Result<Self, Error> {
+        crate::plan::model(P::program(), rounds)
+    }
+}
+
+/// A part of a [`Logic`] or a [`Model`]. Numbers are indexes into its lists.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Node {
     /// True or false. It is never a part of `All`, `Any` or `Not`.
     Constant(bool),
-    /// There is no user.
+    /// There is no user. Only a [`Model`] has it.
     Anonymous,
-    /// A condition holds for this subject.
+    /// A condition holds for this subject. One that sees no subject is the same node on all of them.
     Condition(usize, Declared),
     /// The delegate that leads to this subject is present, and the node holds.
     Through(usize, usize),
     /// Whatever this subject's delegate adds. It is not spelt out, because it leads round to a policy that
     /// is already on the path. It stands for a different formula in each place where it is used.
     Beyond(usize, Declared),
+    /// The same as the node, which says whether one of [`Model::effects`] applies. Only a [`Model`] has it.
+    Effect(usize, usize),
     /// The node does not hold. It is never `All`, `Any` or `Not`.
     Not(usize),
     /// Two or more nodes all hold.

@@ -22,7 +22,7 @@ pub struct Table {
     pub has_subject: bool,
     /// Conditions, facts and delegates, in source order.
     pub functions: &'static [Function],
-    /// Rules, in source order.
+    /// Rules, invariants and assumptions, in source order.
     pub rules: &'static [Rule],
     /// Abilities, in order of first mention.
     pub abilities: &'static [AbilityRules],
@@ -47,11 +47,13 @@ pub struct AbilityRules {
     pub __non_exhaustive: (),
 }
 
-/// A `#[rule]`. The constant that declares a rule holds this value.
+/// A `#[rule]`, `#[invariant]` or `#[assumption]`. The constant that declares it holds this value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Rule {
     /// The name of the constant.
     pub name: &'static str,
+    /// Which attribute it has.
+    pub kind: RuleKind,
     /// The name of the policy that declares it.
     pub policy: &'static str,
     /// Its doc comment.
@@ -67,6 +69,18 @@ pub struct Rule {
     pub grants: Option<u16>,
     #[doc(hidden)]
     pub __non_exhaustive: (),
+}
+
+/// What a [`Rule`] is for. Only `Rule` bears on checks; `dp-inspect` reads the others.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RuleKind {
+    /// `#[rule]`.
+    Rule,
+    /// `#[invariant]`: it should follow from the rules.
+    Invariant,
+    /// `#[assumption]`: it is true of the data, which the rules cannot show.
+    Assumption,
 }
 
 /// The expression of a rule.
@@ -85,6 +99,8 @@ pub enum Expr {
     Inherited(&'static str),
     /// `can(ability)`.
     Can(&'static str),
+    /// `can(_)`, in an invariant or an assumption: some ability is allowed.
+    CanAny,
     /// `delegate.name`: the delegate's function, and a condition or rule of its policy.
     Delegate(u16, &'static str),
     /// `delegate.can(ability)`.

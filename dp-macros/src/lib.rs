@@ -30,6 +30,7 @@ use proc_macro::TokenStream;
 /// | `#[fact]` | a function that gives any value | `score`, `batch` |
 /// | `#[delegate]` | a function that gives another subject | `policy` (required), `score`, `batch` |
 /// | `#[rule]` | a constant of type `Rule` | `enable(..)`, `prevent(..)`, `prevent_all`, `prevent_all(except(..))`, `enable_from(fact)` |
+/// | `#[invariant]`, `#[assumption]` | a constant of type `Rule`, for `dp-inspect` | `given = expression` |
 ///
 /// A function may take `&User` or `Option<&User>`, `&Subject`, `&Context`, `&Ask<'_, Context>`, and any fact
 /// by its name. What it takes decides its scope, and so its cache key.

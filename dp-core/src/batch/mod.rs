@@ -76,6 +76,7 @@ impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
 impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> Batch<'_, P, D, C, M> {
     /// The answer to each of `goals` for the first item, then for the second, and so on.
     async fn decide(&self, memory: &Memory, goals: &[&'static Goal], items: &[&D::Item]) -> Result<Vec<bool>, Error> {
+        self.ask.memory.note_question();
         let count = items.len() * goals.len();
         let Some(tokens) = self.tokens(memory, items) else { return Ok(vec![false; count]) };
         let request = |item: usize| self.request(memory, tokens[item].0, tokens[item].1);
@@ -85,7 +86,10 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
         };
 
         let plans = Vec::from_iter(goals.iter().map(|goal| goal.first_plan()));
-        let answers = if self.ask.trail.is_none() && plans.iter().all(|plan| columns::fits(plan, D::SHARED)) {
+        let answers = if self.ask.trail.is_none()
+            && !memory.is_watched()
+            && plans.iter().all(|plan| columns::fits(plan, D::SHARED))
+        {
             Columns::new(Cohorts::new(request(0), &plans, &tokens), root).decide(self.sizes.max_batch).await?
         } else {
             vec![None; count]
@@ -164,6 +168,7 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
 impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'_, P, ForUser<'_, U, S>, C, M> {
     async fn settle(&self, ability: &'static str) -> Result<Logic, Error> {
         let (memory, user, arena) = (self.ask.memory, self.side.user, Arena::default());
+        memory.note_question();
         let Some(goal) = P::program().ability(ability) else { return Ok(Logic::constant(P::program(), false)) };
         let request =
             self.request(memory, user.map_or(Token::NOBODY, |user| memory.token(P::user_id(user))), Token::NOBODY);

@@ -76,7 +76,7 @@ where
         Self: 'b;
 
     fn can_named(&self, ability: &'static str) -> E::Answer<bool> {
-        P::program().ability(ability).map_or_else(|| E::answer(Ok(false)), |goal| self.__answer(goal.index))
+        E::answer(now(self.decide_by_name(ability)))
     }
 
     fn authorize_named(&self, ability: &'static str) -> Result<(), AuthorizeError> {

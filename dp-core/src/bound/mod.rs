@@ -15,7 +15,7 @@ use crate::cache::Token;
 use crate::check::{Arena, Check, Request, Typed, Verdict, quick};
 use crate::explain::Explanation;
 use crate::mode::Mode;
-use crate::plan::Goal;
+use crate::plan::{Goal, Question};
 use crate::table::Scope;
 use crate::{Allowed, AsCache, Ask, AuthorizeError, Decides, Denial, Error, HasPolicy, Policy, Reason};
 
@@ -111,6 +111,7 @@ where
     /// `None` if the subject is absent.
     #[inline(always)]
     fn request(&self) -> Option<(Request<'a>, Typed<'a, P, U, S, C>)> {
+        self.ask.memory.note_question();
         let (user, subject, Ask { memory, trail, context }) = (self.user, self.subject?, &self.ask);
         let user_token = self.user_token.or_else(|| user.map(|user| memory.token(P::user_id(user))));
         let request = Request {
@@ -126,13 +127,13 @@ where
 
     #[inline]
     fn remembered(&self, goal: usize) -> Option<bool> {
-        self.answers.get(goal, self.ask.memory.epoch())
+        self.answers.get(goal, self.ask.memory.epoch()).filter(|_| !self.ask.memory.is_watched())
     }
 
     /// The answer, unless it takes a full check.
     #[inline(always)]
     fn decide_quickly(&self, goal: usize) -> Option<Result<bool, Error>> {
-        let Some((request, root)) = self.request() else { return Some(Ok(false)) };
+        let (request, root) = self.request().filter(|_| !self.ask.memory.is_watched())?;
         let (epoch, plan) = (self.ask.memory.epoch(), P::program().goal(goal).first_plan());
         let result = quick::decide(&request, plan, |function| root.run_plain(function))?;
         Some(result.inspect(|&answer| self.answers.set(goal, epoch, answer)))
@@ -140,7 +141,7 @@ where
 
     async fn decide_fully(&self, goal: usize) -> Result<bool, Error> {
         let epoch = self.ask.memory.epoch();
-        let verdict = self.check(Some(P::program().goal(goal)), false, |_, result| result).await.transpose()?;
+        let verdict = self.check(Ok(P::program().goal(goal)), false, |_, result| result).await.transpose()?;
         self.answers.set(goal, epoch, verdict == Some(Verdict::Allowed));
         Ok(verdict == Some(Verdict::Allowed))
     }
@@ -153,8 +154,10 @@ where
     }
 
     async fn decide_by_name(&self, ability: &'static str) -> Result<bool, Error> {
-        let Some(goal) = P::program().ability(ability) else { return Ok(false) };
-        self.decide(goal.index).await
+        match P::program().ability(ability) {
+            Some(goal) => self.decide(goal.index).await,
+            None => Ok(self.authorization(ability).await.is_ok()),
+        }
     }
 
     async fn decide_all(&self) -> Result<Allowed, Error> {
@@ -171,30 +174,36 @@ where
         if goal.and_then(quickly).transpose()? == Some(true) {
             return Ok(());
         }
-        let checked = self.check(goal, false, |check, result| check.authorization(result)).await;
+        let checked = self.check(goal.ok_or(ability), false, |check, result| check.authorization(result)).await;
         checked.unwrap_or_else(|| Err(self.refusal(ability)))
     }
 
     async fn explanation(&self, ability: &'static str) -> Explanation {
-        let explained = self.check(P::program().ability(ability), true, |check, result| check.explanation(result));
+        let explained =
+            self.check(P::program().ability(ability).ok_or(ability), true, |check, result| check.explanation(result));
         explained.await.unwrap_or_else(|| self.explained_refusal(ability))
     }
 
-    /// `None` without a goal or a subject.
+    /// `goal` is the name of an ability if no rule names it. `None` then, and without a subject.
     async fn check<T>(
         &self,
-        goal: Option<&'static Goal>,
+        goal: Result<&'static Goal, &'static str>,
         journal: bool,
-        report: fn(&mut Check<'_>, Result<Verdict, Error>) -> T,
+        report: fn(&Check<'_>, Result<Verdict, Error>) -> T,
     ) -> Option<T> {
         let arena = Arena::default();
-        let (request, root) = self.request()?;
-        let mut check = Check::new(request, goal?, &arena);
+        let (Some((request, root)), Ok(goal)) = (self.request(), goal) else {
+            if let Err(ability) | Ok(&Goal { question: Question::Ability(ability), .. }) = goal {
+                self.ask.memory.tell_watchers(|| self.explained_refusal(ability));
+            }
+            return None;
+        };
+        let mut check = Check::new(request, goal, &arena);
         if journal {
             check.keep_journal();
         }
         let result = check.finish(&root).await;
-        Some(report(&mut check, result))
+        Some(report(&check, result))
     }
 
     /// The denial when there is nothing to check: no subject, or no rule that names the ability.

@@ -12,7 +12,7 @@ mod wait;
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 pub(crate) use ask::Trail;
 pub use ask::{AsCache, Ask};
@@ -27,8 +27,10 @@ pub(crate) use state::{Key, Slot, State, Truths, Value};
 pub(crate) use token::Token;
 pub(crate) use wait::{Job, Signal};
 
+#[cfg(feature = "observe")]
+use crate::observe::Watch;
 use crate::store::Store;
-use crate::{Error, Id, Scope};
+use crate::{Error, Explanation, Id, Scope};
 
 /// The answers of conditions and the values of facts, shared by all policies. Usually one per request.
 ///
@@ -37,7 +39,7 @@ use crate::{Error, Id, Scope};
 ///
 /// `C` is what policies with a `context` receive. It may be the context itself, a reference or an `Arc`.
 pub struct Cache<C = ()> {
-    memory: Memory,
+    pub(crate) memory: Memory,
     context: C,
 }
 
@@ -47,6 +49,9 @@ pub(crate) struct Memory {
     /// Counts invalidations, so that a bound policy can trust its own answers without the lock.
     epoch: AtomicU64,
     progress: Progress,
+    was_asked: AtomicBool,
+    #[cfg(feature = "observe")]
+    pub watch: Watch,
     pub outside: Option<Arc<Outside>>,
 }
 
@@ -91,6 +96,12 @@ impl<C> Cache<C> {
         &self.context
     }
 
+    /// Whether any policy has been asked anything with this cache. Binding one does not count.
+    #[must_use]
+    pub fn was_asked(&self) -> bool {
+        self.memory.was_asked.load(Ordering::Relaxed)
+    }
+
     /// The key of everything that is cached, sorted, such as
     /// `/dp/condition/app::ReportPolicy/author/user=1/subject="q3"`.
     #[must_use]
@@ -133,12 +144,25 @@ impl<C> fmt::Debug for Cache<C> {
 impl Memory {
     #[inline]
     const fn new() -> Self {
-        Self { state: Lock::new(State::new()), epoch: AtomicU64::new(0), progress: Progress::new(), outside: None }
+        Self {
+            state: Lock::new(State::new()),
+            epoch: AtomicU64::new(0),
+            progress: Progress::new(),
+            was_asked: AtomicBool::new(false),
+            #[cfg(feature = "observe")]
+            watch: Watch::NONE,
+            outside: None,
+        }
     }
 
     /// A new memory with this one's store, and with what it knows under keys that hold nothing beyond `scope`.
     pub fn narrowed_to(&self, scope: Scope) -> Self {
-        let narrowed = Self { outside: self.outside.clone(), ..Self::new() };
+        let narrowed = Self {
+            outside: self.outside.clone(),
+            #[cfg(feature = "observe")]
+            watch: self.watch.clone(),
+            ..Self::new()
+        };
         narrowed.lock().adopt(&mut self.lock(), scope);
         narrowed
     }
@@ -147,6 +171,29 @@ impl Memory {
     pub fn lock(&self) -> Guard<'_, State> {
         let state = self.state.lock();
         if state.solo.is_some() { self.end_solo(state) } else { state }
+    }
+
+    #[inline]
+    pub fn note_question(&self) {
+        self.was_asked.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether each decision has to be explained to an observer.
+    #[inline(always)]
+    pub fn is_watched(&self) -> bool {
+        cfg_select! {
+            feature = "observe" => { self.watch.is_on() }
+            _ => { false }
+        }
+    }
+
+    #[inline]
+    pub fn tell_watchers(&self, decision: impl FnOnce() -> Explanation) {
+        #[cfg(feature = "observe")]
+        if self.is_watched() {
+            return self.watch.tell(&decision());
+        }
+        drop(decision);
     }
 
     #[inline]

@@ -7,6 +7,7 @@ use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 
 use super::{Check, Frame, Step, Verdict};
+use crate::plan::Question;
 use crate::store::{Lookup, Store};
 use crate::{Error, ErrorKind};
 
@@ -85,6 +86,9 @@ impl<'a> Check<'a> {
     /// A function that asked for this check must not build on a non-answer, which it could negate.
     #[inline]
     fn end(&self, result: Result<Verdict, Error>) -> Result<Verdict, Error> {
+        if matches!(self.goal.question, Question::Ability(_)) && self.plan.has_subjects() {
+            self.request.memory.tell_watchers(|| self.explanation(result.clone()));
+        }
         let Some(trail) = self.request.trail else { return result };
         let error = match result {
             Ok(Verdict::Allowed | Verdict::Denied) => return result,

@@ -118,6 +118,9 @@ impl<'a> Check<'a> {
 
     #[inline]
     pub fn begin(&mut self, root: &dyn Frame<'a>) -> Step {
+        if self.request.memory.is_watched() {
+            self.keep_journal();
+        }
         if self.plan.has_free_link {
             self.follow_free_delegates(root);
         }

@@ -77,8 +77,9 @@ impl Check<'_> {
         Err(AuthorizeError::Denied(Denial { policy, ability, anonymous: self.knowledge.anonymous, reason }))
     }
 
-    pub fn explanation(&mut self, result: Result<Verdict, Error>) -> Explanation {
-        let mut functions = self.journal().map(|journal| std::mem::take(&mut journal.entries)).unwrap_or_default();
+    pub fn explanation(&self, result: Result<Verdict, Error>) -> Explanation {
+        let journal = self.extras.as_ref().and_then(|extras| extras.journal.as_ref());
+        let mut functions = journal.map(|journal| journal.entries.clone()).unwrap_or_default();
         let noted = functions.len();
         for index in self.plan.indexes().filter(|&index| self.atom(index).role != Role::Link) {
             let (atom, job) = (self.atom(index), self.job(index));

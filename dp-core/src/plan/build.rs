@@ -4,8 +4,8 @@ use ahash::{AHashMap, AHashSet};
 use once_cell::sync::OnceCell;
 
 use super::formula::{Draft, Edge, Node};
-use super::{Atom, Knowledge, Link, Place, Plan, QUICK_PLACES, Question, Role, RuleUse, Shape, Shelf, Word};
-use crate::table::{Effect, Expr, FunctionKind};
+use super::{Atom, Goal, Knowledge, Link, Place, Plan, QUICK_PLACES, Question, Role, RuleUse, Shape, Shelf, Word};
+use crate::table::{Effect, Expr, FunctionKind, Rule, RuleKind};
 
 /// Without a hint, a condition is taken to hold this often: rules name the exceptions.
 const DEFAULT_CHANCE: f32 = 0.4;
@@ -53,61 +53,92 @@ struct Builder {
 }
 
 pub(super) fn plan(question: Question, shape: Shape, subjects: Subjects) -> Plan {
-    let mut builder = Builder {
-        subjects,
-        may_loop: matches!(question, Question::Ability(_)) && shape.may_loop(),
-        shape,
-        draft: Draft::new(),
-        shared: AHashMap::new(),
-        undefined: Vec::new(),
-        own_effects: AHashMap::new(),
-        atoms: Vec::new(),
-        atom_at: AHashMap::new(),
-        places: Vec::new(),
-        place_of: AHashMap::new(),
-        rules: Vec::new(),
-    };
+    let may_loop = matches!(question, Question::Ability(_)) && shape.may_loop();
+    let mut builder = Builder::new(shape, subjects, may_loop);
     let root = match question {
         Question::Ability(ability) => builder.gate(Shared::Allowed { subject: 0, ability }),
         Question::Condition(index) => builder.condition(0, index),
         Question::Link(subject, delegate) => builder.link(subject, delegate),
     };
-    while let Some((shared, gate)) = builder.undefined.pop() {
-        let parts = builder.parts(shared);
-        builder.draft.define(gate, parts);
-    }
+    builder.define_gates();
     if let Question::Ability(ability) = question {
         let reached: AHashSet<u16> = builder.reach(0, ability).into_iter().collect();
         for rule in &mut builder.rules {
             rule.direct = rule.ability == ability && reached.contains(&rule.subject);
         }
     }
+    builder.finish(root)
+}
 
-    let Builder { shape, draft, atoms, places, rules, .. } = builder;
-    let mut for_anonymous = Knowledge::new(atoms.len(), Word::default(), true);
-    for (index, _) in
-        (0..).zip(&atoms).filter(|(_, atom)| atom.role == Role::Condition && atom.function.meta.needs_user)
-    {
-        for_anonymous.learn(index, false);
+type Whole = (Plan, Vec<(&'static str, Edge)>, Vec<(u16, &'static Rule, Edge)>);
+
+/// A plan with a gate for each ability, and for each rule of each subject.
+pub(super) fn whole(shape: Shape) -> Whole {
+    let mut builder = Builder::new(shape, Subjects::Any, false);
+    let abilities = builder.shape.program(0).abilities().map(Goal::name);
+    let abilities = abilities.map(|ability| (ability, builder.gate(Shared::Allowed { subject: 0, ability }))).collect();
+    let mut rules = Vec::new();
+    for subject in 0..builder.shape.len() {
+        for (level, linked) in builder.shape.program(subject).levels.iter().enumerate() {
+            let gates = (0..).zip(linked.table.rules);
+            rules.extend(
+                gates.map(|(rule, declared)| (subject, declared, builder.gate(Shared::Rule { subject, level, rule }))),
+            );
+        }
     }
-    let is_quick = |atom: &Atom| atom.is_plain && atom.role == Role::Condition && !atom.function.meta.is_async;
-    Plan {
-        is_quick: shape.len() == 1 && places.len() <= QUICK_PLACES && atoms.iter().all(is_quick),
-        for_anonymous,
-        has_free_link: atoms.iter().any(|atom| atom.role == Role::Link && atom.inputs.is_empty() && atom.can_be_found),
-        formula: draft.clone().simplified(root),
-        rule_formula: OnceCell::new(),
-        memo: None,
-        shape,
-        atoms,
-        places,
-        rules,
-        root,
-        draft,
-    }
+    builder.define_gates();
+    (builder.finish(Edge::TRUE), abilities, rules)
 }
 
 impl Builder {
+    fn new(shape: Shape, subjects: Subjects, may_loop: bool) -> Self {
+        Self {
+            subjects,
+            may_loop,
+            shape,
+            draft: Draft::new(),
+            shared: AHashMap::new(),
+            undefined: Vec::new(),
+            own_effects: AHashMap::new(),
+            atoms: Vec::new(),
+            atom_at: AHashMap::new(),
+            places: Vec::new(),
+            place_of: AHashMap::new(),
+            rules: Vec::new(),
+        }
+    }
+
+    fn define_gates(&mut self) {
+        while let Some((shared, gate)) = self.undefined.pop() {
+            let parts = self.parts(shared);
+            self.draft.define(gate, parts);
+        }
+    }
+
+    fn finish(self, root: Edge) -> Plan {
+        let Self { subjects, shape, draft, atoms, places, rules, .. } = self;
+        let mut for_anonymous = Knowledge::new(atoms.len(), Word::default(), true);
+        let needs_user = |atom: &Atom| atom.role == Role::Condition && atom.function.meta.needs_user;
+        (0..).zip(&atoms).filter(|(_, atom)| needs_user(atom)).for_each(|(index, _)| for_anonymous.learn(index, false));
+        let is_quick = |atom: &Atom| atom.is_plain && atom.role == Role::Condition && !atom.function.meta.is_async;
+        let is_free_link = |atom: &Atom| atom.role == Role::Link && atom.inputs.is_empty() && atom.can_be_found;
+        Plan {
+            is_quick: shape.len() == 1 && places.len() <= QUICK_PLACES && atoms.iter().all(is_quick),
+            for_anonymous,
+            has_free_link: atoms.iter().any(is_free_link),
+            formula: draft.clone().simplified(root),
+            rule_formula: OnceCell::new(),
+            memo: None,
+            shape,
+            atoms,
+            places,
+            rules,
+            root,
+            draft,
+            subjects,
+        }
+    }
+
     /// Defining the gate is put off, so that neither a long chain nor a cycle recurses.
     fn gate(&mut self, shared: Shared) -> Edge {
         *self.shared.entry(shared).or_insert_with(|| {
@@ -199,11 +230,11 @@ impl Builder {
             };
             for &index in rules {
                 let rule = &linked.table.rules[usize::from(index)];
-                let mut edge = self.gate(Shared::Rule { subject, level, rule: index });
+                let mut parts = vec![self.gate(Shared::Rule { subject, level, rule: index })];
                 if let (Effect::Enable, Some(first), Some(position)) = (effect, rule.grants, position) {
-                    let granted = self.condition(subject, linked.offset + first + position);
-                    edge = self.draft.all(vec![edge, granted]);
+                    parts.push(self.condition(subject, linked.offset + first + position));
                 }
+                let edge = self.draft.all(parts);
                 self.rules.push(RuleUse { rule, subject, ability, effect, direct: false, edge });
                 edges.push(edge);
             }
@@ -233,6 +264,11 @@ impl Builder {
             Expr::Rule(rule) => self.gate(Shared::Rule { subject, level, rule }),
             Expr::Inherited(name) => self.named(subject, level + 1, name),
             Expr::Can(ability) => self.gate(Shared::Allowed { subject, ability }),
+            Expr::CanAny => {
+                let abilities = self.shape.program(subject).abilities().map(Goal::name);
+                let parts = abilities.map(|ability| self.gate(Shared::Allowed { subject, ability })).collect();
+                self.draft.any(parts)
+            }
             Expr::Delegate(delegate, name) => {
                 self.through(subject, offset + delegate, |builder, target| builder.named(target, 0, name))
             }
@@ -267,7 +303,9 @@ impl Builder {
             {
                 return self.condition(subject, linked.offset + index as u16);
             }
-            if let Some(rule) = linked.table.rules.iter().position(|rule| rule.name == name) {
+            if let Some(rule) =
+                linked.table.rules.iter().position(|rule| rule.kind == RuleKind::Rule && rule.name == name)
+            {
                 return self.gate(Shared::Rule { subject, level, rule: rule as u16 });
             }
         }

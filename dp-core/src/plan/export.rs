@@ -1,82 +1,131 @@
-//! From a plan for any subject to a public [`Logic`].
+//! From a plan for any subject to the public types of [`logic`](crate::logic).
 
 use ahash::AHashMap;
 
 use super::formula::{self, Edge};
-use super::{Atom, Knowledge, Plan, Role};
-use crate::logic::{Logic, Node, Subject};
+use super::{Knowledge, Plan, Program, Role, Shape, build};
+use crate::logic::{Applied, Logic, Model, Node, Statement, Subject};
+use crate::{Error, ErrorKind};
 
-#[derive(Default)]
-struct Nodes {
-    list: Vec<Node>,
+struct Exporter<'a> {
+    plan: &'a Plan,
+    /// `None` for a model, in which even the user is not given.
+    knowledge: Option<&'a Knowledge>,
+    nodes: Vec<Node>,
     indexes: AHashMap<Node, usize>,
+    /// Each gate as it is, and negated.
+    gates: AHashMap<usize, [usize; 2]>,
 }
 
 impl Plan {
     /// The plan's formula, with all that is known put in. `None` if it depends on itself.
     pub fn export(&self, knowledge: &Knowledge) -> Option<Logic> {
-        let formula = Some(self.draft.finish(&[self.root])).filter(|formula| !formula.cyclic)?;
-        let mut nodes = Nodes::default();
-        // Each gate as it is, and negated.
-        let mut gates: Vec<[usize; 2]> = Vec::new();
-        let edge = |nodes: &mut Nodes, gates: &[[usize; 2]], edge: Edge| match edge.node {
-            formula::Node::Gate(gate) => gates[gate as usize][usize::from(edge.negated)],
-            formula::Node::Anonymous => nodes.add(Node::Constant(knowledge.anonymous != edge.negated)),
-            formula::Node::Atom(atom) => {
-                let leaf = knowledge.get(atom).map_or_else(|| leaf(&self.atoms[atom as usize]), Node::Constant);
-                nodes.both_ways(leaf)[usize::from(edge.negated)]
+        let mut exporter = Exporter::new(self, Some(knowledge), &[self.root])?;
+        Some(Logic { root: exporter.edge(self.root), nodes: exporter.nodes, subjects: subjects(&self.shape) })
+    }
+}
+
+pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, Error> {
+    let (plan, abilities, rules) = build::whole(Shape::of_every_path(program, rounds)?);
+    let roots = Vec::from_iter(abilities.iter().map(|it| it.1).chain(rules.iter().map(|it| it.2)));
+    let cycle = || Error::at(ErrorKind::Cycle, (program.table().name, "can"), None);
+    let mut exporter = Exporter::new(&plan, None, &roots).ok_or_else(cycle)?;
+    let applied = |it: &super::RuleUse| Applied {
+        rule: it.rule,
+        subject: it.subject.into(),
+        effect: it.effect,
+        ability: it.ability,
+    };
+    Ok(Model {
+        abilities: abilities.into_iter().map(|(name, edge)| (name, exporter.edge(edge))).collect(),
+        rules: rules
+            .into_iter()
+            .map(|(subject, rule, edge)| Statement { rule, subject: subject.into(), node: exporter.edge(edge) })
+            .collect(),
+        effects: plan.rules.iter().map(applied).collect(),
+        subjects: subjects(&plan.shape),
+        nodes: exporter.nodes,
+    })
+}
+
+fn subjects(shape: &Shape) -> Vec<Subject> {
+    let mut subjects = Vec::from_iter((0..shape.len()).map(|subject| Subject::new(shape.program(subject), None)));
+    for (subject, delegate, target) in shape.followed() {
+        subjects[usize::from(target)].via =
+            Some((subject.into(), shape.program(subject).function(delegate).declared()));
+    }
+    subjects
+}
+
+impl<'a> Exporter<'a> {
+    /// `None` if there is a cycle below `roots`.
+    fn new(plan: &'a Plan, knowledge: Option<&'a Knowledge>, roots: &[Edge]) -> Option<Self> {
+        let (order, false) = plan.draft.post_order(roots) else { return None };
+        let mut exporter =
+            Self { plan, knowledge, nodes: Vec::new(), indexes: AHashMap::new(), gates: AHashMap::new() };
+        let effects = plan.rules.iter().enumerate().filter(|_| knowledge.is_none());
+        let effects: AHashMap<usize, usize> =
+            effects.filter_map(|(index, used)| Some((used.edge.gate()?, index))).collect();
+        for gate in order {
+            let mut both_ways = exporter.gate(plan.draft.parts(gate));
+            if let Some(&effect) = effects.get(&gate) {
+                both_ways = exporter.both_ways(Node::Effect(effect, both_ways[0]));
             }
-        };
-        for parts in &formula.gates {
-            let parts = &formula.parts[parts.clone()];
-            let both_ways = match self.through(parts) {
-                Some((target, inner)) => match edge(&mut nodes, &gates, inner) {
-                    inner if nodes.list[inner] == Node::Constant(false) => nodes.both_ways(Node::Constant(false)),
-                    inner => nodes.both_ways(Node::Through(target, inner)),
-                },
-                None => [false, true].map(|negated| {
-                    let parts = parts
-                        .iter()
-                        .map(|&part| edge(&mut nodes, &gates, if negated { !part } else { part }))
-                        .collect();
-                    nodes.join(parts, !negated)
-                }),
-            };
-            gates.push(both_ways);
+            exporter.gates.insert(gate, both_ways);
         }
-        let root = edge(&mut nodes, &gates, formula.roots[0]);
-        Some(Logic { nodes: nodes.list, root, subjects: self.subjects() })
+        Some(exporter)
+    }
+
+    fn gate(&mut self, parts: &[Edge]) -> [usize; 2] {
+        let Some((target, inner)) = self.through(parts) else {
+            return [false, true].map(|negated| {
+                let parts = parts.iter().map(|&part| self.edge(if negated { !part } else { part })).collect();
+                self.join(parts, !negated)
+            });
+        };
+        match self.edge(inner) {
+            inner if self.nodes[inner] == Node::Constant(false) => self.both_ways(Node::Constant(false)),
+            inner => self.both_ways(Node::Through(target, inner)),
+        }
     }
 
     /// The target and the inner edge, if the gate is "the delegate is present, and".
     fn through(&self, parts: &[Edge]) -> Option<(usize, Edge)> {
         let [Edge { node: formula::Node::Atom(first), .. }, inner] = *parts else { return None };
-        let atom = Some(&self.atoms[first as usize]).filter(|atom| atom.role == Role::Presence)?;
-        Some((self.shape.link(atom.subject, atom.index).target()?.into(), inner))
+        let atom = Some(&self.plan.atoms[first as usize]).filter(|atom| atom.role == Role::Presence)?;
+        Some((self.plan.shape.link(atom.subject, atom.index).target()?.into(), inner))
     }
 
-    fn subjects(&self) -> Vec<Subject> {
-        let shape = &self.shape;
-        let mut subjects: Vec<Subject> =
-            (0..shape.len()).map(|subject| Subject::new(shape.program(subject), None)).collect();
-        for (subject, delegate, target) in shape.followed() {
-            subjects[usize::from(target)].via =
-                Some((subject.into(), shape.program(subject).function(delegate).declared()));
+    fn edge(&mut self, edge: Edge) -> usize {
+        let both_ways = match edge.node {
+            formula::Node::Gate(gate) => self.gates[&(gate as usize)],
+            formula::Node::Anonymous => {
+                self.both_ways(self.knowledge.map_or(Node::Anonymous, |it| Node::Constant(it.anonymous)))
+            }
+            formula::Node::Atom(atom) => self.atom(atom),
+        };
+        both_ways[usize::from(edge.negated)]
+    }
+
+    fn atom(&mut self, index: u32) -> [usize; 2] {
+        let atom = &self.plan.atoms[index as usize];
+        let (subject, function) = (atom.subject.into(), atom.function.declared());
+        match self.knowledge.map(|knowledge| knowledge.get(index)) {
+            Some(Some(truth)) => self.both_ways(Node::Constant(truth)),
+            _ if atom.role != Role::Condition => self.both_ways(Node::Beyond(subject, function)),
+            None if atom.function.meta.needs_user => {
+                let [anonymous, known] = self.both_ways(Node::Anonymous);
+                let [holds, fails] = self.both_ways(Node::Condition(subject, function));
+                [self.join(vec![known, holds], true), self.join(vec![anonymous, fails], false)]
+            }
+            _ => self.both_ways(Node::Condition(subject, function)),
         }
-        subjects
     }
-}
 
-fn leaf(atom: &Atom) -> Node {
-    let node = if atom.role == Role::Condition { Node::Condition } else { Node::Beyond };
-    node(atom.subject.into(), atom.function.declared())
-}
-
-impl Nodes {
     fn add(&mut self, node: Node) -> usize {
         *self.indexes.entry(node).or_insert_with_key(|node| {
-            self.list.push(node.clone());
-            self.list.len() - 1
+            self.nodes.push(node.clone());
+            self.nodes.len() - 1
         })
     }
 
@@ -89,7 +138,7 @@ impl Nodes {
     fn join(&mut self, parts: Vec<usize>, is_all: bool) -> usize {
         let mut flat = Vec::new();
         for part in parts {
-            match &self.list[part] {
+            match &self.nodes[part] {
                 Node::Constant(value) if *value == is_all => {}
                 Node::Constant(_) => return part,
                 Node::All(inner) if is_all => flat.extend(inner),

@@ -36,7 +36,7 @@ impl Edge {
         (self.node, self.negated)
     }
 
-    fn gate(self) -> Option<usize> {
+    pub fn gate(self) -> Option<usize> {
         match self.node {
             Node::Gate(gate) => Some(gate as usize),
             _ => None,
@@ -80,6 +80,10 @@ impl Draft {
 
     pub fn any(&mut self, parts: Vec<Edge>) -> Edge {
         !self.all(parts.into_iter().map(Not::not).collect())
+    }
+
+    pub fn parts(&self, gate: usize) -> &[Edge] {
+        &self.0[gate]
     }
 
     /// Fills a gate that was made empty so that others could refer to it first.
@@ -167,7 +171,7 @@ impl Draft {
     }
 
     /// The gates below `roots`, parts first, and whether they hold a cycle.
-    fn post_order(&self, roots: &[Edge]) -> (Vec<usize>, bool) {
+    pub fn post_order(&self, roots: &[Edge]) -> (Vec<usize>, bool) {
         #[derive(Clone, Copy)]
         enum Visit {
             New,

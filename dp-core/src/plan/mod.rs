@@ -18,6 +18,7 @@ use std::ops::Range;
 
 use once_cell::sync::OnceCell;
 
+pub(crate) use export::model;
 pub(crate) use goal::{Goal, KEPT_SUBJECTS, PlanRef, Question};
 pub(crate) use knowledge::{Knowledge, Word};
 pub(crate) use program::{Linked, Shelf};
@@ -27,6 +28,7 @@ pub(crate) use shape::{Link, Shape};
 
 use crate::cache::Truths;
 use crate::table::{Effect, Rule, Scope};
+use build::Subjects;
 use formula::{Draft, Edge, Formula};
 use memo::Memo;
 pub(crate) use memo::{Situation, Turn};
@@ -132,6 +134,7 @@ pub(crate) struct Plan {
     formula: Formula,
     /// The formula before it was simplified, in which each rule still has its own gate.
     draft: Draft,
+    subjects: Subjects,
     root: Edge,
     rule_formula: OnceCell<Formula>,
     memo: Option<Memo>,
@@ -189,6 +192,11 @@ impl Plan {
             self.draft.finish(&roots)
         });
         schedule::values(formula, &self.atoms, knowledge)
+    }
+
+    /// False for a plan for any subject.
+    pub fn has_subjects(&self) -> bool {
+        self.subjects == Subjects::Given
     }
 
     pub fn indexes(&self) -> Range<u32> {

@@ -3,7 +3,7 @@
 #![expect(clippy::panic, reason = "a panic in a constant is how these checks give a compile error")]
 
 use crate::mode::{Errors, Mode};
-use crate::table::{FunctionKind, Table};
+use crate::table::{FunctionKind, RuleKind, Table};
 
 /// A list of tables.
 pub struct Tables {
@@ -158,7 +158,8 @@ const fn name_at(table: &Table, wanted: Wanted, position: usize) -> Option<&'sta
             Some(if matches!(function.kind, FunctionKind::Condition) { function.name } else { "" })
         }
         Wanted::ConditionOrRule if position < functions + table.rules.len() => {
-            Some(table.rules[position - functions].name)
+            let rule = &table.rules[position - functions];
+            Some(if matches!(rule.kind, RuleKind::Rule) { rule.name } else { "" })
         }
         _ => None,
     }

@@ -12,6 +12,7 @@ mod expenses;
 mod explaining;
 mod facts;
 mod invalidation;
+mod observing;
 mod reports;
 mod residual;
 mod roles;

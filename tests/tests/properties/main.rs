@@ -127,8 +127,8 @@ fn a_list_gets_the_answers_of_plain_logic_and_nothing_runs_twice() {
             let (first, for_user) = (rng.usize(..ABILITIES), rng.bool());
             let abilities = Vec::from_iter(first..=rng.usize(first..ABILITIES));
             let allowed = match for_user {
-                true => (POLICIES[policy].for_user)(&cache, user.as_ref(), &abilities),
-                false => (POLICIES[policy].for_subject)(&cache, node, &abilities),
+                true => (POLICIES[policy].for_user)(&cache, user, &abilities),
+                false => (POLICIES[policy].for_subject)(&cache, *node, &abilities),
             };
             assert_eq!(allowed.len(), 4);
             for (item, allowed) in (0..).zip(allowed) {

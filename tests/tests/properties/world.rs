@@ -61,12 +61,14 @@ impl World {
 
 type Ask = fn(&Cache<World>, Option<&u8>, &Node, usize) -> bool;
 
+type List<Shared> = fn(&Cache<World>, Shared, &[usize]) -> Vec<Allowed>;
+
 /// The ways to ask one policy about an ability.
 pub struct Tested {
     pub ways: [Ask; 3],
     /// For each node, or each user, the allowed abilities among some.
-    pub for_user: fn(&Cache<World>, Option<&u8>, &[usize]) -> Vec<Allowed>,
-    pub for_subject: fn(&Cache<World>, &Node, &[usize]) -> Vec<Allowed>,
+    pub for_user: List<Option<u8>>,
+    pub for_subject: List<Node>,
 }
 
 fn pick<A: Ability>(all: &[A], indexes: &[usize]) -> Vec<A> {
@@ -83,10 +85,10 @@ macro_rules! tested {
                 |cache, user, node, ability| $policy::bind(cache, user, node).explain(ALL[ability]).is_allowed(),
             ],
             for_user: |cache, user, abilities| {
-                $policy::for_user(cache, user).allowed_among(&pick(ALL, abilities), &NODES)
+                $policy::for_user(cache, &user).allowed_among(&pick(ALL, abilities), &NODES)
             },
             for_subject: |cache, node, abilities| {
-                $policy::for_subject(cache, node).max_batch(2).allowed_among(&pick(ALL, abilities), 0..4)
+                $policy::for_subject(cache, &node).max_batch(2).allowed_among(&pick(ALL, abilities), 0..4)
             },
         }
     }};

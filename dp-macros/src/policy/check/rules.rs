@@ -6,7 +6,7 @@ use proc_macro2::Ident;
 
 use super::{Ability, Foreign, abilities};
 use crate::errors::{Errors, suggest};
-use crate::policy::parse::{self, Body, Kind, Policy, Rule, text};
+use crate::policy::parse::{self, Body, Kind, Policy, Rule, RuleKind, text};
 
 /// A rule's expression with its names looked up. Numbers are indexes into the policy's lists.
 pub enum Expr {
@@ -17,6 +17,7 @@ pub enum Expr {
     Inherited(String),
     /// With the index, if the ability is the policy's own.
     Can(Option<usize>, Ident),
+    CanAny,
     Delegate(usize, String),
     DelegateCan(usize, String),
     Not(Box<Expr>),
@@ -26,6 +27,8 @@ pub enum Expr {
 
 struct Resolver<'a> {
     policy: &'a Policy,
+    /// That of the rule being resolved.
+    kind: RuleKind,
     abilities: &'a [Ability],
     ability_indexes: HashMap<&'a str, usize>,
     functions: HashMap<String, usize>,
@@ -39,12 +42,17 @@ pub fn resolve(policy: &Policy, abilities: &[Ability], foreign: &mut Vec<Foreign
         ability_indexes: abilities.iter().map(|ability| ability.name.as_str()).zip(0..).collect(),
         functions: policy.functions.iter().map(|function| text(&function.name)).zip(0..).collect(),
         rules: policy.rules.iter().map(|rule| text(&rule.name)).zip(0..).collect(),
+        kind: RuleKind::Rule,
         policy,
         abilities,
         foreign,
         errors,
     };
-    policy.rules.iter().map(|rule| resolver.expr(&rule.expr)).collect()
+    let resolve = |rule: &Rule| {
+        resolver.kind = rule.kind;
+        resolver.expr(&rule.expr)
+    };
+    policy.rules.iter().map(resolve).collect()
 }
 
 pub fn role_fact(policy: &Policy, rule: &Rule, errors: &mut Errors) -> Option<usize> {
@@ -85,6 +93,12 @@ impl Resolver<'_> {
                 }
                 Expr::Can(index, ability.clone())
             }
+            parse::Expr::CanAny(can) => {
+                if self.kind == RuleKind::Rule {
+                    self.errors.add(can, "`can(_)` is for an `#[invariant]`; in a rule, name the abilities");
+                }
+                Expr::CanAny
+            }
             parse::Expr::Delegate(delegate, name) => {
                 self.through(delegate, name, Foreign::DelegateCondition, Expr::Delegate)
             }
@@ -119,6 +133,11 @@ impl Resolver<'_> {
                 format!("`{name}` is a fact; a rule names a `#[condition]`, which can take the fact")
             }
             Some(_) => format!("`{name}` is a delegate; write `{name}.condition` or `{name}.can(ability)`"),
+            None if self.rules.get(&name).is_some_and(|&rule| self.policy.rules[rule].kind != RuleKind::Rule) => {
+                format!(
+                    "`{name}` is a claim about the rules, not a part of them; move what they share into a `#[rule]`"
+                )
+            }
             None if self.rules.contains_key(&name) => return Expr::Rule(self.rules[&name], ident.clone()),
             None if name == "anonymous" => return Expr::Anonymous,
             None if self.policy.header.base.is_some() => {

@@ -101,11 +101,12 @@ impl Emitter<'_> {
         let (name, doc, line, source) =
             (text(&rule.name), self.item_doc(rule.position), line(&rule.name), rule.expr.to_string());
         let expr = self.expr(&self.lowered.checked.exprs[index]);
+        let kind = format_ident!("{}", format!("{:?}", rule.kind));
         let grants = self.option(self.lowered.first_role_conditions[index].map(Literal::usize_unsuffixed));
         quote! {
             #dp::Rule {
-                name: #name, policy: #policy, doc: #doc, line: #line, text: #source, expr: #expr, grants: #grants,
-                __non_exhaustive: (),
+                name: #name, kind: #dp::table::RuleKind::#kind, policy: #policy, doc: #doc, line: #line,
+                text: #source, expr: #expr, grants: #grants, __non_exhaustive: (),
             }
         }
     }
@@ -131,6 +132,7 @@ impl Emitter<'_> {
         };
         let (variant, fields) = match expr {
             Expr::Anonymous => ("Anonymous", vec![]),
+            Expr::CanAny => ("CanAny", vec![]),
             Expr::Constant(value) => ("Constant", vec![quote!(#value)]),
             Expr::Condition(index) => ("Condition", vec![number(index).into_token_stream()]),
             Expr::Rule(index, _) => ("Rule", vec![number(index).into_token_stream()]),

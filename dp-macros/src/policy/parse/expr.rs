@@ -13,6 +13,8 @@ pub enum Expr {
     Constant(bool),
     Name(Ident),
     Can(Ident),
+    /// With the word `can`.
+    CanAny(Ident),
     Delegate(Ident, Ident),
     DelegateCan(Ident, Ident),
     Not(Box<Expr>),
@@ -73,6 +75,7 @@ fn convert(expr: &syn::Expr, errors: &mut Errors) -> Expr {
         syn::Expr::Unary(unary) => Some(unknown_operator(unary.op, vec![convert(&unary.expr, errors)], errors)),
         syn::Expr::Binary(binary) => Some(join(binary, errors)),
         syn::Expr::Call(call) => name(&call.func).map(|function| match function == "can" {
+            true if matches!(Vec::from_iter(&call.args)[..], [syn::Expr::Infer(_)]) => Expr::CanAny(function),
             true => ability(&function, &call.args, errors).map_or(Expr::Constant(false), Expr::Can),
             false => {
                 mistake(call, "a rule names a condition without calling it; only `can(ability)` is a call", errors)
@@ -150,6 +153,7 @@ impl fmt::Display for Expr {
             Self::Constant(value) => value.fmt(f),
             Self::Name(name) => f.write_str(&text(name)),
             Self::Can(ability) => write!(f, "can({})", text(ability)),
+            Self::CanAny(_) => f.write_str("can(_)"),
             Self::Delegate(delegate, name) => write!(f, "{}.{}", text(delegate), text(name)),
             Self::DelegateCan(delegate, ability) => write!(f, "{}.can({})", text(delegate), text(ability)),
             Self::Not(part) => write!(f, "!{}", nested(part)),

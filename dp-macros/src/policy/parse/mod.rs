@@ -8,6 +8,7 @@ mod header;
 mod rule;
 
 use proc_macro2::{Ident, TokenStream};
+use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Attribute, Lit, Meta, MetaList};
 
@@ -17,13 +18,13 @@ pub use block::{Block, Body};
 pub use expr::Expr;
 pub use function::{Function, Kind};
 pub use header::{Header, header};
-pub use rule::Rule;
+pub use rule::{Rule, RuleKind};
 
 use super::types;
 use crate::errors::Errors;
 
 /// The attributes that the macro takes off the items.
-pub const MARKERS: [&str; 4] = ["condition", "fact", "delegate", "rule"];
+pub const MARKERS: [&str; 6] = ["condition", "fact", "delegate", "rule", "invariant", "assumption"];
 
 pub struct Policy {
     pub header: Header,
@@ -44,11 +45,12 @@ pub fn policy(header_tokens: TokenStream, mut block: Block, errors: &mut Errors)
         let markers = take_markers(item, errors);
         let doc = doc(&item.attributes);
         match (markers.first(), &item.body) {
-            (Some(marker), Body::Const { name, value, .. }) if marker.path().is_ident("rule") => {
+            (Some(marker), Body::Const { name, value, .. }) if RuleKind::of(marker).is_some() => {
                 rules.push(rule::parse(&markers, position, name, value, doc, errors));
             }
-            (Some(marker), _) if marker.path().is_ident("rule") => {
-                errors.add(marker, "`#[rule]` goes on a constant: `const NAME: Rule = condition;`");
+            (Some(marker), _) if RuleKind::of(marker).is_some() => {
+                let name = marker.path().to_token_stream();
+                errors.add(marker, format!("`#[{name}]` goes on a constant: `const NAME: Rule = condition;`"));
             }
             (Some(marker), Body::Function { signature, .. }) => {
                 functions.push(function::parse(marker, position, signature, doc, errors));
@@ -71,7 +73,7 @@ fn take_markers(item: &mut Item, errors: &mut Errors) -> Vec<Attribute> {
     // `fact` is too short to tell its misspellings from the attributes of other crates.
     let likely: &[&str] = match &item.body {
         Body::Function { .. } => &["condition", "delegate"],
-        Body::Const { ty, .. } if types::is_named(ty, "Rule") => &["rule"],
+        Body::Const { ty, .. } if types::is_named(ty, "Rule") => &["rule", "invariant", "assumption"],
         _ => &[],
     };
     for attribute in &mut item.attributes {

@@ -1,4 +1,5 @@
 use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Attribute, LitStr};
 
@@ -8,7 +9,22 @@ use crate::options::{self, names};
 
 const OPTIONS: [&str; 4] = ["enable", "prevent", "prevent_all", "enable_from"];
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RuleKind {
+    Rule,
+    Invariant,
+    Assumption,
+}
+
+impl RuleKind {
+    pub fn of(marker: &Attribute) -> Option<Self> {
+        let kinds = [("rule", Self::Rule), ("invariant", Self::Invariant), ("assumption", Self::Assumption)];
+        kinds.into_iter().find(|(name, _)| marker.path().is_ident(name)).map(|(_, kind)| kind)
+    }
+}
+
 pub struct Rule {
+    pub kind: RuleKind,
     pub name: Ident,
     /// Its index among the block's items.
     pub position: usize,
@@ -47,8 +63,16 @@ pub fn parse(
             Ok(())
         });
     }
-    let expr = expr::parse(value, name, errors);
-    Rule { name: name.clone(), position, doc, expr, enables, prevents, prevents_all_but, enables_from }
+    let mut expr = expr::parse(value, name, errors);
+    let kind = markers.first().and_then(RuleKind::of).unwrap_or(RuleKind::Rule);
+    if let Some(marker) = markers.first().filter(|_| kind != RuleKind::Rule) {
+        options::parse(options::of(marker, errors), &["given"], errors, |_, key, input, errors| {
+            let premise = expr::parse(&options::value::<syn::Expr>(key, input)?.into_token_stream(), name, errors);
+            expr = Expr::Any(vec![Expr::Not(premise.into()), std::mem::replace(&mut expr, Expr::Constant(true))]);
+            Ok(())
+        });
+    }
+    Rule { kind, name: name.clone(), position, doc, expr, enables, prevents, prevents_all_but, enables_from }
 }
 
 /// The abilities that an attribute with a mistake may have meant. They get their methods, so that calls add no errors.
