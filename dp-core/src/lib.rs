@@ -44,6 +44,8 @@ mod check;
 mod denial;
 mod error;
 pub mod explain;
+#[cfg(feature = "serde")]
+mod fields;
 mod grants;
 mod identity;
 pub mod limits;
@@ -63,9 +65,13 @@ pub use batch::{Batch, ForSubject, ForUser, Side};
 pub use bound::{Bound, HasContext, MaybeRef, bind};
 pub use cache::{AsCache, Ask, Cache, Stale};
 pub use denial::{AuthorizeError, Denial, Reason};
+#[cfg(feature = "serde")]
+pub use dp_macros::Guarded;
 pub use dp_macros::{PolicySubject, policy};
 pub use error::{BoxError, Error, ErrorKind};
 pub use explain::Explanation;
+#[cfg(feature = "serde")]
+pub use fields::{ForbiddenFields, Guarded, GuardedFor, View, Writable};
 pub use grants::Grants;
 pub use identity::{Id, PolicySubject};
 pub use policy::{Decides, HasPolicy, Policy, PolicyFunction};

@@ -1,6 +1,8 @@
 //! The macros of `dp-core`. Depend on that crate, which re-exports them.
 
 mod errors;
+#[cfg(feature = "serde")]
+mod fields;
 mod options;
 mod policy;
 mod subject;
@@ -64,4 +66,29 @@ pub fn policy(header: TokenStream, block: TokenStream) -> TokenStream {
 #[proc_macro_derive(PolicySubject, attributes(subject))]
 pub fn derive_policy_subject(item: TokenStream) -> TokenStream {
     subject::expand(&syn::parse_macro_input!(item)).into()
+}
+
+/// Says which abilities guard a record and each of its fields. The trait of this name has an example.
+///
+/// | `#[guard(..)]` on the struct | Meaning |
+/// |---|---|
+/// | `policy = P` | The policy. Required. |
+/// | `read = ability` | Without it no field is shown or writable. Required. |
+/// | `user = T`, `context = T` | As in the policy's header. Only for types that are nested in each other, on one of them. |
+/// | `crate = path` | Where `dp_core` is, if it was renamed. |
+///
+/// | `#[guard(..)]` on a field | Meaning |
+/// |---|---|
+/// | `read` | Shown whenever the record is. |
+/// | `read = ability` | Shown if this is allowed too. |
+/// | `hidden` | Never shown. Every field has this or `read`. |
+/// | `write = ability` | May be changed if this is allowed too. Otherwise nobody may. |
+/// | `nested` | Holds guarded records, which their own policy filters. |
+///
+/// A view follows the record's `#[serde(..)]` attributes. Those that would get past a guard are compile errors,
+/// and so is implementing `Serialize` for the record.
+#[cfg(feature = "serde")]
+#[proc_macro_derive(Guarded, attributes(guard, serde))]
+pub fn derive_guarded(item: TokenStream) -> TokenStream {
+    fields::expand(&syn::parse_macro_input!(item)).into()
 }

@@ -148,7 +148,7 @@ fn for_each_option(
     }
 }
 
-fn mentions(tokens: TokenStream, names: &[&Ident]) -> bool {
+pub fn mentions(tokens: TokenStream, names: &[&Ident]) -> bool {
     tokens.into_iter().any(|token| match token {
         TokenTree::Ident(ident) => names.contains(&&ident),
         TokenTree::Group(group) => mentions(group.stream(), names),

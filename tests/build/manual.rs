@@ -2,12 +2,13 @@
 
 use std::{fs, io};
 
-const PAGES: [(&str, &str); 5] = [
+const PAGES: [(&str, &str); 6] = [
     ("readme", "../README.md"),
     ("guide", "../docs/guide.md"),
     ("applications", "../docs/applications.md"),
     ("lists", "../docs/lists.md"),
     ("composition", "../docs/composition.md"),
+    ("fields", "../docs/fields.md"),
 ];
 
 pub fn source() -> io::Result<String> {

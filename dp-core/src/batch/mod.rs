@@ -148,7 +148,7 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
     }
 
     /// For each item, the allowed ones among `goals`.
-    async fn allowed<T: Borrow<D::Item>>(
+    pub(crate) async fn allowed<T: Borrow<D::Item>>(
         &self,
         goals: Vec<&'static Goal>,
         items: Vec<T>,
@@ -199,6 +199,21 @@ fn least_awaited(waiting: &[(&'static Linked, &Plan, &Knowledge, usize)]) -> Opt
         }
     }
     latecomers.into_iter().min_by_key(|(_, count)| *count).map(|(loader, _)| loader)
+}
+
+#[cfg(feature = "serde")]
+impl<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'a, P, ForUser<'a, U, S>, C, M> {
+    /// The same cache, user and sizes, for another policy or mode.
+    pub(crate) fn recast<Q: Policy, T, N>(&self) -> Batch<'a, Q, ForUser<'a, U, T>, C, N> {
+        Batch { sizes: self.sizes, ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user)) }
+    }
+
+    pub(crate) fn bind(&self, subject: &'a S) -> crate::Bound<'a, P, U, S, C, M>
+    where
+        P: Decides<U, S, C>,
+    {
+        crate::Bound::new(self.ask.with_context(|it| it), self.side.user, Some(subject))
+    }
 }
 
 impl<P: Policy + ?Sized, D, C: ?Sized, M> fmt::Debug for Batch<'_, P, D, C, M> {

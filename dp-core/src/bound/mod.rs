@@ -168,7 +168,7 @@ where
         Ok(Allowed(allowed))
     }
 
-    async fn authorization(&self, ability: &'static str) -> Result<(), AuthorizeError> {
+    pub(crate) async fn authorization(&self, ability: &'static str) -> Result<(), AuthorizeError> {
         let goal = P::program().ability(ability);
         let quickly = |goal: &Goal| self.remembered(goal.index).map(Ok).or_else(|| self.decide_quickly(goal.index));
         if goal.and_then(quickly).transpose()? == Some(true) {

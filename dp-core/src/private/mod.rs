@@ -16,6 +16,8 @@ pub use rows::{BatchKey, RowMap, RowSet};
 
 pub use crate::ability::parse_ability;
 pub use crate::check::{Call, Delegated, Found, Keys, Outcome, Running, miswired};
+#[cfg(feature = "serde")]
+pub use crate::fields::private as fields;
 pub use crate::plan::{Program, Wiring};
 
 /// Names that the user's module may have shadowed, or may lack under `no_implicit_prelude`.
@@ -33,6 +35,7 @@ pub mod prelude {
     pub use std::result::Result::{self, Err, Ok};
     pub use std::str::FromStr;
     pub use std::time::Duration;
+    pub use std::vec::Vec;
     pub use std::{concat, file, module_path, vec};
 
     pub use once_cell::sync::OnceCell;

@@ -34,6 +34,14 @@ pub const fn assert_delegate_ability(name: &str, reached: Option<&'static Tables
     }
 }
 
+#[cfg(feature = "serde")]
+#[track_caller]
+pub const fn assert_guarding_ability(name: &str, reached: Option<&'static Tables>) {
+    if let Err(nearest) = find(name, Wanted::Ability, reached, None) {
+        unknown(["the record's policy has no ability `", name, "`"], nearest, "add a rule for it there");
+    }
+}
+
 /// A predicate called `can_x` would hide the method of a related policy's ability `x`.
 #[track_caller]
 pub const fn assert_no_ability(name: &str, related: Option<&'static Tables>) {

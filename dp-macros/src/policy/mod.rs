@@ -13,6 +13,8 @@ mod types;
 
 use proc_macro2::TokenStream;
 use quote::quote;
+#[cfg(feature = "serde")]
+pub use {emit::respan, types::without_self};
 
 use crate::errors::Errors;
 

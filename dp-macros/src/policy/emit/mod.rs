@@ -247,7 +247,7 @@ fn guess_user(policy: &Policy) -> Option<&Type> {
 }
 
 /// Makes an error in `tokens` point at `span`.
-fn respan(tokens: TokenStream, span: Span) -> TokenStream {
+pub fn respan(tokens: TokenStream, span: Span) -> TokenStream {
     let respan_tree = |mut tree: proc_macro2::TokenTree| {
         if let proc_macro2::TokenTree::Group(group) = &tree {
             tree = proc_macro2::Group::new(group.delimiter(), respan(group.stream(), span)).into();

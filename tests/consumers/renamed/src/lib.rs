@@ -104,3 +104,17 @@ macro_rules! only_member {
         }
     };
 }
+
+/// A guarded record, in a crate that does not depend on serde.
+#[derive(PolicySubject, authz::Guarded)]
+#[subject(crate = authz)]
+#[guard(crate = authz, policy = AdminPolicy, read = audit)]
+#[serde(rename_all = "camelCase")]
+pub struct AuditEntry {
+    /// Its number.
+    #[guard(read)]
+    pub id: u64,
+    /// What led to it.
+    #[guard(read, nested)]
+    pub caused_by: Vec<AuditEntry>,
+}

@@ -1,0 +1,13 @@
+//! Guarded fields, one topic to a module.
+
+mod attributes;
+mod hygiene;
+mod nesting;
+mod profiles;
+mod reports;
+mod views;
+mod writes;
+
+fn to_json(view: impl serde::Serialize) -> serde_json::Value {
+    serde_json::to_value(view).unwrap()
+}
