@@ -117,6 +117,15 @@ pub struct Declared {
     pub index: usize,
 }
 
+/// Something that a policy answers for a user and a subject.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Question {
+    /// Whether one of the policy's own conditions holds.
+    Condition(Declared),
+    /// Whether the ability of this name is allowed.
+    Ability(&'static str),
+}
+
 impl Declared {
     /// The function.
     #[must_use]

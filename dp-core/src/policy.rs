@@ -13,6 +13,12 @@ pub trait Policy {
     /// The policy's functions, rules and abilities.
     const TABLE: &'static Table;
 
+    /// The table of the policy that it extends.
+    const BASE: Option<&'static Table> = match Self::LINEAGE.rest {
+        Some(bases) => Some(bases.first),
+        None => None,
+    };
+
     /// The generated enum of its abilities.
     type Ability: Ability;
 

@@ -83,6 +83,6 @@ where
     /// # Errors
     /// If a condition fails, or the ability depends on itself.
     pub fn residual(&self, ability: impl Ability) -> impl Future<Output = Result<Logic, Error>> + Send {
-        self.settle(ability.name())
+        self.residual_of(ability.name())
     }
 }

@@ -68,7 +68,7 @@ where
     /// # Errors
     /// If a condition fails, or the ability depends on itself.
     pub fn residual(&self, ability: impl Ability) -> Result<Logic, Error> {
-        now(self.settle(ability.name()))
+        now(self.residual_of(ability.name()))
     }
 }
 

@@ -3,7 +3,7 @@
 use ahash::AHashMap;
 
 use super::formula::{self, Edge};
-use super::{Knowledge, Plan, Program, Role, Shape, build};
+use super::{Knowledge, Next, Plan, Program, Role, Shape, build};
 use crate::logic::{Applied, Logic, Model, Node, Statement, Subject};
 use crate::{Error, ErrorKind};
 
@@ -11,6 +11,8 @@ struct Exporter<'a> {
     plan: &'a Plan,
     /// `None` for a model, in which even the user is not given.
     knowledge: Option<&'a Knowledge>,
+    /// The scheduler has found out all that it can and that matters.
+    is_stuck: bool,
     nodes: Vec<Node>,
     indexes: AHashMap<Node, usize>,
     /// Each gate as it is, and negated.
@@ -61,8 +63,9 @@ impl<'a> Exporter<'a> {
     /// `None` if there is a cycle below `roots`.
     fn new(plan: &'a Plan, knowledge: Option<&'a Knowledge>, roots: &[Edge]) -> Option<Self> {
         let (order, false) = plan.draft.post_order(roots) else { return None };
+        let is_stuck = knowledge.is_some_and(|knowledge| plan.next(knowledge, None) == Next::Stuck);
         let mut exporter =
-            Self { plan, knowledge, nodes: Vec::new(), indexes: AHashMap::new(), gates: AHashMap::new() };
+            Self { plan, knowledge, is_stuck, nodes: Vec::new(), indexes: AHashMap::new(), gates: AHashMap::new() };
         let effects = plan.rules.iter().enumerate().filter(|_| knowledge.is_none());
         let effects: AHashMap<usize, usize> =
             effects.filter_map(|(index, used)| Some((used.edge.gate()?, index))).collect();
@@ -112,6 +115,8 @@ impl<'a> Exporter<'a> {
         let (subject, function) = (atom.subject.into(), atom.function.declared());
         match self.knowledge.map(|knowledge| knowledge.get(index)) {
             Some(Some(truth)) => self.both_ways(Node::Constant(truth)),
+            // The draft still has atoms that cancel out. The scheduler never asks for those, and any value will do.
+            Some(None) if self.is_stuck && atom.can_be_found => self.both_ways(Node::Constant(false)),
             _ if atom.role != Role::Condition => self.both_ways(Node::Beyond(subject, function)),
             None if atom.function.meta.needs_user => {
                 let [anonymous, known] = self.both_ways(Node::Anonymous);

@@ -97,3 +97,27 @@ fn a_delegates_rules_stay_behind_its_presence() {
 fn a_delegate_that_leads_round_is_left_open() {
     assert_eq!(spelled(ThreadPolicy::for_user(&Cache::new(), &AUTHOR).residual(ThreadAbility::Read)), "!parent[..]");
 }
+
+struct CancellingPolicy;
+
+#[policy(user = User, subject = Comment)]
+impl CancellingPolicy {
+    #[condition]
+    fn top_level(comment: &Comment) -> bool {
+        comment.parent.is_none()
+    }
+
+    #[condition]
+    fn anyone(_user: &User) -> bool {
+        true
+    }
+
+    #[rule(enable(read))]
+    const TOP_LEVEL: Rule = top_level | (anyone & !anyone);
+}
+
+#[test]
+fn a_condition_of_the_user_that_cancels_out_is_not_left_over() {
+    let cache = Cache::new();
+    assert_eq!(spelled(CancellingPolicy::for_user(&cache, &AUTHOR).residual(CancellingAbility::Read)), "top_level");
+}

@@ -1,0 +1,210 @@
+//! Compares SQL forms with the Rust that they stand for, on your own rows.
+//!
+//! ```
+//! # include!("fixture.rs");
+//! use dp_sql::testing::Comparison;
+//! use sea_query_sqlx::SqlxBinder;
+//! use sqlx::{AssertSqlSafe, Connection, SqliteConnection};
+//!
+//! static NOTES: Forms<NotePolicy, User> = Forms::new("notes", &[
+//!     Form::user_condition("author", |note, user| note.col("author").gte(user.id)), // should be `eq`
+//! ]);
+//!
+//! # #[tokio::main(flavor = "current_thread")] async fn main() -> sqlx::Result<()> {
+//! let mut db = SqliteConnection::connect("sqlite::memory:").await?;
+//! sqlx::raw_sql("CREATE TABLE notes (id, author); INSERT INTO notes VALUES (1, 7), (2, 8)").execute(&mut db).await?;
+//! let notes = [Note { id: 1, author: 7 }, Note { id: 2, author: 8 }];
+//!
+//! let result = Comparison::new(&NOTES, "id", notes.iter().map(|note| (note.id, note)))
+//!     .run(NotePolicy::for_user(&Cache::new(), &User { id: 7 }), async |select| {
+//!         let (sql, values) = select.build_sqlx(SqliteQueryBuilder);
+//!         sqlx::query_scalar_with(AssertSqlSafe(sql), values).fetch_all(&mut db).await
+//!     })
+//!     .await;
+//!
+//! assert_eq!(result.unwrap_err().to_string(), "\
+//! SQL and Rust disagree:
+//!   condition `author` of NotePolicy, user 7, row 2: false in Rust, true in SQL
+//!   ability `read` of NotePolicy, user 7, row 2: false in Rust, true in SQL");
+//! # Ok(()) }
+//! ```
+
+use std::collections::HashSet;
+use std::fmt;
+use std::hash::Hash;
+
+use dp_core::logic::{Declared, Question};
+use dp_core::mode::Mode;
+use dp_core::{Ability, Batch, BoxError, Decides, ForUser, Id, PolicySubject};
+use sea_query::{DynIden, IntoIden, Query, SelectStatement};
+
+use crate::form::Body;
+use crate::row::Request;
+use crate::{Error, Filter, WithData, translate};
+
+/// A policy's forms, and rows that are both in the database and in memory. See the [module's example](self).
+///
+/// It compares each of the policy's own conditions that has a form, and every ability. Delegates and
+/// bases count through the abilities; to have a mismatch in one of their conditions named, compare their
+/// forms too.
+#[must_use = "nothing is compared until `run` is called"]
+pub struct Comparison<'a, P: ?Sized, U: ?Sized + 'static, D: ?Sized + 'static, K, S: ?Sized> {
+    forms: WithData<'a, P, U, D>,
+    key_column: DynIden,
+    keys: Vec<K>,
+    subjects: Vec<&'a S>,
+    skipped: Vec<&'static str>,
+}
+
+/// One answer on which SQL and Rust differ.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// The name of the policy.
+    pub policy: &'static str,
+    /// The condition or ability.
+    pub question: Question,
+    /// The user's id, or `None` for an anonymous visitor.
+    pub user: Option<Id>,
+    /// The row's key, as `Debug` prints it.
+    pub row: String,
+    /// The answer in Rust. That of SQL is the opposite.
+    pub in_rust: bool,
+}
+
+/// Why a [`Comparison`] did not pass. `Debug` prints the same as `Display`, so that `unwrap` is readable.
+#[non_exhaustive]
+pub enum Failure {
+    /// SQL and Rust differ. Conditions come before abilities.
+    Mismatches(Vec<Mismatch>),
+    /// No rows were given, so nothing would have been compared.
+    NoRows,
+    /// A check failed, or an ability has no filter.
+    Policy(Error),
+    /// A query failed.
+    Query(Question, BoxError),
+}
+
+impl<'a, P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> Comparison<'a, P, U, D, K, S> {
+    /// Takes each subject with its value in `key_column`. Other rows of the table are ignored.
+    pub fn new(
+        forms: impl Into<WithData<'a, P, U, D>>,
+        key_column: impl IntoIden,
+        rows: impl IntoIterator<Item = (K, &'a S)>,
+    ) -> Self {
+        let (keys, subjects) = rows.into_iter().unzip();
+        Self { forms: forms.into(), key_column: key_column.into_iden(), keys, subjects, skipped: Vec::new() }
+    }
+
+    /// Leaves out an ability that has no filter, which would otherwise fail the comparison.
+    pub fn skip(mut self, ability: impl Ability) -> Self {
+        self.skipped.push(ability.name());
+        self
+    }
+
+    /// Compares for the user of `P::for_user`. `fetch` runs a statement, and returns its only column.
+    ///
+    /// # Errors
+    /// With every mismatch, or with the first check or query that fails.
+    pub async fn run<C: ?Sized, M: Mode, E: Into<BoxError>>(
+        &self,
+        for_user: Batch<'_, P, ForUser<'_, U, S>, C, M>,
+        mut fetch: impl AsyncFnMut(SelectStatement) -> Result<Vec<K>, E>,
+    ) -> Result<(), Failure>
+    where
+        P: Decides<U, S, C>,
+        U: PolicySubject,
+        K: Eq + Hash + fmt::Debug,
+    {
+        if self.keys.is_empty() {
+            return Err(Failure::NoRows);
+        }
+        let (user, mut mismatches) = (for_user.user(), Vec::new());
+        for (question, answers) in for_user.truth_table(&self.subjects).await.map_err(Error::from)? {
+            let filter = match question {
+                Question::Condition(declared) => self.condition(declared, user)?,
+                Question::Ability(name) if self.skipped.contains(&name) => None,
+                Question::Ability(name) => {
+                    let logic = for_user.residual_of(name).await.map_err(Error::from)?;
+                    Some(translate::filter(&logic, &self.forms.forms.sheet, user, self.forms.data)?)
+                }
+            };
+            let Some(filter) = filter else { continue };
+            let listed = fetch(self.select(filter)).await.map_err(|error| Failure::Query(question, error.into()))?;
+            let listed = HashSet::<K>::from_iter(listed);
+            let wrong = self.keys.iter().zip(answers).filter(|(key, in_rust)| listed.contains(key) != *in_rust);
+            mismatches.extend(wrong.map(|(key, in_rust)| Mismatch {
+                policy: P::TABLE.name,
+                question,
+                user: user.map(U::identity),
+                row: format!("{key:?}"),
+                in_rust,
+            }));
+        }
+        if mismatches.is_empty() { Ok(()) } else { Err(Failure::Mismatches(mismatches)) }
+    }
+
+    /// `None` if no filter for this user would use a form of the condition.
+    fn condition(&self, declared: Declared, user: Option<&U>) -> Result<Option<Filter>, Error> {
+        let sheet = &self.forms.forms.sheet;
+        if matches!(sheet.find(declared), None | Some(Body::None)) || declared.function().needs_user && user.is_none() {
+            return Ok(None);
+        }
+        let request = Request::new(user, self.forms.data);
+        translate::condition(sheet, declared, &request.row(sheet.table)).map(|expr| Some(Filter::Where(expr)))
+    }
+
+    fn select(&self, filter: Filter) -> SelectStatement {
+        let sheet = &self.forms.forms.sheet;
+        Query::select().column((sheet.table, self.key_column.clone())).from(sheet.table_ref()).cond_where(filter).take()
+    }
+}
+
+impl<P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> fmt::Debug for Comparison<'_, P, U, D, K, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Comparison").field("forms", &self.forms).field("rows", &self.keys.len()).finish_non_exhaustive()
+    }
+}
+
+fn describe(question: Question) -> String {
+    match question {
+        Question::Condition(declared) => format!("condition `{}`", declared.function().name),
+        Question::Ability(name) => format!("ability `{name}`"),
+    }
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { policy, question, user, row, in_rust } = self;
+        let user = user.as_ref().map_or_else(|| "anonymous".to_owned(), |id| format!("user {id}"));
+        write!(f, "{} of {policy}, {user}, row {row}: {in_rust} in Rust, {} in SQL", describe(*question), !in_rust)
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Mismatches(mismatches) => {
+                f.write_str("SQL and Rust disagree:")?;
+                mismatches.iter().try_for_each(|mismatch| write!(f, "\n  {mismatch}"))
+            }
+            Self::NoRows => f.write_str("there are no rows to compare"),
+            Self::Policy(error) => error.fmt(f),
+            Self::Query(question, error) => write!(f, "the query for {} failed: {error}", describe(*question)),
+        }
+    }
+}
+
+impl fmt::Debug for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Policy(error)
+    }
+}

@@ -1,0 +1,7 @@
+//! What filters list, and how they fail.
+
+mod comparing;
+mod documents;
+mod errors;
+mod lists;
+mod statements;
