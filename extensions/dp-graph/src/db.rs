@@ -1,0 +1,226 @@
+//! Hides which `sqlx` driver is in use, so that the rest of the crate is written and compiled once.
+
+use std::fmt;
+use std::ops::DerefMut;
+use std::pin::Pin;
+
+use crate::Result;
+use crate::dialect::{Dialect, Statement};
+
+type Pending<'a, T> = Pin<Box<dyn Future<Output = sqlx::Result<T>> + Send + 'a>>;
+
+/// Where a call runs: a `&Pool`, or a `&mut` connection, pooled connection or `Transaction`.
+///
+/// Pass any of them as it is. A transaction must have been begun through `sqlx`, not by a `BEGIN` statement.
+/// The features `sqlite`, `postgres` and `any` each add one driver's types.
+pub struct Db<'c>(Source<'c>);
+
+enum Source<'c> {
+    Pool(&'c dyn Pool),
+    Connection(&'c mut dyn Connection),
+}
+
+impl<'c> Db<'c> {
+    pub(crate) async fn acquire(self) -> Result<Box<dyn Held + 'c>> {
+        Ok(match self.0 {
+            Source::Pool(pool) => pool.acquire().await?,
+            Source::Connection(connection) => Box::new(connection),
+        })
+    }
+
+    pub(crate) async fn fetch(self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
+        self.acquire().await?.connection().fetch(statement, arguments).await
+    }
+}
+
+impl fmt::Debug for Db<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Db").finish_non_exhaustive()
+    }
+}
+
+/// An `sqlx` driver that the graph runs on: `Sqlite`, `Postgres` or `Any`. It cannot be implemented elsewhere.
+pub trait Driver: sqlx::Database + sealed::Sealed {}
+
+mod sealed {
+    pub trait Sealed: sqlx::Database {
+        fn db(connection: &mut Self::Connection) -> super::Db<'_>;
+        fn pool(pool: &sqlx::Pool<Self>) -> super::Db<'_>;
+    }
+}
+
+impl<'c, D: Driver> From<&'c sqlx::Pool<D>> for Db<'c> {
+    fn from(pool: &'c sqlx::Pool<D>) -> Self {
+        D::pool(pool)
+    }
+}
+
+impl<'c, D: Driver> From<&'c mut sqlx::Transaction<'_, D>> for Db<'c> {
+    fn from(transaction: &'c mut sqlx::Transaction<'_, D>) -> Self {
+        D::db(transaction)
+    }
+}
+
+impl<'c, D: Driver> From<&'c mut sqlx::pool::PoolConnection<D>> for Db<'c> {
+    fn from(connection: &'c mut sqlx::pool::PoolConnection<D>) -> Self {
+        D::db(connection)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Argument<'a> {
+    Text(&'a str),
+    MaybeText(Option<&'a str>),
+    Integer(i32),
+}
+
+pub(crate) type Rows = Vec<Box<dyn Row>>;
+
+pub(crate) trait Row: Send + Sync {
+    fn text(&self, column: usize) -> sqlx::Result<String>;
+    fn maybe_text(&self, column: usize) -> sqlx::Result<Option<String>>;
+    fn integer(&self, column: usize) -> sqlx::Result<i32>;
+}
+
+trait Pool: Sync {
+    fn acquire(&self) -> Pending<'_, Box<dyn Held>>;
+}
+
+pub(crate) trait Connection: Send {
+    fn dialect(&self) -> Result<Dialect>;
+    fn in_transaction(&self) -> bool;
+    fn query<'a>(&'a mut self, sql: &'static str, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows>;
+    fn script(&mut self, sql: &'static str) -> Pending<'_, ()>;
+    /// Without a statement, inside a transaction, this makes a savepoint.
+    fn begin(&mut self, statement: Option<&'static str>) -> Pending<'_, Box<dyn Transaction<'_> + '_>>;
+}
+
+impl dyn Connection + '_ {
+    pub async fn fetch(&mut self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
+        let sql = statement.text(self.dialect()?);
+        Ok(self.query(sql, arguments).await?)
+    }
+}
+
+/// Something that keeps a connection until it is dropped.
+pub(crate) trait Held: Send {
+    fn connection(&mut self) -> &mut dyn Connection;
+}
+
+impl Held for &mut dyn Connection {
+    fn connection(&mut self) -> &mut dyn Connection {
+        *self
+    }
+}
+
+impl<D: sqlx::Database<Connection: Connection>> Held for sqlx::pool::PoolConnection<D> {
+    fn connection(&mut self) -> &mut dyn Connection {
+        self.deref_mut()
+    }
+}
+
+impl<D: sqlx::Database<Connection: Connection>> Held for sqlx::Transaction<'_, D> {
+    fn connection(&mut self) -> &mut dyn Connection {
+        self.deref_mut()
+    }
+}
+
+/// Rolls back when it is dropped.
+pub(crate) trait Transaction<'c>: Held {
+    fn commit(self: Box<Self>) -> Pending<'c, ()>;
+    fn rollback(self: Box<Self>) -> Pending<'c, ()>;
+}
+
+impl<'c, D: sqlx::Database<Connection: Connection>> Transaction<'c> for sqlx::Transaction<'c, D> {
+    fn commit(self: Box<Self>) -> Pending<'c, ()> {
+        Box::pin((*self).commit())
+    }
+
+    fn rollback(self: Box<Self>) -> Pending<'c, ()> {
+        Box::pin((*self).rollback())
+    }
+}
+
+impl<D: sqlx::Database<Connection: Connection>> Pool for sqlx::Pool<D> {
+    fn acquire(&self) -> Pending<'_, Box<dyn Held>> {
+        Box::pin(async { Ok(Box::new(sqlx::Pool::acquire(self).await?) as _) })
+    }
+}
+
+/// A macro, because the bounds that would make this generic are longer than it is.
+macro_rules! driver {
+    ($driver:ty, $connection:ty, $row:ty, $name:expr) => {
+        impl Driver for $driver {}
+
+        impl sealed::Sealed for $driver {
+            fn db(connection: &mut $connection) -> Db<'_> {
+                connection.into()
+            }
+
+            fn pool(pool: &sqlx::Pool<Self>) -> Db<'_> {
+                Db(Source::Pool(pool))
+            }
+        }
+
+        impl<'c> From<&'c mut $connection> for Db<'c> {
+            fn from(connection: &'c mut $connection) -> Self {
+                Self(Source::Connection(connection))
+            }
+        }
+
+        impl Connection for $connection {
+            fn dialect(&self) -> Result<Dialect> {
+                let name: fn(&Self) -> &str = $name;
+                Dialect::named(name(self))
+            }
+
+            fn in_transaction(&self) -> bool {
+                sqlx::Connection::is_in_transaction(self)
+            }
+
+            fn query<'a>(&'a mut self, sql: &'static str, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows> {
+                let query = arguments.iter().fold(sqlx::query(sql), |query, argument| match *argument {
+                    Argument::Text(text) => query.bind(text),
+                    Argument::MaybeText(text) => query.bind(text),
+                    Argument::Integer(integer) => query.bind(integer),
+                });
+                Box::pin(async { Ok(query.fetch_all(self).await?.into_iter().map(|row| Box::new(row) as _).collect()) })
+            }
+
+            fn script(&mut self, sql: &'static str) -> Pending<'_, ()> {
+                let done = sqlx::Executor::execute(self, sqlx::raw_sql(sql));
+                Box::pin(async { done.await.map(drop) })
+            }
+
+            fn begin(&mut self, statement: Option<&'static str>) -> Pending<'_, Box<dyn Transaction<'_> + '_>> {
+                Box::pin(async move {
+                    Ok(Box::new(match statement {
+                        Some(statement) => sqlx::Connection::begin_with(self, statement).await?,
+                        None => sqlx::Connection::begin(self).await?,
+                    }) as _)
+                })
+            }
+        }
+
+        impl Row for $row {
+            fn text(&self, column: usize) -> sqlx::Result<String> {
+                sqlx::Row::try_get(self, column)
+            }
+
+            fn maybe_text(&self, column: usize) -> sqlx::Result<Option<String>> {
+                sqlx::Row::try_get(self, column)
+            }
+
+            fn integer(&self, column: usize) -> sqlx::Result<i32> {
+                sqlx::Row::try_get(self, column)
+            }
+        }
+    };
+}
+
+#[cfg(feature = "sqlite")]
+driver!(sqlx::Sqlite, sqlx::SqliteConnection, sqlx::sqlite::SqliteRow, |_| <sqlx::Sqlite as sqlx::Database>::NAME);
+#[cfg(feature = "postgres")]
+driver!(sqlx::Postgres, sqlx::PgConnection, sqlx::postgres::PgRow, |_| <sqlx::Postgres as sqlx::Database>::NAME);
+#[cfg(feature = "any")]
+driver!(sqlx::Any, sqlx::AnyConnection, sqlx::any::AnyRow, sqlx::AnyConnection::backend_name);

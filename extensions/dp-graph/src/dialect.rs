@@ -1,0 +1,92 @@
+//! The few places where SQLite and PostgreSQL spell a query differently.
+
+use std::sync::OnceLock;
+
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dialect {
+    Sqlite,
+    Postgres,
+}
+
+/// A statement whose text is put together once for each dialect. Values are never a part of it.
+pub(crate) struct Statement {
+    build: fn(Dialect) -> String,
+    texts: [OnceLock<String>; 2],
+}
+
+impl Statement {
+    pub const fn new(build: fn(Dialect) -> String) -> Self {
+        Self { build, texts: [OnceLock::new(), OnceLock::new()] }
+    }
+
+    pub fn text(&self, dialect: Dialect) -> &str {
+        self.texts[dialect as usize].get_or_init(|| (self.build)(dialect))
+    }
+}
+
+impl Dialect {
+    pub fn named(name: &str) -> Result<Self> {
+        match name {
+            "SQLite" => Ok(Self::Sqlite),
+            "PostgreSQL" => Ok(Self::Postgres),
+            _ => Err(Error::UnsupportedDatabase(name.to_owned())),
+        }
+    }
+
+    /// The table `given`, from the JSON array of arrays in `$1`. One parameter holds any number of rows.
+    /// A column whose name starts with `#` is an integer.
+    pub fn given(self, columns: &str) -> String {
+        let (elements, collation) = match self {
+            Self::Sqlite => ("json_each($1)", "BINARY"),
+            Self::Postgres => ("jsonb_array_elements($1::jsonb)", "\"C\""),
+        };
+        let column = |(index, name): (usize, &str)| match name.strip_prefix('#') {
+            Some(name) => format!("CAST(value ->> {index} AS INTEGER) AS {name}"),
+            None => format!("(value ->> {index}) COLLATE {collation} AS {name}"),
+        };
+        format!(
+            "(SELECT {} FROM {elements}) given",
+            Vec::from_iter(columns.split(", ").enumerate().map(column)).join(", ")
+        )
+    }
+
+    /// Joins `dp_graph_{table}` by one search of an index for each row so far. Left to choose, a planner that
+    /// cannot know how far a walk goes reads the whole table, and a write then grows with the data.
+    pub fn seek(self, table: &str, alias: &str, on: &str) -> String {
+        match self {
+            Self::Sqlite => format!("CROSS JOIN dp_graph_{table} {alias} ON {on}"),
+            Self::Postgres => {
+                format!("CROSS JOIN LATERAL (SELECT * FROM dp_graph_{table} {alias} WHERE {on} OFFSET 0) {alias}")
+            }
+        }
+    }
+
+    /// Ends a subquery that must run once for each row, for the same reason as [`seek`](Self::seek).
+    pub fn fence(self) -> &'static str {
+        match self {
+            Self::Sqlite => "",
+            Self::Postgres => "OFFSET 0",
+        }
+    }
+
+    pub fn least(self) -> &'static str {
+        match self {
+            Self::Sqlite => "min",
+            Self::Postgres => "least",
+        }
+    }
+
+    pub fn greatest(self) -> &'static str {
+        match self {
+            Self::Sqlite => "max",
+            Self::Postgres => "greatest",
+        }
+    }
+}
+
+/// Encodes rows for [`Dialect::given`].
+pub(crate) fn rows<T: serde_core::Serialize>(rows: impl IntoIterator<Item = T>) -> Result<String> {
+    serde_json::to_string(&Vec::from_iter(rows)).map_err(|error| sqlx::Error::Encode(error.into()).into())
+}

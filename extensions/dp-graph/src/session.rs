@@ -1,0 +1,107 @@
+//! One call's transaction, or its savepoint in the caller's.
+
+use crate::db::{Argument, Connection, Rows, Transaction};
+use crate::dialect::{self, Dialect, Statement};
+use crate::{Error, Result, schema};
+
+/// Every query here follows indexes from a few rows. Compiling one, or planning it anew, takes longer than running it.
+const PLANNER: [(&str, &str); 5] = [
+    ("jit", "off"),
+    ("plan_cache_mode", "force_generic_plan"),
+    ("enable_seqscan", "off"),
+    ("enable_hashjoin", "off"),
+    ("enable_mergejoin", "off"),
+];
+
+static CONFIGURE: Statement = Statement::new(|d| {
+    format!("SELECT name, current_setting(name), set_config(name, setting, true) FROM {}", d.given("name, setting"))
+});
+
+/// An update, and not a mere lock: a transaction whose snapshot has missed a write then fails, at any isolation level.
+static LOCK: Statement = Statement::new(|_| "UPDATE dp_graph_state SET writes = writes + 1 RETURNING version".into());
+
+#[derive(Clone, Copy)]
+pub(crate) enum Intent {
+    Read,
+    Write,
+}
+
+pub(crate) struct Session<'c> {
+    transaction: Box<dyn Transaction<'c> + 'c>,
+    pub dialect: Dialect,
+    /// The caller's planner settings, which the end of a savepoint does not bring back.
+    outer_settings: Option<String>,
+}
+
+impl<'c> Session<'c> {
+    pub async fn begin(connection: &'c mut dyn Connection, intent: Intent) -> Result<Self> {
+        let (dialect, nested) = (connection.dialect()?, connection.in_transaction());
+        let statement = match (dialect, intent) {
+            // Whatever the server's default is, a statement must see what was committed while the lock was awaited.
+            (Dialect::Postgres, _) => "BEGIN ISOLATION LEVEL READ COMMITTED",
+            (Dialect::Sqlite, Intent::Read) => "BEGIN",
+            (Dialect::Sqlite, Intent::Write) => "BEGIN IMMEDIATE",
+        };
+        let transaction = connection.begin((!nested).then_some(statement)).await?;
+        let mut session = Self { transaction, dialect, outer_settings: None };
+        if dialect == Dialect::Postgres {
+            let before = session.fetch_for(&CONFIGURE, PLANNER, &[]).await?;
+            if nested {
+                let settings = before.iter().map(|row| Ok((row.text(0)?, row.text(1)?)));
+                session.outer_settings = Some(dialect::rows(settings.collect::<Result<Vec<_>>>()?)?);
+            }
+        }
+        Ok(session)
+    }
+
+    /// Commits if `outcome` is good, and otherwise rolls back.
+    pub async fn end<T>(mut self, mut outcome: Result<T>) -> Result<T> {
+        if outcome.is_ok()
+            && let Some(settings) = self.outer_settings.take()
+        {
+            outcome = self.fetch(&CONFIGURE, &[Argument::Text(&settings)]).await.and(outcome);
+        }
+        if outcome.is_ok() {
+            self.transaction.commit().await?;
+        } else {
+            // Dropping it would keep the lock until the connection is next used. The first error is the one to report.
+            let _ = self.transaction.rollback().await;
+        }
+        outcome
+    }
+
+    pub fn connection(&mut self) -> &mut dyn Connection {
+        self.transaction.connection()
+    }
+
+    pub async fn fetch(&mut self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
+        self.connection().fetch(statement, arguments).await
+    }
+
+    /// Runs a statement with `given` in `$1` and the rest after it, unless nothing is given.
+    pub fn fetch_for<'a, T: serde_core::Serialize, I: IntoIterator<Item = T>>(
+        &'a mut self,
+        statement: &'static Statement,
+        given: I,
+        rest: &'a [Argument<'a>],
+    ) -> Fetch<'a> {
+        // Encoded before the future is made, so that the caller's closures need not be `Send` for every lifetime.
+        let (given, connection) = (dialect::rows(given), self.connection());
+        Box::pin(async move {
+            match given?.as_str() {
+                "[]" => Ok(Vec::new()),
+                given => connection.fetch(statement, &[&[Argument::Text(given)], rest].concat()).await,
+            }
+        })
+    }
+}
+
+type Fetch<'a> = std::pin::Pin<Box<dyn Future<Output = Result<Rows>> + Send + 'a>>;
+
+/// Waits for other writers, and keeps them out until the outermost transaction ends.
+pub(crate) async fn lock(connection: &mut dyn Connection) -> Result<()> {
+    match connection.fetch(&LOCK, &[]).await?.as_slice() {
+        [state] => schema::check_version(state.integer(0)?),
+        _ => Err(Error::Damaged("dp_graph_state must have one row")),
+    }
+}

@@ -1,0 +1,14 @@
+//! One set of tests for SQLite and PostgreSQL, written as a user of the crate.
+
+#![expect(clippy::unwrap_used, reason = "helpers of tests fail as the tests do")]
+
+#[macro_use]
+mod world;
+
+mod model;
+mod paths;
+mod policies;
+mod properties;
+mod schema;
+mod transactions;
+mod writes;
