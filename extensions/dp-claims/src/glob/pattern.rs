@@ -1,0 +1,82 @@
+//! The syntax of a pattern.
+
+use std::borrow::Cow;
+
+use super::case;
+use crate::limits::MAX_PATTERN_BYTES;
+use crate::{Error, ErrorKind};
+
+/// A pattern that is known to be well formed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Pattern(Box<str>);
+
+/// What one segment of a pattern matches.
+pub(super) enum Step<'a> {
+    /// A segment with this text.
+    Literal(Cow<'a, str>),
+    /// A segment that fits this text with stars in it.
+    Starred(Cow<'a, str>),
+    /// Any one segment.
+    One,
+    /// Any number of segments, before further steps.
+    Gap,
+    /// All that is left, if that is at least one segment.
+    Below,
+}
+
+impl Pattern {
+    pub(crate) fn parse(text: &str) -> Result<Self, Error> {
+        if text.len() > MAX_PATTERN_BYTES {
+            return Err(Error::plain(ErrorKind::Limit, format!("a pattern may have {MAX_PATTERN_BYTES} bytes")));
+        }
+        match mistake(text) {
+            Some(mistake) => Err(Error::invalid(format!("the pattern {text:?} {mistake}"))),
+            None => Ok(Self(text.into())),
+        }
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// Whether it is a lone `/`, which matches the path without segments.
+    pub(crate) fn is_root(&self) -> bool {
+        self.as_str() == "/"
+    }
+
+    pub(super) fn steps(&self) -> impl Iterator<Item = Step<'_>> {
+        let mut segments = without_leading_slash(&self.0).split('/').filter(|_| !self.is_root()).peekable();
+        std::iter::from_fn(move || {
+            Some(match segments.next()? {
+                "**" | "" if segments.peek().is_none() => Step::Below,
+                "**" => Step::Gap,
+                "*" => Step::One,
+                text if text.contains('*') => Step::Starred(case::fold(text)),
+                text => Step::Literal(case::fold(text)),
+            })
+        })
+    }
+}
+
+fn without_leading_slash(text: &str) -> &str {
+    text.strip_prefix('/').unwrap_or(text)
+}
+
+/// A rule with one of these mistakes would not match what its author meant, and so might fail to deny.
+fn mistake(text: &str) -> Option<&'static str> {
+    if text.is_empty() {
+        return Some("is empty");
+    }
+    if text.trim() != text {
+        return Some("starts or ends with white space");
+    }
+    if text.contains(char::is_control) {
+        return Some("has a control character");
+    }
+    without_leading_slash(text).split_terminator('/').find_map(|segment| match segment {
+        "" => Some("has an empty segment"),
+        "." | ".." => Some("has a `.` or `..` segment"),
+        "**" => None,
+        _ => segment.contains("**").then_some("has `**` inside a segment; write `*`, or `**` between slashes"),
+    })
+}
