@@ -30,6 +30,10 @@ pub struct Model {
     pub subjects: Vec<Subject>,
     /// Each ability of the policy, its bases and its delegates, with the node that says whether it is allowed.
     pub abilities: Vec<(&'static str, usize)>,
+    /// Each condition on each subject: the subject, and a [`Node::Condition`]. Those that are replaced are left out.
+    pub conditions: Vec<(usize, usize)>,
+    /// Each delegate of each subject: the subject, the delegate, and the first subject that has its policy.
+    pub delegates: Vec<(usize, Declared, usize)>,
     /// Each rule, invariant and assumption on each subject.
     pub rules: Vec<Statement>,
     /// What [`Node::Effect`] refers to.
@@ -81,11 +85,13 @@ pub enum Node {
     /// There is no user. Only a [`Model`] has it.
     Anonymous,
     /// A condition holds for this subject. One that sees no subject is the same node on all of them.
+    ///
+    /// Only the node's index tells conditions apart, because the instances of a generic policy share a table.
     Condition(usize, Declared),
     /// The delegate that leads to this subject is present, and the node holds.
     Through(usize, usize),
     /// Whatever this subject's delegate adds. It is not spelt out, because it leads round to a policy that
-    /// is already on the path. It stands for a different formula in each place where it is used.
+    /// is already on the path. Each use has a node of its own, because each stands for a different formula.
     Beyond(usize, Declared),
     /// The same as the node, which says whether one of [`Model::effects`] applies. Only a [`Model`] has it.
     Effect(usize, usize),

@@ -70,24 +70,35 @@ pub(super) fn plan(question: Question, shape: Shape, subjects: Subjects) -> Plan
     builder.finish(root)
 }
 
-type Whole = (Plan, Vec<(&'static str, Edge)>, Vec<(u16, &'static Rule, Edge)>);
+/// A plan with an edge for each ability, and for each rule and condition of each subject.
+pub(super) struct Whole {
+    pub plan: Plan,
+    pub abilities: Vec<(&'static str, Edge)>,
+    pub rules: Vec<(u16, &'static Rule, Edge)>,
+    /// The subject and the atom.
+    pub conditions: Vec<(u16, u32)>,
+}
 
-/// A plan with a gate for each ability, and for each rule of each subject.
 pub(super) fn whole(shape: Shape) -> Whole {
     let mut builder = Builder::new(shape, Subjects::Any, false);
     let abilities = builder.shape.program(0).abilities().map(Goal::name);
     let abilities = abilities.map(|ability| (ability, builder.gate(Shared::Allowed { subject: 0, ability }))).collect();
-    let mut rules = Vec::new();
+    let (mut rules, mut conditions) = (Vec::new(), Vec::new());
     for subject in 0..builder.shape.len() {
-        for (level, linked) in builder.shape.program(subject).levels.iter().enumerate() {
-            let gates = (0..).zip(linked.table.rules);
-            rules.extend(
-                gates.map(|(rule, declared)| (subject, declared, builder.gate(Shared::Rule { subject, level, rule }))),
-            );
+        let program = builder.shape.program(subject);
+        for (level, linked) in program.levels.iter().enumerate() {
+            for (rule, declared) in (0..).zip(linked.table.rules) {
+                rules.push((subject, declared, builder.gate(Shared::Rule { subject, level, rule })));
+            }
+        }
+        for (index, &effective) in (0..).zip(&program.effective) {
+            if index == effective && program.function(index).meta.kind == FunctionKind::Condition {
+                conditions.push((subject, builder.cached_atom(subject, index)));
+            }
         }
     }
     builder.define_gates();
-    (builder.finish(Edge::TRUE), abilities, rules)
+    Whole { plan: builder.finish(Edge::TRUE), abilities, rules, conditions }
 }
 
 impl Builder {

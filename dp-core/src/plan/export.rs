@@ -4,7 +4,7 @@ use ahash::AHashMap;
 
 use super::formula::{self, Edge};
 use super::{Knowledge, Next, Plan, Program, Role, Shape, build};
-use crate::logic::{Applied, Logic, Model, Node, Statement, Subject};
+use crate::logic::{Applied, Declared, Logic, Model, Node, Statement, Subject};
 use crate::{Error, ErrorKind};
 
 struct Exporter<'a> {
@@ -17,6 +17,8 @@ struct Exporter<'a> {
     indexes: AHashMap<Node, usize>,
     /// Each gate as it is, and negated.
     gates: AHashMap<usize, [usize; 2]>,
+    /// The same for each atom that is not known.
+    leaves: AHashMap<u32, [usize; 2]>,
 }
 
 impl Plan {
@@ -28,7 +30,7 @@ impl Plan {
 }
 
 pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, Error> {
-    let (plan, abilities, rules) = build::whole(Shape::of_every_path(program, rounds)?);
+    let build::Whole { plan, abilities, rules, conditions } = build::whole(Shape::of_every_path(program, rounds)?);
     let roots = Vec::from_iter(abilities.iter().map(|it| it.1).chain(rules.iter().map(|it| it.2)));
     let cycle = || Error::at(ErrorKind::Cycle, (program.table().name, "can"), None);
     let mut exporter = Exporter::new(&plan, None, &roots).ok_or_else(cycle)?;
@@ -44,6 +46,8 @@ pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, E
             .into_iter()
             .map(|(subject, rule, edge)| Statement { rule, subject: subject.into(), node: exporter.edge(edge) })
             .collect(),
+        conditions: conditions.into_iter().map(|(subject, atom)| (subject.into(), exporter.leaf(atom)[0])).collect(),
+        delegates: delegates(&plan.shape),
         effects: plan.rules.iter().map(applied).collect(),
         subjects: subjects(&plan.shape),
         nodes: exporter.nodes,
@@ -59,13 +63,24 @@ fn subjects(shape: &Shape) -> Vec<Subject> {
     subjects
 }
 
+fn delegates(shape: &Shape) -> Vec<(usize, Declared, usize)> {
+    let of_subject = |subject: u16| {
+        shape.program(subject).functions.iter().filter_map(move |function| {
+            let target = function.target?();
+            let first = (0..shape.len()).position(|other| std::ptr::eq(shape.program(other), target))?;
+            Some((subject.into(), function.declared(), first))
+        })
+    };
+    (0..shape.len()).flat_map(of_subject).collect()
+}
+
 impl<'a> Exporter<'a> {
     /// `None` if there is a cycle below `roots`.
     fn new(plan: &'a Plan, knowledge: Option<&'a Knowledge>, roots: &[Edge]) -> Option<Self> {
         let (order, false) = plan.draft.post_order(roots) else { return None };
         let is_stuck = knowledge.is_some_and(|knowledge| plan.next(knowledge, None) == Next::Stuck);
-        let mut exporter =
-            Self { plan, knowledge, is_stuck, nodes: Vec::new(), indexes: AHashMap::new(), gates: AHashMap::new() };
+        let (indexes, gates, leaves) = Default::default();
+        let mut exporter = Self { plan, knowledge, is_stuck, nodes: Vec::new(), indexes, gates, leaves };
         let effects = plan.rules.iter().enumerate().filter(|_| knowledge.is_none());
         let effects: AHashMap<usize, usize> =
             effects.filter_map(|(index, used)| Some((used.edge.gate()?, index))).collect();
@@ -112,19 +127,28 @@ impl<'a> Exporter<'a> {
 
     fn atom(&mut self, index: u32) -> [usize; 2] {
         let atom = &self.plan.atoms[index as usize];
-        let (subject, function) = (atom.subject.into(), atom.function.declared());
         match self.knowledge.map(|knowledge| knowledge.get(index)) {
             Some(Some(truth)) => self.both_ways(Node::Constant(truth)),
             // The draft still has atoms that cancel out. The scheduler never asks for those, and any value will do.
             Some(None) if self.is_stuck && atom.can_be_found => self.both_ways(Node::Constant(false)),
-            _ if atom.role != Role::Condition => self.both_ways(Node::Beyond(subject, function)),
-            None if atom.function.meta.needs_user => {
+            None if atom.role == Role::Condition && atom.function.meta.needs_user => {
                 let [anonymous, known] = self.both_ways(Node::Anonymous);
-                let [holds, fails] = self.both_ways(Node::Condition(subject, function));
+                let [holds, fails] = self.leaf(index);
                 [self.join(vec![known, holds], true), self.join(vec![anonymous, fails], false)]
             }
-            _ => self.both_ways(Node::Condition(subject, function)),
+            _ => self.leaf(index),
         }
+    }
+
+    /// Two atoms never share a node, even if they look alike: that would claim that they are equal.
+    fn leaf(&mut self, index: u32) -> [usize; 2] {
+        let atom = &self.plan.atoms[index as usize];
+        let node = if atom.role == Role::Condition { Node::Condition } else { Node::Beyond };
+        *self.leaves.entry(index).or_insert_with(|| {
+            let at = self.nodes.len();
+            self.nodes.extend([node(atom.subject.into(), atom.function.declared()), Node::Not(at)]);
+            [at, at + 1]
+        })
     }
 
     fn add(&mut self, node: Node) -> usize {
