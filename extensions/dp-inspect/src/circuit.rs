@@ -1,0 +1,131 @@
+//! Boolean formulas as shared "and" gates, with negation on the wires.
+
+use std::collections::HashMap;
+use std::ops::Not;
+
+/// The output of a gate, or its negation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Wire {
+    pub gate: usize,
+    pub negated: bool,
+}
+
+impl Wire {
+    /// Gate 0 has no parts.
+    pub const TRUE: Self = Self { gate: 0, negated: false };
+    pub const FALSE: Self = Self { gate: 0, negated: true };
+
+    /// The wire that is true when this one has the value.
+    pub fn is(self, value: bool) -> Self {
+        if value { self } else { !self }
+    }
+}
+
+impl Not for Wire {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self { negated: !self.negated, ..self }
+    }
+}
+
+/// A gate comes after its parts, and no two have the same parts.
+#[derive(Clone)]
+pub(crate) struct Circuit {
+    /// `None` for an input.
+    gates: Vec<Option<Vec<Wire>>>,
+    by_parts: HashMap<Vec<Wire>, usize>,
+}
+
+/// A value for each gate, as far as it is known.
+#[derive(Clone)]
+pub(crate) struct Values(Vec<Option<bool>>);
+
+impl Values {
+    pub fn get(&self, wire: Wire) -> Option<bool> {
+        self.0[wire.gate].map(|value| value != wire.negated)
+    }
+
+    pub fn set(&mut self, gate: usize, value: Option<bool>) {
+        self.0[gate] = value;
+    }
+
+    pub fn hold(&self, wires: &[Wire]) -> bool {
+        wires.iter().all(|&wire| self.get(wire) == Some(true))
+    }
+}
+
+impl Circuit {
+    pub fn new() -> Self {
+        Self { gates: vec![Some(Vec::new())], by_parts: HashMap::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.gates.len()
+    }
+
+    /// `None` for an input.
+    pub fn parts(&self, gate: usize) -> Option<&[Wire]> {
+        self.gates[gate].as_deref()
+    }
+
+    pub fn input(&mut self) -> Wire {
+        self.gates.push(None);
+        Wire { gate: self.len() - 1, negated: false }
+    }
+
+    pub fn all(&mut self, parts: impl IntoIterator<Item = Wire>) -> Wire {
+        let mut parts = Vec::from_iter(parts.into_iter().filter(|&part| part != Wire::TRUE));
+        parts.sort_unstable();
+        parts.dedup();
+        match parts[..] {
+            [] => Wire::TRUE,
+            [only] => only,
+            [Wire::FALSE, ..] => Wire::FALSE,
+            _ if parts.windows(2).any(|pair| pair[0] == !pair[1]) => Wire::FALSE,
+            _ => {
+                let gate = *self.by_parts.entry(parts).or_insert_with_key(|parts| {
+                    self.gates.push(Some(parts.clone()));
+                    self.gates.len() - 1
+                });
+                Wire { gate, negated: false }
+            }
+        }
+    }
+
+    pub fn any(&mut self, parts: impl IntoIterator<Item = Wire>) -> Wire {
+        !self.all(parts.into_iter().map(Not::not))
+    }
+
+    pub fn differ(&mut self, left: Wire, right: Wire) -> Wire {
+        let ways = [self.all([left, !right]), self.all([!left, right])];
+        self.any(ways)
+    }
+
+    /// The gates that the wires rest on, parts first.
+    pub fn cone(&self, wires: &[Wire]) -> Vec<usize> {
+        let (mut seen, mut cone, mut pending) = (vec![false; self.len()], Vec::new(), wires.to_vec());
+        while let Some(Wire { gate, .. }) = pending.pop() {
+            if !std::mem::replace(&mut seen[gate], true) {
+                cone.push(gate);
+                pending.extend(self.parts(gate).unwrap_or_default());
+            }
+        }
+        cone.sort_unstable();
+        cone
+    }
+
+    pub fn unknown(&self) -> Values {
+        Values(vec![None; self.len()])
+    }
+
+    /// Works out the gates from the values of the inputs. Parts must come first.
+    pub fn evaluate(&self, gates: impl IntoIterator<Item = usize>, values: &mut Values) {
+        for gate in gates {
+            if let Some(parts) = self.parts(gate) {
+                let fails = parts.iter().any(|&part| values.get(part) == Some(false));
+                values.set(gate, if fails { Some(false) } else { values.hold(parts).then_some(true) });
+            }
+        }
+    }
+}

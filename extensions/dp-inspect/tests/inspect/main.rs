@@ -1,0 +1,8 @@
+//! What a policy's author sees of `dp-inspect`.
+
+#[macro_use]
+mod policies;
+
+mod invariants;
+mod lints;
+mod scenarios;

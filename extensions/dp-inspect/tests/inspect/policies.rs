@@ -1,0 +1,95 @@
+//! Policies that several tests share. A user and a subject are sets of flags.
+
+use dp_core::{Rule, policy};
+
+/// Declares a policy whose conditions are never run, and take a user and a subject.
+macro_rules! unrun {
+    ($name:ident($($option:tt)*) [$($condition:ident)*] $($item:tt)*) => {
+        pub struct $name;
+
+        #[dp_core::policy(user = u8, subject = u16, $($option)*)]
+        impl $name {
+            $(#[condition] fn $condition(_: &u8, _: &u16) -> bool { unreachable!("an analysis runs nothing") })*
+            $($item)*
+        }
+    };
+}
+
+pub const BLOCKED: u8 = 1;
+pub const ADMIN: u8 = 2;
+
+pub struct BasePolicy;
+
+#[policy(user = u8)]
+impl BasePolicy {
+    #[condition]
+    fn blocked(user: &u8) -> bool {
+        user & BLOCKED != 0
+    }
+
+    #[condition]
+    fn admin(user: &u8) -> bool {
+        user & ADMIN != 0
+    }
+
+    #[rule(enable(read))]
+    const ADMIN: Rule = admin;
+
+    /// This account is blocked.
+    #[rule(prevent_all)]
+    const BLOCKED: Rule = blocked;
+
+    #[invariant(given = blocked)]
+    const SHUT_OUT: Rule = !can(_);
+}
+
+pub const PUBLIC: u16 = 1;
+pub const ARCHIVED: u16 = 2;
+
+pub struct ProjectPolicy;
+
+#[policy(user = u8, subject = u16, extends = BasePolicy)]
+impl ProjectPolicy {
+    #[condition]
+    fn public(project: &u16) -> bool {
+        project & PUBLIC != 0
+    }
+
+    #[condition]
+    fn archived(project: &u16) -> bool {
+        project & ARCHIVED != 0
+    }
+
+    #[rule(enable(read))]
+    const PUBLIC: Rule = public;
+
+    #[rule(enable(comment))]
+    const READER: Rule = can(read) & !anonymous;
+
+    /// Nothing changes in an archive.
+    #[rule(prevent(comment, edit))]
+    const ARCHIVED: Rule = archived;
+}
+
+pub const MINE: u16 = 4;
+
+pub struct IssuePolicy;
+
+#[policy(user = u8, subject = u16, extends = BasePolicy, overrides(edit))]
+impl IssuePolicy {
+    #[delegate(policy = ProjectPolicy)]
+    fn project(issue: &u16) -> Option<&u16> {
+        Some(issue)
+    }
+
+    #[condition]
+    fn author(_user: &u8, issue: &u16) -> bool {
+        issue & MINE != 0
+    }
+
+    #[rule(enable(edit))]
+    const AUTHOR: Rule = author & project.can(read) & !project.archived;
+
+    #[invariant(given = can(edit))]
+    const EDITORS_READ: Rule = can(read);
+}
