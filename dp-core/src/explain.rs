@@ -31,6 +31,8 @@ pub struct Explanation {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct RuleReport {
+    /// The policy that declares it.
+    pub table: &'static Table,
     /// The rule.
     pub rule: &'static Rule,
     /// What it does when it holds.

@@ -101,6 +101,7 @@ impl Check<'_> {
         let id = |token: Token| (token != Token::NOBODY).then(|| state.id(token).unwrap_or_else(Id::unsaved));
         let mut rules: Vec<RuleReport> = rules
             .map(|(used, value)| RuleReport {
+                table: used.table,
                 rule: used.rule,
                 effect: used.effect,
                 ability: used.ability,

@@ -246,7 +246,7 @@ impl Builder {
                     parts.push(self.condition(subject, linked.offset + first + position));
                 }
                 let edge = self.draft.all(parts);
-                self.rules.push(RuleUse { rule, subject, ability, effect, direct: false, edge });
+                self.rules.push(RuleUse { table: linked.table, rule, subject, ability, effect, direct: false, edge });
                 edges.push(edge);
             }
         }

@@ -27,7 +27,7 @@ pub(crate) use schedule::Next;
 pub(crate) use shape::{Link, Shape};
 
 use crate::cache::Truths;
-use crate::table::{Effect, Rule, Scope};
+use crate::table::{Effect, Rule, Scope, Table};
 use build::Subjects;
 use formula::{Draft, Edge, Formula};
 use memo::Memo;
@@ -110,6 +110,7 @@ impl Place {
 
 /// One effect of one rule on one subject.
 pub(crate) struct RuleUse {
+    pub table: &'static Table,
     pub rule: &'static Rule,
     pub subject: u16,
     pub ability: &'static str,

@@ -29,17 +29,28 @@
 mod assume;
 mod case;
 mod circuit;
+mod coverage;
 mod error;
 mod inspector;
 pub mod limits;
 mod lint;
+mod outline;
+mod picture;
+mod profile;
 mod prove;
+mod record;
 mod scenario;
 mod solve;
+mod summary;
 mod tables;
 
+pub use coverage::{Coverage, RuleCoverage};
 pub use error::Error;
 pub use inspector::Inspector;
 pub use lint::{Lint, LintKind};
+pub use picture::Picture;
+pub use profile::{FunctionProfile, Profile};
 pub use prove::{Counterexample, Proof};
+pub use record::Recorder;
 pub use scenario::Scenario;
+pub use summary::Summary;

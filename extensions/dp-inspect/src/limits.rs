@@ -1,7 +1,11 @@
-//! Bounds on an analysis. Past them it is refused, and nothing counts as proved.
+//! Bounds on what is analysed, and on what is concluded from it.
 
 /// How often a policy may come round again on one path of delegates, unless the test says otherwise.
 pub const DEFAULT_DEPTH: usize = 2;
 
-/// The dead ends that the solver may meet in one question, such as one invariant.
+/// The dead ends that the solver may meet in one question, such as one invariant. Past them the analysis is
+/// refused, and nothing counts as proved.
 pub const MAX_CONFLICTS: usize = 20_000;
+
+/// A profile gives no advice on a function until it has run this often.
+pub const MIN_RUNS: u64 = 20;

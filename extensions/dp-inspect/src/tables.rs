@@ -1,7 +1,7 @@
 //! Small questions about the static tables.
 
 use dp_core::Rule;
-use dp_core::table::{Expr, Function};
+use dp_core::table::{Expr, Function, Table};
 
 pub(crate) fn full_name(rule: &Rule) -> String {
     format!("{}::{}", rule.policy, rule.name)
@@ -19,4 +19,16 @@ pub(crate) fn for_each_leaf(expr: &Expr, negated: bool, visit: &mut impl FnMut(&
         Expr::All(parts) | Expr::Any(parts) => parts.iter().for_each(|part| for_each_leaf(part, negated, visit)),
         leaf => visit(leaf, negated),
     }
+}
+
+/// The fact of an `enable_from` rule.
+pub(crate) fn granting_fact(table: &'static Table, rule: &Rule) -> Option<&'static Function> {
+    let grant = table.functions.get(usize::from(rule.grants?))?;
+    Some(&table.functions[usize::from(*grant.inputs.first()?)])
+}
+
+/// The text on one line, without control characters.
+pub(crate) fn one_line(text: &str) -> String {
+    let words = text.split(|it: char| it.is_whitespace() || it.is_control()).filter(|word| !word.is_empty());
+    Vec::from_iter(words).join(" ")
 }

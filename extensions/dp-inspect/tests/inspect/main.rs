@@ -5,4 +5,7 @@ mod policies;
 
 mod invariants;
 mod lints;
+mod pictures;
+mod recording;
 mod scenarios;
+mod summaries;

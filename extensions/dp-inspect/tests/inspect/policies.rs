@@ -1,5 +1,9 @@
 //! Policies that several tests share. A user and a subject are sets of flags.
 
+use std::collections::HashSet;
+use std::fs;
+use std::path::Path;
+
 use dp_core::{Rule, policy};
 
 /// Declares a policy whose conditions are never run, and take a user and a subject.
@@ -92,4 +96,40 @@ impl IssuePolicy {
 
     #[invariant(given = can(edit))]
     const EDITORS_READ: Rule = can(read);
+}
+
+macro_rules! awkward {
+    ($($name:ident $doc:literal)*) => {
+        /// Doc comments that mean something in Markdown, HTML, DOT or Mermaid.
+        pub const AWKWARD: &[&str] = &[$($doc),*];
+
+        unrun!(AwkwardPolicy(abilities(end, graph)) []
+            $(#[doc = $doc] #[condition] fn $name() -> bool { true })*
+            #[fact] fn role() -> HashSet<AwkwardAbility> { HashSet::new() }
+            #[delegate(policy = Self)] fn parent(it: &u16) -> Option<&u16> { Some(it) }
+            #[rule(enable(end))] const _ODD_: Rule = a | !b & c;
+            #[rule(enable_from(role))] const ROLE: Rule = true;
+            #[rule(prevent_all(except(graph)))] const LATE: Rule = !parent.d;
+        );
+    };
+}
+
+awkward! {
+    a r#"Say "hi"]; n0 -> n1 \N \l \"#
+    b "<b>x</b> <img src=x> &lt; &#65; #quot; #35;"
+    c "`code` **bold** _it_ __b__ ~~s~~ [l](http://x) a | b \\| c"
+    d "direction TB %%{init: {}}%% $$x^2$$ fa:fa-car"
+    e "1. one\n# two\n- end\u{1b}[0m }} ]) -->"
+    f "Größe 権限 ﬂ°°60¶ßb ﬂ°lt¶ß style a:#f; www.a.b"
+}
+
+/// Compares with a file of the crate. With `UPDATE_SNAPSHOTS` set, it writes the file instead.
+#[track_caller]
+pub fn assert_current(path: &str, actual: &str) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(path);
+    if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
+        assert!(fs::write(&path, actual).is_ok(), "cannot write {}", path.display());
+    }
+    let expected = fs::read_to_string(&path).unwrap_or_default().replace("\r\n", "\n");
+    assert!(actual == expected, "{} is not current; UPDATE_SNAPSHOTS=1 makes it:\n{actual}", path.display());
 }
