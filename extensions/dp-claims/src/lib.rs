@@ -23,6 +23,8 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `cache` | `ClaimsCache`, the `Source` trait and `FileSource`, on Tokio |
+//! | `http` | `HttpSource`, and `cache` |
+//! | `cli` | The `dp-claims` command |
 //!
 //! [Marain.Claims]: https://github.com/marain-dotnet/Marain.Claims
 
@@ -49,5 +51,7 @@ pub use definition::Definition;
 pub use document::ClaimPermissions;
 pub use error::{Error, ErrorKind};
 pub use rule::{AccessRule, Permission};
+#[cfg(feature = "http")]
+pub use source::HttpSource;
 #[cfg(feature = "cache")]
 pub use source::{Fetched, FileSource, Source};

@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 use self::field::Field;
 use self::json::Json;
+#[cfg(feature = "http")]
+pub(crate) use self::text::check_size;
 pub(crate) use self::text::file;
 use crate::glob::Pattern;
 use crate::limits::MAX_TOTAL_PATTERN_BYTES;

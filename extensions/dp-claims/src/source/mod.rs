@@ -1,8 +1,12 @@
 //! Where a cache gets its documents.
 
 mod file;
+#[cfg(feature = "http")]
+mod http;
 
 pub use self::file::FileSource;
+#[cfg(feature = "http")]
+pub use self::http::HttpSource;
 use crate::{ClaimPermissions, Definition, Error};
 
 /// Gives a [`ClaimsCache`](crate::ClaimsCache) the document of a role.

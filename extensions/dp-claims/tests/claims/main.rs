@@ -4,11 +4,19 @@
 
 #[cfg(feature = "cache")]
 mod cache;
+#[cfg(feature = "cli")]
+mod command;
 mod decisions;
 #[cfg(feature = "cache")]
 mod files;
 mod globs;
 mod hal;
+#[cfg(feature = "http")]
+mod http;
+#[cfg(feature = "cache")]
+mod policies;
 mod properties;
 mod reading;
 mod rules;
+#[cfg(feature = "http")]
+mod server;
