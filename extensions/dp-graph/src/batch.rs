@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::target::check_id;
 use crate::{Level, NodeKind, Result, Target};
 
-/// Changes for [`Graph::apply`](crate::Graph::apply), which takes a fixed number of statements however many there are.
+/// Changes for [`Graph::apply`](crate::Graph::apply), which writes them together in a few statements.
 ///
 /// Nodes may be named before they are added. Of two changes to one link or owner, the later counts.
 ///

@@ -31,6 +31,9 @@ const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(5);
 /// # Panics
 /// If other drivers than the default ones were installed.
 pub async fn connect(url: &str) -> Result<AnyPool> {
+    if !["sqlite:", "postgres:", "postgresql:"].iter().any(|scheme| url.starts_with(scheme)) {
+        return Err(sqlx::Error::Configuration("the URL must begin with sqlite: or postgres:".into()).into());
+    }
     sqlx::any::install_default_drivers();
     let options = url.parse::<AnyConnectOptions>()?;
     let mut pool = AnyPoolOptions::new().acquire_timeout(ACQUIRE_TIMEOUT);

@@ -63,11 +63,35 @@ impl Dialect {
         }
     }
 
+    /// Deletes the rows of `dp_graph_{table}` that pass `filter` and have a given `key`, by one search for each.
+    pub fn delete(self, table: &str, key: &str, filter: &str) -> String {
+        let given = self.given(key);
+        match self {
+            Self::Sqlite => format!("DELETE FROM dp_graph_{table} WHERE {filter} AND ({key}) IN (SELECT * FROM {given})"),
+            Self::Postgres => format!(
+                "DELETE FROM dp_graph_{table} WHERE ctid = ANY (ARRAY(SELECT found.ctid FROM {given} CROSS JOIN LATERAL (
+                     SELECT ctid FROM dp_graph_{table} WHERE {filter} AND ({key}) = (given.{}) OFFSET 0) found))",
+                key.replace(", ", ", given.")
+            ),
+        }
+    }
+
     /// Ends a subquery that must run once for each row, for the same reason as [`seek`](Self::seek).
     pub fn fence(self) -> &'static str {
         match self {
             Self::Sqlite => "",
             Self::Postgres => "OFFSET 0",
+        }
+    }
+
+    /// Hides up to nine text parameters from SQLite's planner. Once `ANALYZE` has run, it would otherwise compile
+    /// the statement again for each new value, which takes longer than a check.
+    pub fn planned_once(self, sql: &str) -> String {
+        match self {
+            Self::Sqlite => {
+                (1..=9).fold(sql.to_owned(), |sql, n| sql.replace(&format!("${n}"), &format!("(${n} || '')")))
+            }
+            Self::Postgres => sql.to_owned(),
         }
     }
 

@@ -32,20 +32,12 @@ static ADD_ITEM_LINKS: Statement = Statement::new(|d| {
     let given = d.given("kind, item_id, source, #level");
     format!("INSERT INTO dp_graph_item_links (kind, item_id, source, level) SELECT * FROM {given}")
 });
-static DROP_LINKS: Statement = Statement::new(|d| {
-    let given = d.given("source, target");
-    format!(
-        "DELETE FROM dp_graph_edges WHERE owns = 0 AND (source, target) IN (SELECT * FROM {given}) {RETURNING_EDGES}"
-    )
-});
-static DROP_OWNERS: Statement = Statement::new(|d| {
-    let given = d.given("target");
-    format!("DELETE FROM dp_graph_edges WHERE owns = 1 AND target IN (SELECT * FROM {given}) {RETURNING_EDGES}")
-});
-static DROP_ITEM_LINKS: Statement = Statement::new(|d| {
-    let given = d.given("kind, item_id, source");
-    format!("DELETE FROM dp_graph_item_links WHERE (kind, item_id, source) IN (SELECT * FROM {given}) RETURNING source")
-});
+static DROP_LINKS: Statement =
+    Statement::new(|d| format!("{} {RETURNING_EDGES}", d.delete("edges", "source, target", "owns = 0")));
+static DROP_OWNERS: Statement =
+    Statement::new(|d| format!("{} {RETURNING_EDGES}", d.delete("edges", "target", "owns = 1")));
+static DROP_ITEM_LINKS: Statement =
+    Statement::new(|d| d.delete("item_links", "kind, item_id, source", "true") + " RETURNING source");
 static DROP_ITEM: Statement =
     Statement::new(|_| "DELETE FROM dp_graph_item_links WHERE kind = $1 AND item_id = $2 RETURNING source".into());
 static DROP_EDGES_OF_NODE: Statement =

@@ -11,6 +11,9 @@ use crate::dialect::{Dialect, Statement};
 use crate::level::Rank;
 use crate::session::Session;
 
+/// A parameter has a greatest size, and no revoke may be too large to carry out.
+const ROWS_PER_STATEMENT: usize = 2000;
+
 /// The most that goes on over the edge `e`, where `$2` is the top level.
 pub(crate) const EDGE_ONWARD: &str = "CASE WHEN e.target_kind = 'group' OR e.level = $2 THEN e.level ELSE 0 END";
 
@@ -114,9 +117,7 @@ static PUT: Statement = Statement::new(|d| {
     )
 });
 
-static DELETE: Statement = Statement::new(|d| {
-    format!("DELETE FROM dp_graph_access WHERE (user_id, node_id) IN (SELECT * FROM {})", d.given("user_id, node_id"))
-});
+static DELETE: Statement = Statement::new(|d| d.delete("access", "user_id, node_id", "true"));
 
 /// Brings the table up to date, after `dp_graph_edges` has been changed.
 pub(crate) async fn update(session: &mut Session<'_>, top: Rank, added: &[&Edge], removed: &[&Edge]) -> Result<()> {
@@ -132,11 +133,12 @@ pub(crate) type Access = (String, String, Reach);
 
 /// Writes rows, and deletes those without a level.
 pub(crate) async fn store(session: &mut Session<'_>, rows: &[Access]) -> Result<()> {
-    let (kept, lost): (Vec<_>, Vec<_>) = rows.iter().partition(|(_, _, reach)| reach.level > 0);
-    session
-        .fetch_for(&PUT, kept.iter().map(|(user, node, reach)| (user, node, reach.level, reach.onward)), &[])
-        .await?;
-    session.fetch_for(&DELETE, lost.iter().map(|(user, node, _)| (user, node)), &[]).await?;
+    for rows in rows.chunks(ROWS_PER_STATEMENT) {
+        let (kept, lost): (Vec<_>, Vec<_>) = rows.iter().partition(|(_, _, reach)| reach.level > 0);
+        let kept = kept.iter().map(|(user, node, reach)| (user, node, reach.level, reach.onward));
+        session.fetch_for(&PUT, kept, &[]).await?;
+        session.fetch_for(&DELETE, lost.iter().map(|(user, node, _)| (user, node)), &[]).await?;
+    }
     Ok(())
 }
 

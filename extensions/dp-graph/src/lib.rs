@@ -26,7 +26,7 @@
 //!
 //! Writers take turns: each holds one lock until its transaction ends. Readers take none.
 //! `docs/graph.md` in the repository has the tables, the limits and how it scales.
-//! The model, and the idea of flattening it, are those of [Arvados](https://arvados.org).
+//! The model, and the idea of flattening it, are those of Arvados.
 //!
 //! | Feature | Adds |
 //! |---|---|

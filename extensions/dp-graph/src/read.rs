@@ -10,16 +10,16 @@ use crate::target::check_id;
 use crate::{Db, Graph, NodeKind, Result, Target};
 
 static ON_NODE: Statement =
-    Statement::new(|_| "SELECT level FROM dp_graph_access WHERE user_id = $1 AND node_id = $2".into());
+    Statement::new(|d| d.planned_once("SELECT level FROM dp_graph_access WHERE user_id = $1 AND node_id = $2"));
 
 static ON_ITEM: Statement = Statement::new(|d| {
-    format!(
+    d.planned_once(&format!(
         "SELECT onward FROM dp_graph_access WHERE user_id = $1 AND node_id = $2
          UNION ALL
          SELECT {}(a.onward, l.level) FROM dp_graph_item_links l {} WHERE l.kind = $3 AND l.item_id = $4",
         d.least(),
         d.seek("access", "a", "a.user_id = $1 AND a.node_id = l.source"),
-    )
+    ))
 });
 
 static ON_MANY: Statement = Statement::new(|d| {

@@ -5,13 +5,15 @@ use crate::dialect::{self, Dialect, Statement};
 use crate::{Error, Result, schema};
 
 /// Every query here follows indexes from a few rows. Compiling one, or planning it anew, takes longer than running it.
-const PLANNER: [(&str, &str); 5] = [
-    ("jit", "off"),
-    ("plan_cache_mode", "force_generic_plan"),
-    ("enable_seqscan", "off"),
-    ("enable_hashjoin", "off"),
-    ("enable_mergejoin", "off"),
-];
+fn planner_settings(intent: Intent) -> [(&'static str, &'static str); 5] {
+    [
+        ("jit", "off"),
+        ("plan_cache_mode", if intent == Intent::Load { "force_custom_plan" } else { "force_generic_plan" }),
+        ("enable_seqscan", "off"),
+        ("enable_hashjoin", "off"),
+        ("enable_mergejoin", "off"),
+    ]
+}
 
 static CONFIGURE: Statement = Statement::new(|d| {
     format!("SELECT name, current_setting(name), set_config(name, setting, true) FROM {}", d.given("name, setting"))
@@ -20,10 +22,12 @@ static CONFIGURE: Statement = Statement::new(|d| {
 /// An update, and not a mere lock: a transaction whose snapshot has missed a write then fails, at any isolation level.
 static LOCK: Statement = Statement::new(|_| "UPDATE dp_graph_state SET writes = writes + 1 RETURNING version".into());
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Intent {
     Read,
     Write,
+    /// A write so large that plans from when the tables were small would no longer fit.
+    Load,
 }
 
 pub(crate) struct Session<'c> {
@@ -40,12 +44,12 @@ impl<'c> Session<'c> {
             // Whatever the server's default is, a statement must see what was committed while the lock was awaited.
             (Dialect::Postgres, _) => "BEGIN ISOLATION LEVEL READ COMMITTED",
             (Dialect::Sqlite, Intent::Read) => "BEGIN",
-            (Dialect::Sqlite, Intent::Write) => "BEGIN IMMEDIATE",
+            (Dialect::Sqlite, Intent::Write | Intent::Load) => "BEGIN IMMEDIATE",
         };
         let transaction = connection.begin((!nested).then_some(statement)).await?;
         let mut session = Self { transaction, dialect, outer_settings: None };
         if dialect == Dialect::Postgres {
-            let before = session.fetch_for(&CONFIGURE, PLANNER, &[]).await?;
+            let before = session.fetch_for(&CONFIGURE, planner_settings(intent), &[]).await?;
             if nested {
                 let settings = before.iter().map(|row| Ok((row.text(0)?, row.text(1)?)));
                 session.outer_settings = Some(dialect::rows(settings.collect::<Result<Vec<_>>>()?)?);

@@ -5,6 +5,8 @@ use std::fmt::Debug;
 use crate::session::{Intent, Session};
 use crate::{Batch, Db, Graph, Result, Target, edit};
 
+const NODES_IN_A_LOAD: usize = 100;
+
 impl<L: Clone + Ord + Debug> Graph<L> {
     /// Adds a user, who has the top level on itself.
     ///
@@ -92,7 +94,8 @@ impl<L: Clone + Ord + Debug> Graph<L> {
         }
         let changes = edit::Changes { nodes: &batch.nodes, owners: &batch.owners, links, mentioned: batch.mentioned() };
         let mut held = db.acquire().await?;
-        let mut session = Session::begin(held.connection(), Intent::Write).await?;
+        let intent = if changes.mentioned.len() > NODES_IN_A_LOAD { Intent::Load } else { Intent::Write };
+        let mut session = Session::begin(held.connection(), intent).await?;
         let outcome = edit::apply(&mut session, self.top(), &changes).await;
         session.end(outcome).await
     }

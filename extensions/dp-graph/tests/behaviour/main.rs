@@ -5,10 +5,14 @@
 #[macro_use]
 mod world;
 
+mod command;
+mod concurrency;
+mod listening;
 mod model;
 mod paths;
 mod policies;
 mod properties;
+mod rebuilds;
 mod schema;
 mod transactions;
 mod writes;

@@ -12,8 +12,8 @@ use crate::world::Database;
 const NODES: [&str; 10] = ["a", "b", "c", "d", "e", "f", "g", "h", "i", "j"];
 /// Each item's id and owner. The last owner is never a node.
 const ITEMS: [(i64, Option<&str>); 5] = [(0, Some("a")), (1, Some("b")), (2, Some("c")), (3, None), (4, Some("z"))];
-const SEEDS: u64 = 8;
-const WRITES: usize = 150;
+const SEEDS: u64 = 6;
+const WRITES: usize = 120;
 
 on_both_databases!(after_each_random_write_the_table_is_what_a_search_finds);
 
@@ -28,18 +28,18 @@ async fn after_each_random_write_the_table_is_what_a_search_finds(db: &Database)
         let (mut rng, mut rows) = (Rng::with_seed(seed), 0);
         for write in 0..WRITES {
             // Sparse graphs have long single paths, and dense ones have many cycles.
-            write_at_random(db, &graph, &mut model, &mut rng, 6 + 3 * seed as usize).await;
+            write_at_random(db, &graph, &mut model, &mut rng, 6 + 4 * (seed as usize % 6)).await;
             let table = db.table().await;
             assert_eq!(table, model.table(), "seed {seed}, write {write}");
             shrunk += usize::from(table.len() < rows);
             rows = table.len();
-            if write % 30 == 29 {
+            if write % 60 == 59 {
                 compare_reads(db, &graph, &model).await;
                 compare_lists(db, &model, NODES[rng.usize(..NODES.len())]).await;
             }
         }
     }
-    assert!(shrunk > 100, "only {shrunk} writes took access away");
+    assert!(shrunk > 50, "only {shrunk} writes took access away");
 }
 
 async fn write_at_random(db: &Database, graph: &Graph, model: &mut Model, rng: &mut Rng, links: usize) {

@@ -10,6 +10,7 @@ on_both_databases!(
     migrating_keeps_the_data_and_makes_only_names_of_its_own,
     a_newer_schema_is_refused_even_by_a_graph_that_is_open,
     a_database_keeps_the_ladder_that_it_began_with,
+    a_connection_that_cannot_write_serves_every_read,
 );
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,6 +92,19 @@ async fn a_database_keeps_the_ladder_that_it_began_with(db: &Database) {
         Graph::<Level>::migrate(&db.pool).await.unwrap_err().to_string(),
         "the database has the levels viewer, admin, not read, login, write, manage"
     );
+}
+
+async fn a_connection_that_cannot_write_serves_every_read(db: &Database) {
+    db.graph(&["ann"], &[]).await;
+    let (mut replica, ann) = (db.connection().await, Target::node("ann"));
+    let read_only = if db.is_postgres() { "SET default_transaction_read_only = on" } else { "PRAGMA query_only = 1" };
+    sqlx::raw_sql(read_only).execute(&mut replica).await.unwrap();
+
+    let graph = Graph::open(&mut replica).await.unwrap();
+    assert_eq!(graph.level(&mut replica, "ann", &ann).await.unwrap(), Some(Level::Manage));
+    assert_eq!(graph.why(&mut replica, "ann", &ann).await.unwrap().unwrap().steps, []);
+    assert_eq!(graph.verify(&mut replica).await.unwrap(), []);
+    assert!(matches!(graph.add_user(&mut replica, "bob").await, Err(Error::Database(_))));
 }
 
 #[tokio::test]

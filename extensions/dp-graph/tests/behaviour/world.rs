@@ -1,5 +1,6 @@
 //! An empty database of either kind, and short ways to use it.
 
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use dp_graph::{Batch, Graph, Level, Target};
@@ -10,7 +11,7 @@ use sqlx::{AnyConnection, AnyPool, AssertSqlSafe, Connection};
 use tempfile::TempDir;
 
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Makes two tests of each `async fn(&Database)`.
 macro_rules! on_both_databases {
@@ -94,6 +95,39 @@ impl Database {
         rows.fetch_all(&self.pool).await.unwrap()
     }
 
+    /// The `dp-graph` command on this database, with its output piped.
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_dp-graph"));
+        command.env("DATABASE_URL", &self.url).args(arguments).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Makes whoever inserts a row of `user` into the flattened table hang there.
+    /// On PostgreSQL that ends when the connection that this gives is dropped.
+    pub async fn stall_rows_of(&self, user: &str) -> AnyConnection {
+        let trigger =
+            format!("CREATE TRIGGER stall AFTER INSERT ON dp_graph_access FOR EACH ROW WHEN (NEW.user_id = '{user}')");
+        let script = if self.is_postgres() {
+            format!(
+                "CREATE FUNCTION stall() RETURNS trigger LANGUAGE plpgsql
+                 AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';
+                 {trigger} EXECUTE FUNCTION stall(); SELECT 1 FROM pg_advisory_lock(1)"
+            )
+        } else {
+            let numbers = "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1e9)";
+            format!("CREATE VIEW slow AS {numbers} SELECT i FROM n; {trigger} BEGIN SELECT count(*) FROM slow; END")
+        };
+        let mut connection = self.connection().await;
+        sqlx::raw_sql(AssertSqlSafe(script)).execute(&mut connection).await.unwrap();
+        connection
+    }
+
+    /// On PostgreSQL, waits until this many connections wait for a lock.
+    pub async fn await_waiters(&self, count: i64) {
+        let waiters = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+        eventually(async || self.count(waiters).await == count).await;
+    }
+
     pub async fn ids(&self, select: SelectStatement) -> sqlx::Result<Vec<i64>> {
         let (sql, values) = if self.is_postgres() {
             select.build_sqlx(PostgresQueryBuilder)
@@ -117,4 +151,13 @@ async fn pool(url: &str) -> AnyPool {
         Box::pin(async move { sqlx::Executor::execute(connection, settings).await.map(drop) })
     });
     options.connect(url).await.unwrap()
+}
+
+pub async fn eventually(mut holds: impl AsyncFnMut() -> bool) {
+    let wait = async {
+        while !holds().await {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+    };
+    tokio::time::timeout(PATIENCE, wait).await.unwrap();
 }

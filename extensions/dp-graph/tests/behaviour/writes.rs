@@ -124,3 +124,23 @@ async fn a_read_that_fails_is_an_error(db: &Database) {
     db.pool.close().await;
     assert!(matches!(graph.level(&db.pool, "ann", &ann).await, Err(Error::Database(_))));
 }
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL; run tests/run"]
+async fn a_small_write_reads_few_rows_even_by_plans_from_when_the_tables_were_empty() {
+    let db = Database::postgres().await;
+    let (graph, mut batch) = (db.graph(&["ann", "bob"], &[]).await, Batch::new());
+    let mut tx = db.pool.begin().await.unwrap();
+    graph.add_group(&mut tx, "0", Some("ann")).await.unwrap();
+    graph.set_owner(&mut tx, "0", Some("bob")).await.unwrap();
+    for group in 1..2000 {
+        batch.add_group(&group.to_string(), Some(&(group / 2).to_string()));
+    }
+    graph.apply(&mut tx, &batch).await.unwrap();
+
+    let read = "SELECT sum(seq_tup_read + coalesce(idx_tup_fetch, 0))::bigint FROM pg_stat_xact_user_tables";
+    let before: i64 = sqlx::query_scalar(read).fetch_one(&mut *tx).await.unwrap();
+    graph.set_owner(&mut tx, "1999", Some("ann")).await.unwrap();
+    let after: i64 = sqlx::query_scalar(read).fetch_one(&mut *tx).await.unwrap();
+    assert!((1..100).contains(&(after - before)), "{} rows were read", after - before);
+}
