@@ -52,6 +52,14 @@ impl AuthorizeError {
     }
 }
 
+impl Denial {
+    /// What the user may be told: the `public` text of the preventing rule. All else about a denial is internal.
+    #[must_use]
+    pub fn public_reason(&self) -> Option<&'static str> {
+        if let Reason::Prevented(rule) = self.reason { rule.public_reason } else { None }
+    }
+}
+
 impl From<Error> for AuthorizeError {
     fn from(error: Error) -> Self {
         Self::Undecided(error)

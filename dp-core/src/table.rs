@@ -67,6 +67,8 @@ pub struct Rule {
     /// With `enable_from`, the first of the conditions that say whether the fact holds an ability.
     /// There is one for each of [`Table::abilities`], in that order.
     pub grants: Option<u16>,
+    /// The text of `public = ".."`: what a user whom it stops may be told.
+    pub public_reason: Option<&'static str>,
     #[doc(hidden)]
     pub __non_exhaustive: (),
 }

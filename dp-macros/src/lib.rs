@@ -31,7 +31,7 @@ use proc_macro::TokenStream;
 /// | `#[condition]` | a function that gives `bool` | `score`, `likelihood`, `ttl`, `overrides`, `batch` |
 /// | `#[fact]` | a function that gives any value | `score`, `batch` |
 /// | `#[delegate]` | a function that gives another subject | `policy` (required), `score`, `batch` |
-/// | `#[rule]` | a constant of type `Rule` | `enable(..)`, `prevent(..)`, `prevent_all`, `prevent_all(except(..))`, `enable_from(fact)` |
+/// | `#[rule]` | a constant of type `Rule` | `enable(..)`, `prevent(..)`, `prevent_all`, `prevent_all(except(..))`, `enable_from(fact)`, `public = "reason"` |
 /// | `#[invariant]`, `#[assumption]` | a constant of type `Rule`, for `dp-inspect` | `given = expression` |
 ///
 /// A function may take `&User` or `Option<&User>`, `&Subject`, `&Context`, `&Ask<'_, Context>`, and any fact

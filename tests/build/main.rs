@@ -1,6 +1,5 @@
 //! Writes the tests' generated sources.
 
-mod manual;
 mod policies;
 #[path = "../tests/properties/spec.rs"]
 mod spec;
@@ -11,6 +10,5 @@ use std::{env, fs};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("policies.rs"), policies::source())?;
-    fs::write(out.join("manual.rs"), manual::source()?)?;
     Ok(())
 }

@@ -103,10 +103,11 @@ impl Emitter<'_> {
         let expr = self.expr(&self.lowered.checked.exprs[index]);
         let kind = format_ident!("{}", format!("{:?}", rule.kind));
         let grants = self.option(self.lowered.first_role_conditions[index].map(Literal::usize_unsuffixed));
+        let public_reason = self.option(rule.public_reason.as_ref());
         quote! {
             #dp::Rule {
                 name: #name, kind: #dp::table::RuleKind::#kind, policy: #policy, doc: #doc, line: #line,
-                text: #source, expr: #expr, grants: #grants, __non_exhaustive: (),
+                text: #source, expr: #expr, grants: #grants, public_reason: #public_reason, __non_exhaustive: (),
             }
         }
     }

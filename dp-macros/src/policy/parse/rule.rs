@@ -7,7 +7,7 @@ use super::expr::{self, Expr};
 use crate::errors::Errors;
 use crate::options::{self, names};
 
-const OPTIONS: [&str; 4] = ["enable", "prevent", "prevent_all", "enable_from"];
+const OPTIONS: [&str; 5] = ["enable", "prevent", "prevent_all", "enable_from", "public"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RuleKind {
@@ -35,6 +35,7 @@ pub struct Rule {
     /// With `prevent_all`, its exceptions.
     pub prevents_all_but: Option<Vec<Ident>>,
     pub enables_from: Option<Ident>,
+    pub public_reason: Option<LitStr>,
 }
 
 pub fn parse(
@@ -46,12 +47,14 @@ pub fn parse(
     errors: &mut Errors,
 ) -> Rule {
     let (mut enables, mut prevents, mut prevents_all_but, mut enables_from) = (Vec::new(), Vec::new(), None, None);
+    let (mut public_reason, before) = (None::<LitStr>, errors.count());
     for marker in markers.iter().filter(|marker| marker.path().is_ident("rule")) {
         options::parse(options::of(marker, errors), &OPTIONS, errors, |option, key, input, errors| {
             let is_repeated = match option {
                 "enable" => return names(key, input).map(|found| enables.extend(found)),
                 "prevent" => return names(key, input).map(|found| prevents.extend(found)),
                 "prevent_all" => prevents_all_but.replace(exceptions(input, errors)?).is_some(),
+                "public" => public_reason.replace(options::value(key, input)?).is_some(),
                 _ => {
                     let mut facts = names(key, input)?.into_iter();
                     std::mem::replace(&mut enables_from, facts.next()).is_some() || facts.next().is_some()
@@ -63,6 +66,11 @@ pub fn parse(
             Ok(())
         });
     }
+    let is_never_a_reason = prevents.is_empty() && prevents_all_but.is_none() && errors.count() == before;
+    if let Some(reason) = public_reason.as_ref().filter(|_| is_never_a_reason) {
+        errors
+            .add(reason, "only a rule that prevents is the reason for a denial; add `prevent(..)`, or remove `public`");
+    }
     let mut expr = expr::parse(value, name, errors);
     let kind = markers.first().and_then(RuleKind::of).unwrap_or(RuleKind::Rule);
     if let Some(marker) = markers.first().filter(|_| kind != RuleKind::Rule) {
@@ -72,7 +80,18 @@ pub fn parse(
             Ok(())
         });
     }
-    Rule { kind, name: name.clone(), position, doc, expr, enables, prevents, prevents_all_but, enables_from }
+    Rule {
+        kind,
+        name: name.clone(),
+        position,
+        doc,
+        expr,
+        enables,
+        prevents,
+        prevents_all_but,
+        enables_from,
+        public_reason,
+    }
 }
 
 /// The abilities that an attribute with a mistake may have meant. They get their methods, so that calls add no errors.

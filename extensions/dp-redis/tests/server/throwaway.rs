@@ -1,28 +1,26 @@
-//! A throwaway `redis-server`, reached only through a socket in its own directory.
+//! A throwaway `redis-server`, and stores on it.
 
-use std::process::{Child, Command, Stdio};
+use std::ops::Deref;
+use std::process::Command;
 use std::sync::Arc;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use dp_core::Cache;
 use dp_redis::RedisStore;
-use redis::{Client, FromRedisValue, RedisResult};
-use tempfile::TempDir;
+use dp_test_servers::Redis;
+use redis::{Client, FromRedisValue};
 
 use crate::app::{Db, ask};
 
 /// Long enough for a busy machine.
 pub const PATIENCE: Duration = Duration::from_secs(30);
 
-pub struct Server {
-    directory: TempDir,
-    process: Option<Child>,
-}
+pub struct Server(Redis);
 
 impl Server {
     pub fn stopped() -> Self {
-        Self { directory: TempDir::new().unwrap(), process: None }
+        Self(Redis::stopped().unwrap())
     }
 
     pub fn running() -> Self {
@@ -40,34 +38,21 @@ impl Server {
     }
 
     pub fn start(&mut self, options: &[&str]) {
-        let mut command = Command::new("redis-server");
-        command.args(["--port", "0", "--save", "", "--unixsocket", &self.socket(), "--dir"]).arg(self.directory.path());
-        self.process = Some(command.args(options).stdout(Stdio::null()).spawn().unwrap());
-        eventually(|| self.try_run::<()>(&["PING"]).err().is_none_or(|error| error.code() == Some("NOAUTH")));
+        self.0.start(options).unwrap();
     }
 
     pub fn kill(&mut self) {
-        if let Some(mut process) = self.process.take() {
-            process.kill().unwrap();
-            process.wait().unwrap();
-        }
+        self.0.kill();
     }
 
     pub fn signal(&self, name: &str) {
-        let command = format!("kill -{name} {}", self.process.as_ref().unwrap().id());
+        let command = format!("kill -{name} {}", self.process_id().unwrap());
         assert!(Command::new("sh").args(["-c", &command]).status().unwrap().success());
     }
 
-    pub fn socket(&self) -> String {
-        self.directory.path().join("socket").to_str().unwrap().to_owned()
-    }
-
-    pub fn url(&self) -> String {
-        format!("redis+unix://{}", self.socket())
-    }
-
     pub fn run<T: FromRedisValue>(&self, words: &[&str]) -> T {
-        self.try_run(words).unwrap()
+        let mut connection = Client::open(self.url()).unwrap().get_connection().unwrap();
+        redis::cmd(words[0]).arg(&words[1..]).query(&mut connection).unwrap()
     }
 
     pub fn keys(&self, pattern: &str) -> Vec<String> {
@@ -75,15 +60,13 @@ impl Server {
         keys.sort();
         keys
     }
-
-    fn try_run<T: FromRedisValue>(&self, words: &[&str]) -> RedisResult<T> {
-        redis::cmd(words[0]).arg(&words[1..]).query(&mut Client::open(self.url())?.get_connection()?)
-    }
 }
 
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.kill();
+impl Deref for Server {
+    type Target = Redis;
+
+    fn deref(&self) -> &Redis {
+        &self.0
     }
 }
 

@@ -1,0 +1,6 @@
+//! What clients of a router get.
+
+mod caches;
+mod guard;
+mod responses;
+mod support;

@@ -1,0 +1,99 @@
+use axum::extract::Path;
+use axum::routing::get;
+use axum::{Extension, Router};
+use dp_axum::{CacheLayer, OrNotFound, Problem, RequestCache};
+use serde_json::json;
+
+use crate::support::{App, Note, NotePolicy, STRANGER, UNREACHABLE, WATCHED, send};
+
+type User = Extension<Option<u64>>;
+
+fn find(id: u64) -> Option<Note> {
+    (id < 3).then_some(Note { id, locked: id == 2 })
+}
+
+async fn edit(cache: RequestCache<App>, Extension(user): User, Path(id): Path<u64>) -> Result<&'static str, Problem> {
+    NotePolicy::bind(&cache, &user, &find(id)).authorize_edit().await?;
+    Ok("edited")
+}
+
+async fn hide(cache: RequestCache<App>, Extension(user): User, Path(id): Path<u64>) -> Result<&'static str, Problem> {
+    let note = find(id).or_not_found()?;
+    NotePolicy::bind(&cache, &user, &note).authorize_edit().await.or_not_found()?;
+    Ok("edited")
+}
+
+async fn update(cache: RequestCache<App>, Extension(user): User) -> Result<(), Problem> {
+    let note = Note { id: 1, locked: false };
+    Ok(NotePolicy::for_user(&cache, &user).writable(&note).await?.check(["locked", "id", "a\"b"])?)
+}
+
+fn app() -> Router {
+    let routes = Router::new().route("/edit/{id}", get(edit)).route("/hide/{id}", get(hide));
+    routes.route("/update", get(update)).layer(CacheLayer::new(App::default()))
+}
+
+#[tokio::test]
+async fn each_outcome_has_its_status_and_a_problem_body() {
+    assert_eq!(send(&app(), "GET /edit/1", Some(1)).await.body, "edited");
+    for (line, user, status, title) in [
+        ("GET /edit/1", None, 401, "Unauthorized"),
+        ("GET /edit/1", Some(STRANGER), 403, "Forbidden"),
+        ("GET /edit/9", Some(1), 404, "Not Found"),
+        ("GET /edit/1", Some(UNREACHABLE), 503, "Service Unavailable"),
+        ("GET /hide/1", Some(UNREACHABLE), 503, "Service Unavailable"),
+    ] {
+        let reply = send(&app(), line, user).await;
+        assert_eq!((reply.status, reply.json()), (status, json!({"status": status, "title": title})));
+        assert_eq!(reply.headers["content-type"], "application/problem+json");
+        assert_eq!(reply.headers["cache-control"], "no-store");
+        assert_eq!(reply.headers.get("www-authenticate").is_some(), status == 401);
+    }
+}
+
+#[tokio::test]
+async fn a_hidden_record_cannot_be_told_from_a_missing_one() {
+    for (line, user) in [("GET /hide/1", None), ("GET /hide/1", Some(STRANGER)), ("GET /hide/2", Some(1))] {
+        let (hidden, missing) = (send(&app(), line, user).await, send(&app(), "GET /hide/9", user).await);
+        assert_eq!((hidden.status, hidden.headers, hidden.body), (404, missing.headers, missing.body));
+        assert!(hidden.log.contains("NotePolicy denies `edit`"), "{}", hidden.log);
+    }
+}
+
+#[tokio::test]
+async fn an_internal_reason_is_logged_and_not_sent() {
+    let reply = send(&app(), "GET /edit/1", Some(WATCHED)).await;
+    assert_eq!(reply.json(), json!({"status": 403, "title": "Forbidden"}));
+    assert!(reply.log.contains("INFO dp_axum") && reply.log.contains("Suspected of fraud"), "{}", reply.log);
+}
+
+#[tokio::test]
+async fn a_public_reason_is_sent_and_the_doc_comment_is_not() {
+    let reply = send(&app(), "GET /edit/2", Some(1)).await;
+    assert_eq!(reply.json(), json!({"status": 403, "title": "Forbidden", "detail": "The note is \"locked\"."}));
+}
+
+#[tokio::test]
+async fn an_error_is_logged_with_its_source() {
+    let log = send(&app(), "GET /edit/1", Some(UNREACHABLE)).await.log;
+    assert!(log.contains("ERROR dp_axum") && log.contains("`member` of NotePolicy failed: db-7 is down"), "{log}");
+}
+
+#[tokio::test]
+async fn forbidden_fields_are_named() {
+    let reply = send(&app(), "GET /update", Some(1)).await;
+    assert_eq!((reply.status, &reply.json()["fields"]), (403, &json!(["a\"b", "id"])));
+}
+
+#[cfg(feature = "sql")]
+#[tokio::test]
+async fn a_failed_filter_is_a_503_and_a_missing_form_a_500() {
+    use dp_sql::{Form, Forms, SqlFilter};
+
+    static NOTES: Forms<NotePolicy, u64> = Forms::new("notes", &[Form::none("locked")]);
+    let cache = dp_core::Cache::with_context(App::default());
+    for (user, status) in [(UNREACHABLE, 503), (1, 500)] {
+        let filter = NotePolicy::for_user(&cache, &user).sql_filter(crate::support::NoteAbility::Edit, &NOTES).await;
+        assert_eq!(Problem::from(filter.unwrap_err()).status(), status);
+    }
+}
