@@ -11,7 +11,7 @@ use crate::ledger::{Card, Department, Expense, Ledger, Report, User};
 
 const USER: User = User { id: 7 };
 
-struct ExpensePolicy;
+pub struct ExpensePolicy;
 
 #[policy(user = User, subject = Expense, context = Ledger, async)]
 impl ExpensePolicy {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use dp_core::PolicySubject;
 use fastrand::Rng;
 
-const USERS: u64 = 20;
+pub const USERS: u64 = 20;
 const DEPARTMENTS: u64 = 200;
 const EXPENSES_PER_REPORT: u64 = 5;
 const EXPENSES_PER_CARD: u64 = 20;
@@ -64,6 +64,11 @@ impl<Row: Clone> Table<Row> {
         self.calls.fetch_add(1, Ordering::Relaxed);
         self.keys.fetch_add(ids.len(), Ordering::Relaxed);
         ids.iter().map(|&id| (id, self.rows[id as usize].clone())).collect()
+    }
+
+    /// A line for each row: its id, then `columns`.
+    pub fn csv(&self, columns: impl Fn(&Row) -> String) -> String {
+        self.rows.iter().enumerate().map(|(id, row)| format!("{id},{}\n", columns(row))).collect()
     }
 
     fn take_usage(&self) -> (usize, usize) {

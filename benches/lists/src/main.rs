@@ -2,7 +2,9 @@
 
 mod batch;
 mod ledger;
+mod sql;
 
-fn main() {
+fn main() -> Result<(), dp_core::BoxError> {
     batch::print_figures();
+    sql::print_figures()
 }
