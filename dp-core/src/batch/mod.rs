@@ -23,7 +23,7 @@ use crate::logic::{Declared, Logic, Question};
 use crate::mode::{Errors, Mode};
 use crate::plan::{Goal, Knowledge, Linked, Plan};
 use crate::table::FunctionKind;
-use crate::{Ability, Allowed, Ask, Decides, Error, Policy};
+use crate::{Ability, Allowed, Ask, Bound, Decides, Error, Policy};
 
 /// Policy `P` for one user and many subjects, from `P::for_user`, or the reverse, from `P::for_subject`.
 ///
@@ -166,11 +166,20 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
     }
 }
 
-impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'_, P, ForUser<'_, U, S>, C, M> {
+impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'a, P, ForUser<'a, U, S>, C, M> {
     /// The user, or `None` for an anonymous visitor.
     #[must_use]
     pub fn user(&self) -> Option<&U> {
         self.side.user
+    }
+
+    /// The same cache and user with one subject, for code that is generic over policies.
+    #[must_use]
+    pub fn bind<'b>(&self, subject: &'b S) -> Bound<'b, P, U, S, C, M>
+    where
+        'a: 'b,
+    {
+        Bound::new(self.ask.with_context(|it| it), self.side.user, Some(subject))
     }
 
     /// Each of the policy's own conditions and every ability, with its answer for each subject. It is for
@@ -235,13 +244,6 @@ impl<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'a,
     /// The same cache, user and sizes, for another policy or mode.
     pub(crate) fn recast<Q: Policy, T, N>(&self) -> Batch<'a, Q, ForUser<'a, U, T>, C, N> {
         Batch { sizes: self.sizes, ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user)) }
-    }
-
-    pub(crate) fn bind(&self, subject: &'a S) -> crate::Bound<'a, P, U, S, C, M>
-    where
-        P: Decides<U, S, C>,
-    {
-        crate::Bound::new(self.ask.with_context(|it| it), self.side.user, Some(subject))
     }
 }
 

@@ -36,13 +36,22 @@
 //! ```
 //!
 //! Who the user is, is up to your own extractor or middleware.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `claims` | `ClaimsLayer`, which checks method and path with `dp-claims` |
+//! | `sql` | `?` on an error of `dp-sql` |
 
 mod cache;
+#[cfg(feature = "claims")]
+mod claims;
 mod extract;
 mod problem;
 mod refusals;
 
 pub use cache::{CacheFuture, CacheLayer, CacheService, Public};
+#[cfg(feature = "claims")]
+pub use claims::{ClaimsFuture, ClaimsLayer, ClaimsService};
 pub use extract::RequestCache;
 pub use problem::Problem;
 pub use refusals::OrNotFound;

@@ -100,11 +100,12 @@ struct Answers {
 }
 
 type Pending<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
+type Compared<'a> = Pending<'a, Result<(), Failure>>;
 
 struct Tested {
     /// One for each ability.
     answers: for<'a> fn(&'a World, Option<&'a User>) -> Pending<'a, Vec<Answers>>,
-    compare: for<'a> fn(&'a World, Option<&'a User>, &'a mut Db) -> Pending<'a, Result<(), Failure>>,
+    compare: for<'a> fn(&'a World, Option<&'a User>, &'a mut Db) -> Compared<'a>,
 }
 
 macro_rules! tested {

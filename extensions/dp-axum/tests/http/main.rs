@@ -1,6 +1,10 @@
 //! What clients of a router get.
 
+#![expect(clippy::unwrap_used, reason = "the helpers of tests")]
+
 mod caches;
+#[cfg(feature = "claims")]
+mod claims;
 mod guard;
 mod responses;
 mod support;

@@ -1,5 +1,3 @@
-#![expect(clippy::unwrap_used, reason = "test support")]
-
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};

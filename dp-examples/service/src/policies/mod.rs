@@ -1,0 +1,9 @@
+//! Who may do what to which record. `claims.json` says which routes a role may use at all.
+
+mod company;
+mod expenses;
+mod reports;
+
+pub use company::*;
+pub use expenses::*;
+pub use reports::*;

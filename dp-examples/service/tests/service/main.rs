@@ -1,0 +1,11 @@
+//! The service as its clients see it: a process of its own, over HTTP, on both databases.
+
+#![cfg(unix)]
+
+mod faults;
+mod lists;
+mod proofs;
+mod records;
+mod revoking;
+mod roles;
+mod support;

@@ -1,0 +1,155 @@
+//! The layer that judges a request's method and path.
+
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::OriginalUri;
+use axum::http::{self, Method, Request, StatusCode};
+use axum::response::{IntoResponse, Response};
+use dp_claims::{Claims, Decision, Reason};
+use dp_core::BoxError;
+use tower_layer::Layer;
+use tower_service::Service;
+
+use crate::Problem;
+
+/// Lets a request through only if its [`Claims`] allow its method and path. It needs the feature `claims`.
+///
+/// Your authentication, in an outer layer, puts the user's `Claims` into the request's extensions. A request
+/// without any is anonymous. A denial is a 403, or a 401 if anonymous, and a path with `..` or `//` is a 400.
+///
+/// ```
+/// use axum::{Router, extract::Request, middleware::map_request, routing::get};
+/// use dp_axum::ClaimsLayer;
+///
+/// let roles = dp_claims::Definition::from_json(r#"{ "id": "clerk", "resourceAccessRules": [
+///     { "accessType": "GET", "resource": { "uri": "api/invoices/*" }, "permission": "allow" }] }"#)?;
+/// let authenticate = move |mut request: Request| {
+///     request.extensions_mut().insert(roles.claims(["clerk"])); // the roles come from a token
+///     async { request }
+/// };
+///
+/// let invoices = Router::new().route("/invoices/{id}", get(async || "an invoice")).layer(ClaimsLayer::new());
+/// let app: Router = Router::new().nest("/api", invoices).layer(map_request(authenticate));
+/// # Ok::<(), dp_claims::Error>(())
+/// ```
+///
+/// It judges the whole path that the outermost router matched, wherever it is nested. Rewrite paths before that
+/// router: a rewrite between it and this layer is a 500, and one after this layer goes unseen.
+#[derive(Debug, Clone, Default)]
+pub struct ClaimsLayer {
+    anonymous: Arc<Claims>,
+}
+
+impl ClaimsLayer {
+    /// A layer that allows an anonymous visitor nothing.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What a request without `Claims` may do.
+    #[must_use]
+    pub fn with_anonymous(self, claims: Claims) -> Self {
+        Self { anonymous: Arc::new(claims) }
+    }
+
+    fn judge<B>(&self, request: &Request<B>) -> Result<(), Problem> {
+        let (path, own) = (routed_path(request)?, request.extensions().get::<Claims>());
+        let claims = own.unwrap_or(&self.anonymous);
+        let refuse = |decision: Decision<'_>| {
+            let problem = match decision.reason() {
+                Reason::Malformed(flaw) => Problem::new(StatusCode::BAD_REQUEST).with_detail(flaw.to_string()),
+                _ if own.is_none() => Problem::new(StatusCode::UNAUTHORIZED),
+                _ => Problem::new(StatusCode::FORBIDDEN),
+            };
+            problem.with_cause(format!("{} {path}: {decision}", request.method()))
+        };
+        // A wildcard route decodes an escaped slash into a separator, and any other keeps it in its segment.
+        let split = path.contains('%').then(|| path.replace("%2F", "/").replace("%2f", "/"));
+        let mut readings = std::iter::once(path).chain(split.as_deref());
+        readings.find_map(|path| denial(claims, request.method(), path)).map_or(Ok(()), |it| Err(refuse(it)))
+    }
+}
+
+/// The router answers `HEAD` with the handler for `GET`, so that must be allowed, and `HEAD` not denied by a rule.
+fn denial<'a>(claims: &'a Claims, method: &Method, path: &str) -> Option<Decision<'a>> {
+    let denied = |method: &Method| Some(claims.evaluate(method.as_str(), path)).filter(|it| !it.is_allowed());
+    match *method {
+        Method::HEAD => denied(&Method::GET).or_else(|| denied(method).filter(|it| it.rule().is_some())),
+        _ => denied(method),
+    }
+}
+
+/// Nesting cuts the front off a request's path, and changes nothing else.
+fn routed_path<B>(request: &Request<B>) -> Result<&str, Problem> {
+    let rest = request.uri().path();
+    let whole = request.extensions().get().map_or(rest, |OriginalUri(uri)| uri.path());
+    if whole.trim_end_matches('/').ends_with(rest.trim_end_matches('/')) {
+        return Ok(whole);
+    }
+    let cause = format!("{whole} was rewritten to {rest} inside the router; rewrite it before the router");
+    Err(Problem::new(StatusCode::INTERNAL_SERVER_ERROR).with_cause(cause))
+}
+
+impl<S> Layer<S> for ClaimsLayer {
+    type Service = ClaimsService<S>;
+
+    fn layer(&self, inner: S) -> ClaimsService<S> {
+        ClaimsService { inner, layer: self.clone() }
+    }
+}
+
+/// The service that [`ClaimsLayer`] makes.
+#[derive(Debug, Clone)]
+pub struct ClaimsService<S> {
+    inner: S,
+    layer: ClaimsLayer,
+}
+
+impl<S, In, Out> Service<Request<In>> for ClaimsService<S>
+where
+    S: Service<Request<In>, Response = http::Response<Out>>,
+    Out: HttpBody<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+{
+    type Response = Response;
+    type Error = S::Error;
+    type Future = ClaimsFuture<S::Future>;
+
+    fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
+        self.inner.poll_ready(context)
+    }
+
+    fn call(&mut self, request: Request<In>) -> Self::Future {
+        let refusal = self.layer.judge(&request).err();
+        ClaimsFuture { allowed: refusal.is_none().then(|| self.inner.call(request)), refusal }
+    }
+}
+
+pin_project_lite::pin_project! {
+    /// The future of a [`ClaimsService`].
+    #[derive(Debug)]
+    pub struct ClaimsFuture<F> {
+        #[pin]
+        allowed: Option<F>,
+        refusal: Option<Problem>,
+    }
+}
+
+impl<F, Out, E> Future for ClaimsFuture<F>
+where
+    F: Future<Output = Result<http::Response<Out>, E>>,
+    Out: HttpBody<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+{
+    type Output = Result<Response, E>;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        let this = self.project();
+        Poll::Ready(Ok(match this.allowed.as_pin_mut() {
+            Some(response) => ready!(response.poll(context))?.map(Body::new),
+            None => this.refusal.take().ok_or(StatusCode::INTERNAL_SERVER_ERROR).into_response(),
+        }))
+    }
+}
