@@ -46,7 +46,10 @@ fn naming(setting: &str, error: impl Into<BoxError>) -> String {
 
 async fn serve() -> Result<(), BoxError> {
     let filter: Targets = setting("RUST_LOG", "warn,dp_axum=info").parse().map_err(|it| naming("RUST_LOG", it))?;
-    tracing_subscriber::registry().with(filter).with(tracing_subscriber::fmt::layer().with_writer(std::io::stderr)).init();
+    tracing_subscriber::registry()
+        .with(filter)
+        .with(tracing_subscriber::fmt::layer().with_writer(std::io::stderr))
+        .init();
 
     let db = Db::open(&setting("DATABASE_URL", "sqlite::memory:")).await.map_err(|it| naming("DATABASE_URL", it))?;
     let redis = env::var("REDIS_URL").ok().map(|url| RedisStore::open(&url));

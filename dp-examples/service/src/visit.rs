@@ -28,11 +28,15 @@ impl Visit {
 }
 
 /// Adds the user and their claims to the request. It stands in for real authentication, which stores no tokens.
-pub async fn authenticate(State((db, roles)): State<(Db, Definition)>, mut request: Request) -> Result<Request, Problem> {
+pub async fn authenticate(
+    State((db, roles)): State<(Db, Definition)>,
+    mut request: Request,
+) -> Result<Request, Problem> {
     let Some(header) = request.headers().get(AUTHORIZATION) else { return Ok(request) };
     let unknown = || Problem::new(StatusCode::UNAUTHORIZED).with_detail("The token is not valid.");
     let token = header.to_str().ok().and_then(|it| it.strip_prefix("Bearer ")).ok_or_else(unknown)?;
-    let user: User = db.fetch(User::select().and_where(Expr::col("token").eq(token))).await?.pop().ok_or_else(unknown)?;
+    let user: User =
+        db.fetch(User::select().and_where(Expr::col("token").eq(token))).await?.pop().ok_or_else(unknown)?;
     request.extensions_mut().insert(roles.claims([&user.role]));
     request.extensions_mut().insert(user);
     Ok(request)

@@ -30,7 +30,8 @@ impl BasePolicy {
         Ok(!db.fetch::<(String,)>(&select).await?.is_empty())
     }
 
-    #[rule(prevent_all, public = "This account is suspended.")]
+    /// This account is suspended.
+    #[rule(prevent_all)]
     const SUSPENDED: Rule = suspended;
 
     #[invariant(given = suspended | anonymous)]

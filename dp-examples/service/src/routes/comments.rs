@@ -26,7 +26,10 @@ impl Resource for Comment {
     }
 
     fn links(&self) -> Value {
-        json!({"expense": {"href": format!("/expenses/{}", self.expense)}})
+        json!({
+            "self": {"href": format!("/comments/{}", self.id)},
+            "expense": {"href": format!("/expenses/{}", self.expense)},
+        })
     }
 }
 
@@ -42,8 +45,16 @@ pub async fn list(visit: Visit, Path(id): Path<i64>, Query(page): Query<Page>) -
     visit.list::<Comment>(select, &format!("/expenses/{id}/comments"), page).await
 }
 
-pub async fn create(visit: Visit, Path(id): Path<i64>, Json(new): Json<NewComment>) -> Result<(StatusCode, Hal), Problem> {
-    let expense = visit.find(id).await?;
+pub async fn show(visit: Visit, Path(id): Path<i64>) -> Result<Hal, Problem> {
+    visit.show::<Comment>(visit.db().find(id).await?).await
+}
+
+pub async fn create(
+    visit: Visit,
+    Path(id): Path<i64>,
+    Json(new): Json<NewComment>,
+) -> Result<(StatusCode, Hal), Problem> {
+    let expense: Expense = visit.find(id).await?;
     ExpensePolicy::bind(&visit.cache, &visit.user, &expense).authorize_comment().await?;
     let row = [("expense", id.into()), ("author", visit.user.id.as_str().into()), ("body", new.body.into())];
     let comment: Comment = visit.db().insert(row).await?;
@@ -51,7 +62,7 @@ pub async fn create(visit: Visit, Path(id): Path<i64>, Json(new): Json<NewCommen
 }
 
 pub async fn delete(visit: Visit, Path(id): Path<i64>) -> Result<StatusCode, Problem> {
-    let comment = visit.find(id).await?;
+    let comment: Comment = visit.find(id).await?;
     CommentPolicy::bind(&visit.cache, &visit.user, &comment).authorize_delete().await?;
     visit.db().delete(Comment::TABLE, id).await?;
     Ok(StatusCode::NO_CONTENT)

@@ -62,8 +62,12 @@ pub async fn show(visit: Visit, Path(id): Path<i64>) -> Result<Hal, Problem> {
     visit.show::<Expense>(visit.db().find(id).await?).await
 }
 
-pub async fn create(visit: Visit, Path(id): Path<i64>, Json(new): Json<NewExpense>) -> Result<(StatusCode, Hal), Problem> {
-    let report = visit.find(id).await?;
+pub async fn create(
+    visit: Visit,
+    Path(id): Path<i64>,
+    Json(new): Json<NewExpense>,
+) -> Result<(StatusCode, Hal), Problem> {
+    let report: Report = visit.find(id).await?;
     ReportPolicy::bind(&visit.cache, &visit.user, &report).authorize_edit().await?;
     let row = [("report", id.into()), ("description", new.description.into()), ("cents", new.cents.into())];
     let expense: Expense = visit.db().insert(row).await?;
@@ -74,7 +78,8 @@ pub async fn update(visit: Visit, Path(id): Path<i64>, Json(body): Json<Map<Stri
     let (policy, expense) = (Expense::viewer(&visit), visit.db().find(id).await?);
     policy.writable(&expense).await.or_not_found()?.check(body.keys())?;
 
-    let invalid = |error: serde_json::Error| Problem::new(StatusCode::UNPROCESSABLE_ENTITY).with_detail(error.to_string());
+    let invalid =
+        |error: serde_json::Error| Problem::new(StatusCode::UNPROCESSABLE_ENTITY).with_detail(error.to_string());
     let Changes { description, cents, risk } = serde_json::from_value(body.into()).map_err(invalid)?;
     let mut update = sea_query::Query::update();
     update.table(Expense::TABLE).and_where(Expr::col("id").eq(id)).returning_all();
@@ -82,7 +87,11 @@ pub async fn update(visit: Visit, Path(id): Path<i64>, Json(body): Json<Map<Stri
         // The database asks the policy again, in case the report was submitted meanwhile.
         update.cond_where(policy.sql_filter(ExpenseAbility::Edit, &EXPENSES).await?);
     }
-    let changes = [("description", description.map(Expr::from)), ("cents", cents.map(Expr::from)), ("risk", risk.map(Expr::from))];
+    let changes = [
+        ("description", description.map(Expr::from)),
+        ("cents", cents.map(Expr::from)),
+        ("risk", risk.map(Expr::from)),
+    ];
     update.values(changes.into_iter().filter_map(|(column, value)| Some((column, value?))));
     if update.get_values().is_empty() {
         return visit.show(expense).await;

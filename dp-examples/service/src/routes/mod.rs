@@ -19,7 +19,7 @@ pub fn all() -> Router {
         .route("/expenses", get(expenses::list))
         .route("/expenses/{id}", get(expenses::show).patch(expenses::update))
         .route("/expenses/{id}/comments", get(comments::list).post(comments::create))
-        .route("/comments/{id}", axum::routing::delete(comments::delete))
+        .route("/comments/{id}", get(comments::show).delete(comments::delete))
         .route("/teams/{id}/reports", post(reports::create))
         .route("/teams/{id}/readers", get(teams::readers))
         .route("/teams/{id}/readers/{user}", put(teams::share).delete(teams::unshare))

@@ -29,6 +29,7 @@ impl Resource for Report {
         json!({
             "self": {"href": format!("/reports/{}", self.id)},
             "expenses": {"href": format!("/reports/{}/expenses", self.id)},
+            "approval": {"href": format!("/reports/{}/approval", self.id), "method": "POST"},
             "readers": {"href": format!("/teams/{}/readers", self.team)},
         })
     }
@@ -48,7 +49,11 @@ pub async fn show(visit: Visit, Path(id): Path<i64>) -> Result<Hal, Problem> {
     visit.show::<Report>(visit.db().find(id).await?).await
 }
 
-pub async fn create(visit: Visit, Path(team): Path<String>, Json(new): Json<NewReport>) -> Result<(StatusCode, Hal), Problem> {
+pub async fn create(
+    visit: Visit,
+    Path(team): Path<String>,
+    Json(new): Json<NewReport>,
+) -> Result<(StatusCode, Hal), Problem> {
     let (user, team) = (&visit.user, visit.find_team(team).await?);
     TeamPolicy::bind(&visit.cache, user, &team).authorize_file_report().await?;
     let row = [("company", &team.company), ("team", &team.id), ("author", &user.id), ("title", &new.title)];
@@ -57,13 +62,13 @@ pub async fn create(visit: Visit, Path(team): Path<String>, Json(new): Json<NewR
 }
 
 pub async fn submit(visit: Visit, Path(id): Path<i64>) -> Result<StatusCode, Problem> {
-    let report = visit.find(id).await?;
+    let report: Report = visit.find(id).await?;
     ReportPolicy::bind(&visit.cache, &visit.user, &report).authorize_submit().await?;
     set_status(&visit, report, "submitted").await
 }
 
 pub async fn approve(visit: Visit, Path(id): Path<i64>) -> Result<StatusCode, Problem> {
-    let report = visit.find(id).await?;
+    let report: Report = visit.find(id).await?;
     ReportPolicy::bind(&visit.cache, &visit.user, &report).authorize_approve().await?;
     set_status(&visit, report, "approved").await
 }

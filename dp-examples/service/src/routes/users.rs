@@ -42,7 +42,10 @@ pub async fn reinstate(visit: Visit, Path(id): Path<String>) -> Result<StatusCod
 }
 
 /// Tells an admin why a colleague has an ability on a report, or lacks it.
-pub async fn explain(visit: Visit, Path((id, report, ability)): Path<(String, i64, String)>) -> Result<String, Problem> {
+pub async fn explain(
+    visit: Visit,
+    Path((id, report, ability)): Path<(String, i64, String)>,
+) -> Result<String, Problem> {
     let (user, report) = (visit.user_for(UserAbility::Explain, id).await?, visit.db().find::<Report>(report).await?);
     ReportPolicy::bind(&visit.cache, &visit.user, &report).same_company().await?.then_some(()).or_not_found()?;
     let ability = ability.parse::<ReportAbility>();

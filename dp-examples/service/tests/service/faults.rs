@@ -10,7 +10,8 @@ fn a_failing_query_is_a_503_wherever_it_is_in_the_request(database: Database) {
     // The user, the record, a delegate, an enabling fact, and a preventing condition.
     for table in ["users", "expenses", "reports", "dp_graph_access", "suspensions"] {
         database.execute(&format!("ALTER TABLE {table} RENAME TO gone"));
-        for line in ["GET /expenses/1", "GET /expenses", "GET /expenses/1/comments", r#"PATCH /expenses/1 {"risk": 9}"#] {
+        for line in ["GET /expenses/1", "GET /expenses", "GET /expenses/1/comments", r#"PATCH /expenses/1 {"risk": 9}"#]
+        {
             assert_eq!(service.expect(503, "mia", line).text, r#"{"status":503,"title":"Service Unavailable"}"#);
         }
         database.execute(&format!("ALTER TABLE gone RENAME TO {table}"));

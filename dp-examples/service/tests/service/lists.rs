@@ -17,7 +17,9 @@ fn add_reports(database: &Database) {
 fn the_number_of_queries_does_not_grow_with_the_page(database: Database) {
     let service = database.serve();
     add_reports(&database);
-    for (path, kind, most) in [("/reports", "reports", 4), ("/expenses", "expenses", 5), ("/expenses/1/comments", "comments", 7)] {
+    for (path, kind, most) in
+        [("/reports", "reports", 4), ("/expenses", "expenses", 5), ("/expenses/1/comments", "comments", 7)]
+    {
         let counts = [1, 20, 200].map(|limit| {
             let (reply, queries) = service.queries("mia", &format!("GET {path}?limit={limit}"));
             assert_eq!(reply.ids(kind).len(), limit);

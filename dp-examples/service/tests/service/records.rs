@@ -4,7 +4,11 @@ use serde_json::json;
 
 use crate::support::{Database, Service, command, on_both_databases};
 
-on_both_databases!(fields_abilities_and_links_follow_the_user, updates_name_their_forbidden_fields, reasons_stay_inside);
+on_both_databases!(
+    fields_abilities_and_links_follow_the_user,
+    updates_name_their_forbidden_fields,
+    reasons_stay_inside
+);
 
 fn fields_abilities_and_links_follow_the_user(database: Database) {
     let service = database.serve();
@@ -43,12 +47,18 @@ fn updates_name_their_forbidden_fields(database: Database) {
 
 fn reasons_stay_inside(database: Database) {
     let service = database.serve();
-    assert_eq!(service.expect(403, "mia", "POST /reports/4/approval").json()["detail"], "Nobody approves their own report.");
+    assert_eq!(
+        service.expect(403, "mia", "POST /reports/4/approval").json()["detail"],
+        "Nobody approves their own report."
+    );
     assert!(!service.expect(404, "zoe", "GET /reports/1").text.contains("FOREIGN"));
     assert!(service.log().contains("prevented by ReportPolicy::FOREIGN"));
 
     let explanation = service.expect(200, "root", "GET /users/ben/explanations/reports/1/read").text;
-    assert!(explanation.starts_with("ReportPolicy denies `read`") && explanation.contains("reader = false"), "{explanation}");
+    assert!(
+        explanation.starts_with("ReportPolicy denies `read`") && explanation.contains("reader = false"),
+        "{explanation}"
+    );
     service.expect(400, "root", "GET /users/ben/explanations/reports/1/raed");
 }
 

@@ -7,7 +7,8 @@ use crate::support::{Database, Service, on_both_databases};
 on_both_databases!(a_revoke_holds_on_the_next_request_in_every_process, sharing_does_not_demote_a_manager);
 
 fn a_revoke_holds_on_the_next_request_in_every_process(database: Database) {
-    let [first, second] = std::thread::scope(|scope| [(); 2].map(|()| scope.spawn(|| database.serve())).map(|it| it.join().unwrap()));
+    let [first, second] =
+        std::thread::scope(|scope| [(); 2].map(|()| scope.spawn(|| database.serve())).map(|it| it.join().unwrap()));
     for _ in 0..10 {
         // The report's team lies within the one that is shared.
         for (change, status, listed) in [("PUT", 200, vec![1, 3, 4]), ("DELETE", 404, vec![3])] {
@@ -32,7 +33,8 @@ fn a_suspension_holds_in_a_process_that_shares_answers_through_redis() {
     let mut redis = Redis::stopped().unwrap();
     redis.start(&[]).unwrap();
     for database in [Database::sqlite(), Database::on(Postgres::shared().unwrap())] {
-        let [first, second] = [(); 2].map(|()| Service::start(&[("DATABASE_URL", &database.url), ("REDIS_URL", &redis.url())]));
+        let [first, second] =
+            [(); 2].map(|()| Service::start(&[("DATABASE_URL", &database.url), ("REDIS_URL", &redis.url())]));
         let deadline = Instant::now() + Duration::from_secs(30);
         while second.queries("ada", "GET /reports/2").1.iter().any(|query| query.contains("suspensions")) {
             assert!(Instant::now() < deadline, "the answer never came from Redis");

@@ -7,7 +7,7 @@ on_both_databases!(every_role_on_every_route, another_companys_ids_look_missing,
 const USERS: [&str; 7] = ["", "ada", "ben", "mia", "otto", "root", "zoe"];
 
 /// Each change is tried by one user after the other, so a later one may find it made.
-pub const MATRIX: [(&str, [u16; 7]); 25] = [
+pub const MATRIX: [(&str, [u16; 7]); 26] = [
     ("GET /health", [200, 200, 200, 200, 200, 200, 200]),
     ("GET /reports", [401, 200, 200, 200, 200, 200, 200]),
     ("GET /reports/1", [401, 200, 404, 200, 200, 200, 404]),
@@ -16,6 +16,7 @@ pub const MATRIX: [(&str, [u16; 7]); 25] = [
     ("GET /expenses", [401, 200, 200, 200, 200, 200, 200]),
     ("GET /expenses/1", [401, 200, 404, 200, 200, 200, 404]),
     ("GET /expenses/1/comments", [401, 200, 404, 200, 200, 200, 404]),
+    ("GET /comments/1", [401, 200, 404, 200, 200, 200, 404]),
     ("GET /teams/emea/readers", [401, 403, 403, 200, 403, 200, 404]),
     ("GET /teams/legal/readers", [401, 403, 403, 403, 403, 200, 404]),
     ("GET /users/ben/explanations/reports/1/read", [401, 403, 403, 403, 403, 200, 404]),

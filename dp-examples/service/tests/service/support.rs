@@ -1,5 +1,3 @@
-#![expect(clippy::unwrap_used, reason = "test support")]
-
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -91,7 +89,8 @@ impl Service {
         if !user.is_empty() {
             request = request.header("Authorization", format!("Bearer {user}-token"));
         }
-        let mut response = self.agent.run(request.header("Content-Type", "application/json").body(body).unwrap()).unwrap();
+        let mut response =
+            self.agent.run(request.header("Content-Type", "application/json").body(body).unwrap()).unwrap();
         let content_type = response.headers().get("content-type").map_or("", |it| it.to_str().unwrap()).to_owned();
         Reply { status: response.status().as_u16(), content_type, text: response.body_mut().read_to_string().unwrap() }
     }
