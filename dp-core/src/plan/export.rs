@@ -30,7 +30,14 @@ impl Plan {
 }
 
 pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, Error> {
-    let build::Whole { plan, abilities, rules, conditions } = build::whole(Shape::of_every_path(program, rounds)?);
+    let shape = Shape::of_every_path(program, rounds)?;
+    let levels = (0..shape.len()).flat_map(|subject| &shape.program(subject).levels);
+    let items: usize = levels.map(|level| level.table.functions.len() + level.table.rules.len()).sum();
+    if items + usize::from(shape.len()) * program.abilities().count() > Model::MAX_SIZE {
+        let limit = format!("a model may have {} functions, rules and abilities on all its subjects", Model::MAX_SIZE);
+        return Err(Error::at(ErrorKind::Limit, (program.table().name, "can"), Some(limit.into())));
+    }
+    let build::Whole { plan, abilities, rules, conditions } = build::whole(shape);
     let roots = Vec::from_iter(abilities.iter().map(|it| it.1).chain(rules.iter().map(|it| it.2)));
     let cycle = || Error::at(ErrorKind::Cycle, (program.table().name, "can"), None);
     let mut exporter = Exporter::new(&plan, None, &roots).ok_or_else(cycle)?;

@@ -7,7 +7,7 @@ use dp_core::logic::{Node, Statement};
 use dp_core::table::{Expr, RuleKind};
 
 use crate::circuit::{Circuit, Values, Wire};
-use crate::solve::TooHard;
+use crate::solve::Budget;
 use crate::{Error, Inspector};
 
 /// A circuit in which every question is asked under the policy's assumptions.
@@ -15,12 +15,13 @@ pub(crate) struct Assumed {
     pub circuit: Circuit,
     pub rules: Vec<&'static Rule>,
     pub wires: Vec<Wire>,
+    budget: Budget,
 }
 
 impl Assumed {
     /// A case in which the assumptions and the wires are true. `question` names the purpose for an error.
-    pub fn find(&self, wires: &[Wire], question: impl FnOnce() -> String) -> Result<Option<Values>, Error> {
-        self.circuit.solve(&[&self.wires, wires].concat()).map_err(|TooHard| Error::TooHard(question()))
+    pub fn find(&mut self, wires: &[Wire], question: impl FnOnce() -> String) -> Result<Option<Values>, Error> {
+        self.budget.solve(&self.circuit, &[&self.wires, wires].concat(), question)
     }
 }
 
@@ -28,7 +29,7 @@ impl Inspector {
     pub(crate) fn assumed(&self) -> Result<Assumed, Error> {
         let assumptions = self.model.rules.iter().filter(|statement| statement.rule.kind == RuleKind::Assumption);
         let assumptions = Vec::from_iter(assumptions.filter(|statement| !self.is_about_replaced_condition(statement)));
-        let mut circuit = self.circuit.clone();
+        let (mut circuit, mut budget) = (self.circuit.clone(), Budget::new());
         let where_present = |it: &&Statement| circuit.any([!self.paths[it.subject].present, self.wires[it.node]]);
         let wires = Vec::from_iter(assumptions.iter().map(where_present));
 
@@ -38,9 +39,9 @@ impl Inspector {
             let path = &self.paths[subject];
             let is_below = |(it, _): &(&&Statement, _)| self.paths[it.subject].prefix.starts_with(&path.prefix);
             let (below, wires): (Vec<_>, Vec<_>) = assumptions.iter().zip(&wires).filter(is_below).unzip();
-            let can_hold = |with: Wire| match circuit.solve(&[&wires[..], &[path.present, with]].concat()) {
-                Ok(values) => Ok(values.is_some()),
-                Err(TooHard) => Err(Error::TooHard("the assumptions".to_owned())),
+            let mut can_hold = |with: Wire| {
+                let wires = [&wires[..], &[path.present, with]].concat();
+                budget.solve(&circuit, &wires, || "the assumptions".to_owned()).map(|found| found.is_some())
             };
             if !can_hold(Wire::TRUE)? {
                 return Err(Error::Contradiction(distinct_rules(&below)));
@@ -48,7 +49,7 @@ impl Inspector {
                 return Err(Error::NoAnonymous(distinct_rules(&below)));
             }
         }
-        Ok(Assumed { circuit, rules: distinct_rules(&assumptions), wires })
+        Ok(Assumed { circuit, rules: distinct_rules(&assumptions), wires, budget })
     }
 
     /// A base vouches for its own conditions, and not for those that an extending policy puts in their place.

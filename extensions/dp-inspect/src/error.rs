@@ -5,8 +5,10 @@ use std::fmt;
 use dp_core::Rule;
 
 use crate::Counterexample;
-use crate::limits::MAX_CONFLICTS;
+use crate::limits::{MAX_CONFLICTS, MAX_STEPS};
 use crate::tables::full_name;
+
+const TOO_LARGE: &str = "too large to analyse, but a smaller depth may do";
 
 /// A policy does not do what was claimed, or could not be analysed.
 ///
@@ -31,7 +33,9 @@ pub enum Error {
     },
     /// This question passed [`MAX_CONFLICTS`].
     TooHard(String),
-    /// The delegates lead to too many subjects, or an ability depends on itself.
+    /// All the questions together passed [`MAX_STEPS`].
+    TooMuchWork,
+    /// The delegates lead to too large a model, or an ability depends on itself.
     Model(dp_core::Error),
 }
 
@@ -52,8 +56,9 @@ impl fmt::Display for Error {
             Self::TooHard(question) => {
                 write!(f, "too hard to analyse: the solver gave up on {question} after {MAX_CONFLICTS} conflicts")
             }
+            Self::TooMuchWork => write!(f, "{TOO_LARGE}: the solver gave up after {MAX_STEPS} steps"),
             Self::Model(error) if error.kind() == dp_core::ErrorKind::Limit => {
-                write!(f, "too large to analyse, but a smaller depth may do: {error}")
+                write!(f, "{TOO_LARGE}: {error}")
             }
             Self::Model(error) => write!(f, "cannot be analysed: {error}"),
         }

@@ -40,7 +40,7 @@ impl Inspector {
     /// Reads the policy, and follows delegates that recur to the [`DEFAULT_DEPTH`].
     ///
     /// # Errors
-    /// If its delegates lead to too many subjects, or an ability depends on itself.
+    /// If its delegates lead to too large a model, or an ability depends on itself.
     pub fn of<P: Policy + ?Sized>() -> Result<Self, Error> {
         Self::to_depth::<P>(DEFAULT_DEPTH)
     }

@@ -7,5 +7,9 @@ pub const DEFAULT_DEPTH: usize = 2;
 /// refused, and nothing counts as proved.
 pub const MAX_CONFLICTS: usize = 20_000;
 
+/// The steps that all the questions of one call may take together. Each gate that a question rests on is one step,
+/// and each conflict a hundred.
+pub const MAX_STEPS: usize = 50_000_000;
+
 /// A profile gives no advice on a function until it has run this often.
 pub const MIN_RUNS: u64 = 20;

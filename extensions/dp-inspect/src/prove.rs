@@ -53,7 +53,7 @@ impl Inspector {
     /// [`Error::Refuted`], with a counterexample for each invariant that is false. Also if there is no invariant,
     /// if the assumptions cannot hold, or if a proof is too hard.
     pub fn prove(&self) -> Result<Proof, Error> {
-        let assumed = self.assumed()?;
+        let mut assumed = self.assumed()?;
         let (mut invariants, mut counterexamples) = (Vec::new(), Vec::new());
         for statement in self.model.rules.iter().filter(|it| it.subject == 0 && it.rule.kind == RuleKind::Invariant) {
             let invariant = statement.rule;

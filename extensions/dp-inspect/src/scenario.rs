@@ -111,7 +111,7 @@ impl Scenario<'_> {
 
     fn objection(&self, ability: &str, expected: bool) -> Result<Option<String>, crate::Error> {
         let Self { inspector, fixed, text } = self;
-        let (node, assumed) = (inspector.answer(ability)?, inspector.assumed()?);
+        let (node, mut assumed) = (inspector.answer(ability)?, inspector.assumed()?);
         let question = || format!("`{ability}` given {text}");
         if assumed.find(fixed, question)?.is_none() {
             return Ok(Some(format!("{text} cannot occur: it contradicts itself or an assumption")));

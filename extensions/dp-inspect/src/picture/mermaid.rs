@@ -61,8 +61,8 @@ fn escaped(text: &str) -> String {
             _ => !character.is_ascii_punctuation(),
         };
         escaped += &if is_plain { character.to_string() } else { format!("#{};", u32::from(character)) };
-        // Even when written as codes, `$$` starts a formula, and `ﬂ°` and `¶ß` become `&` and `;`.
-        if matches!(character, '$' | 'ﬂ' | '¶') {
+        // Even when written as codes, `$$` starts a formula, `:fa-` an icon, and `ﬂ°` and `¶ß` become `&` and `;`.
+        if matches!(character, '$' | 'ﬂ' | '¶') || escaped.ends_with("#58;fa") {
             escaped += INVISIBLE;
         }
     }

@@ -157,3 +157,13 @@ fn too_many_paths_of_delegates_are_refused() {
     let error = Inspector::to_depth::<Person>(usize::MAX).unwrap_err().to_string();
     assert!(error.starts_with("too large to analyse") && error.contains("2000 subjects"), "{error}");
 }
+
+#[test]
+fn too_large_a_model_is_refused_before_it_is_built() {
+    unrun!(Wide(abilities(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y, z))
+        [c0 c1 c2 c3 c4 c5 c6 c7 c8 c9 d0 d1 d2 d3 d4 d5 d6 d7 d8 d9 e0 e1 e2 e3 e4 e5 e6 e7 e8 e9]
+        #[delegate(policy = Self)] fn parent(it: &u16) -> Option<&u16> { Some(it) }
+    );
+    let error = Inspector::to_depth::<Wide>(1900).unwrap_err().to_string();
+    assert!(error.starts_with("too large to analyse") && error.contains("100000 functions"), "{error}");
+}
