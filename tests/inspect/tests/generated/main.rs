@@ -1,0 +1,7 @@
+//! `dp-inspect` on generated policies.
+
+mod brute_force;
+mod families;
+mod hard;
+mod picture;
+mod world;
