@@ -1,7 +1,7 @@
 //! Decides requests from the documents of a user's roles.
 
 use crate::glob::{Path, Request};
-use crate::{ClaimPermissions, Decision, Flaw, Reason};
+use crate::{AccessRule, ClaimPermissions, Decision, Flaw, Permission, Reason};
 
 /// What one user may do: the documents of their roles, as they were when this was made.
 ///
@@ -31,6 +31,10 @@ enum Role {
     Unknown(Box<str>),
 }
 
+/// A [`Decision`] that fits in two registers: the role that decided, and its deciding rule.
+#[derive(Clone, Copy)]
+struct Verdict<'a>(Option<&'a Role>, Option<&'a AccessRule>);
+
 impl Claims {
     pub(crate) fn add_role(&mut self, id: &str, document: Option<ClaimPermissions>) {
         self.roles.push(document.map_or_else(|| Role::Unknown(id.into()), Role::Known));
@@ -56,11 +60,16 @@ impl Claims {
     }
 
     /// Decides one request. `uri` is a path as it was sent, not yet percent-decoded, with or without its query.
+    #[inline]
     pub fn evaluate(&self, access_type: &str, uri: &str) -> Decision<'_> {
-        match (&self.prefix, &Request::parse(access_type, uri)) {
-            (Ok(prefix), Ok(request)) => self.combine(self.roles.iter().map(|role| role.decide(prefix, request))),
-            (Err(flaw), _) | (_, Err(flaw)) => Decision { role: None, reason: Reason::Malformed(*flaw) },
-        }
+        let (role, reason) = match self.judge(access_type, uri) {
+            Ok(Verdict(role, Some(rule))) => (role, Reason::Rule(rule)),
+            Ok(Verdict(role @ Some(Role::Unknown(_)), None)) => (role, Reason::UnknownRole),
+            Ok(_) if self.roles.is_empty() => (None, Reason::NoRoles),
+            Ok(Verdict(role, None)) => (role, Reason::NoMatch),
+            Err(flaw) => (None, Reason::Malformed(flaw)),
+        };
+        Decision { role: role.map(Role::id), reason }
     }
 
     /// Decides pairs of an access type and a URI, one after the other and in their order.
@@ -80,34 +89,46 @@ impl Claims {
         requests.into_iter().map(|(access_type, uri)| self.evaluate(access_type.as_ref(), uri.as_ref()))
     }
 
-    fn combine<'a>(&self, decisions: impl Iterator<Item = Decision<'a>>) -> Decision<'a> {
-        let mut combined = Decision { role: None, reason: Reason::NoRoles };
-        for decision in decisions {
+    fn judge(&self, access_type: &str, uri: &str) -> Result<Verdict<'_>, Flaw> {
+        let prefix = self.prefix.as_ref().map_err(|flaw| *flaw)?;
+        Request::read(access_type, prefix, uri, |request, split| match &self.roles[..] {
+            [role] => role.judge(request, split),
+            roles => self.combine(roles.iter().map(|role| role.judge(request, split))),
+        })
+    }
+
+    #[inline(never)]
+    fn combine<'a>(&self, verdicts: impl Iterator<Item = Verdict<'a>>) -> Verdict<'a> {
+        let mut most_telling = Verdict(None, None);
+        for verdict in verdicts {
             // One allowance settles "any", and one denial settles "all".
-            if decision.is_allowed() != self.requires_all {
-                return decision;
+            if verdict.1.is_some_and(|rule| rule.permission == Permission::Allow) != self.requires_all {
+                return verdict;
             }
-            // Of the others, keep the one that tells the most.
-            combined = match (combined.reason, decision.reason) {
-                (Reason::Rule(_), _) => combined,
-                (Reason::NoRoles, _) | (_, Reason::Rule(_)) => decision,
-                (Reason::UnknownRole, _) => combined,
-                (_, Reason::UnknownRole) => decision,
-                _ => Decision { role: None, reason: Reason::NoMatch },
-            };
+            if let (Verdict(_, Some(_)), Verdict(_, None)) | (Verdict(Some(Role::Unknown(_)), _), Verdict(None, _)) =
+                (verdict, most_telling)
+            {
+                most_telling = verdict;
+            }
         }
-        combined
+        most_telling
     }
 }
 
 impl Role {
-    fn decide(&self, prefix: &Path<'_>, request: &Request<'_>) -> Decision<'_> {
+    #[inline]
+    fn id(&self) -> &str {
         match self {
-            Self::Known(document) => Decision {
-                role: Some(document.id()),
-                reason: document.deciding_rule(prefix, request).map_or(Reason::NoMatch, Reason::Rule),
-            },
-            Self::Unknown(id) => Decision { role: Some(id), reason: Reason::UnknownRole },
+            Self::Known(document) => document.id(),
+            Self::Unknown(id) => id,
+        }
+    }
+
+    #[inline]
+    fn judge(&self, request: &Request<'_>, split: Option<&Request<'_>>) -> Verdict<'_> {
+        match self {
+            Self::Known(document) => Verdict(Some(self), document.deciding_rule(request, split)),
+            Self::Unknown(_) => Verdict(Some(self), None),
         }
     }
 }

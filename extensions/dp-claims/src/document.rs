@@ -3,14 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::glob::{NO_VALUE, Path, Request, Segments, Trie};
+use crate::glob::{Request, Trie};
 use crate::{AccessRule, Error, Permission, read};
 
 /// Set in the rank of a rule that allows. The least rank decides: the first denial, or else the first allowance.
 const ALLOWS: u32 = 1 << 31;
-
-/// The root of the access types. The value of each is the root of its URIs.
-const ACCESS_TYPES: u32 = 0;
 
 /// The rules of one role, compiled. Clones share them.
 ///
@@ -48,17 +45,9 @@ impl ClaimPermissions {
     }
 
     pub(crate) fn compile(id: &str, rules: Vec<Arc<AccessRule>>) -> Self {
-        let mut trie = Trie::default();
-        trie.add_node();
-        for (index, rule) in (0..).zip(&rules) {
-            let mut uris = *trie.entry(ACCESS_TYPES, &rule.access_type);
-            if uris == NO_VALUE {
-                uris = trie.add_node();
-                *trie.entry(ACCESS_TYPES, &rule.access_type) = uris;
-            }
-            let rank = trie.entry(uris, &rule.uri);
-            *rank = (*rank).min(if rule.permission == Permission::Allow { index | ALLOWS } else { index });
-        }
+        let trie = Trie::new(rules.iter().zip(0..rules.len() as u32).map(|(rule, index)| {
+            (&rule.access_type, &rule.uri, if rule.permission == Permission::Allow { index | ALLOWS } else { index })
+        }));
         Self(Arc::new(Compiled { id: id.into(), rules, trie }))
     }
 
@@ -75,20 +64,13 @@ impl ClaimPermissions {
         self.0.rules.iter().map(Arc::as_ref)
     }
 
-    pub(crate) fn deciding_rule(&self, prefix: &Path<'_>, request: &Request<'_>) -> Option<&AccessRule> {
-        let least_rank = |path| {
-            let (trie, mut least) = (&self.0.trie, NO_VALUE);
-            trie.search(ACCESS_TYPES, Segments::of(&request.access_type), |uris| {
-                trie.search(uris, Segments::joined(prefix, path), |rank| least = least.min(rank));
-            });
-            least
-        };
-        let mut rank = least_rank(&request.path);
-        // The other reading of a path can deny, but never allow.
-        if let Some(denial) = request.split_path.as_ref().map(least_rank).filter(|rank| rank & ALLOWS == 0) {
-            rank = rank.min(denial);
-        }
-        (rank != NO_VALUE).then(|| &*self.0.rules[(rank & !ALLOWS) as usize])
+    /// `split` is another reading of the request, which can deny but never allow.
+    #[inline]
+    pub(crate) fn deciding_rule(&self, request: &Request<'_>, split: Option<&Request<'_>>) -> Option<&AccessRule> {
+        let trie = &self.0.trie;
+        let denial = split.and_then(|split| trie.least_rank(split)).filter(|rank| rank & ALLOWS == 0);
+        let rank = denial.or_else(|| trie.least_rank(request))?;
+        Some(&self.0.rules[(rank & !ALLOWS) as usize])
     }
 }
 

@@ -1,11 +1,16 @@
 //! Matching: patterns and requests are brought into one form, and meet in a trie of segments.
 
 mod case;
+mod chunk;
+mod edges;
 mod path;
 mod pattern;
+mod request;
 mod starred;
 mod trie;
+mod walk;
 
-pub(crate) use path::{Path, Request, Segments};
+pub(crate) use path::Path;
 pub(crate) use pattern::Pattern;
-pub(crate) use trie::{NO_VALUE, Trie};
+pub(crate) use request::Request;
+pub(crate) use trie::Trie;

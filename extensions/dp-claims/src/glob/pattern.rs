@@ -1,7 +1,5 @@
 //! The syntax of a pattern.
 
-use std::borrow::Cow;
-
 use super::case;
 use crate::limits::MAX_PATTERN_BYTES;
 use crate::{Error, ErrorKind};
@@ -10,12 +8,12 @@ use crate::{Error, ErrorKind};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Pattern(Box<str>);
 
-/// What one segment of a pattern matches.
-pub(super) enum Step<'a> {
+/// What one segment of a pattern matches. Texts are in lower case.
+pub(super) enum Step {
     /// A segment with this text.
-    Literal(Cow<'a, str>),
+    Literal(String),
     /// A segment that fits this text with stars in it.
-    Starred(Cow<'a, str>),
+    Starred(String),
     /// Any one segment.
     One,
     /// Any number of segments, before further steps.
@@ -44,15 +42,15 @@ impl Pattern {
         self.as_str() == "/"
     }
 
-    pub(super) fn steps(&self) -> impl Iterator<Item = Step<'_>> {
+    pub(super) fn steps(&self) -> impl Iterator<Item = Step> {
         let mut segments = without_leading_slash(&self.0).split('/').filter(|_| !self.is_root()).peekable();
         std::iter::from_fn(move || {
             Some(match segments.next()? {
                 "**" | "" if segments.peek().is_none() => Step::Below,
                 "**" => Step::Gap,
                 "*" => Step::One,
-                text if text.contains('*') => Step::Starred(case::fold(text)),
-                text => Step::Literal(case::fold(text)),
+                text if text.contains('*') => Step::Starred(case::fold(text).to_ascii_lowercase()),
+                text => Step::Literal(case::fold(text).to_ascii_lowercase()),
             })
         })
     }

@@ -1,86 +1,126 @@
-//! Many patterns, merged segment by segment, so that a path meets only those that fit it so far.
+//! The patterns of many rules, merged segment by segment, so that a request meets only those that fit it so far.
 
 use std::num::NonZeroU32;
-use std::ops::Range;
 
-use hashbrown::HashTable;
-
+use super::Pattern;
+use super::chunk::{CHUNK_BYTES, Chunk, Run};
+use super::edges::{Edge, Edges};
 use super::pattern::Step;
 use super::starred::Starred;
-use super::{Pattern, Segments, case};
 
-/// The value of a node at which no pattern ends. It is greater than any other.
-pub(crate) const NO_VALUE: u32 = u32::MAX;
+/// The value of a node at which no pattern ends. It is greater than any rank.
+pub(super) const NO_VALUE: u32 = u32::MAX;
 
-/// Maps patterns to numbers. It may have several roots.
+pub(super) const ROOT: u32 = 0;
+
+/// A trie of access types, each of which leads to a trie of URIs, each of which has a rank.
 ///
 /// The limit on the patterns of a file keeps every index far within `u32`.
-#[derive(Default)]
 pub(crate) struct Trie {
-    nodes: Vec<Node>,
-    /// The children that have a text, of all nodes.
-    edges: HashTable<Edge>,
-    /// The texts of the edges, end to end.
-    texts: Vec<u8>,
+    pub(super) nodes: Vec<Node>,
+    /// For the literal segments of all nodes. A long segment is a chain of edges.
+    pub(super) edges: Edges,
     inner_gaps: u32,
 }
 
-/// The first node is a root, so no child is numbered zero.
+/// The root is nobody's child, so no child is numbered zero.
 type Child = Option<NonZeroU32>;
 
-struct Node {
-    value: u32,
-    has_literals: bool,
-    one: Child,
-    gap: Child,
-    below: Child,
-    /// Numbers the gaps that lie behind another gap, the only ones that a walk can reach twice.
-    inner_gap: Option<u32>,
-    starred: Option<Box<Starred>>,
+pub(super) struct Node {
+    /// A rank or, at the end of an access type, the root of its URIs.
+    pub(super) value: u32,
+    pub(super) leads_to_uris: bool,
+    pub(super) edge_count: u32,
+    /// A shortcut past this node and those after it.
+    pub(super) run: Option<Run>,
+    /// Whether a segment can lead on in more than one way, or in one that is not a literal or a lone star.
+    pub(super) has_side_ways: bool,
+    pub(super) starred: Option<Box<Starred>>,
+    pub(super) one: Child,
+    pub(super) gap: Child,
+    pub(super) below: Child,
+    /// Numbers the gaps that lie behind another gap, the only ones that a walk can reach at many segments.
+    pub(super) inner_gap: Option<NonZeroU32>,
 }
 
-struct Edge {
-    parent: u32,
-    is_starred: bool,
-    text: Range<u32>,
-    child: u32,
-}
-
-impl Edge {
-    #[inline]
-    fn text<'a>(&self, texts: &'a [u8]) -> &'a [u8] {
-        &texts[self.text.start as usize..self.text.end as usize]
+impl Node {
+    /// Whether one literal is the only way on, and no pattern ends here.
+    fn is_passage(&self) -> bool {
+        self.edge_count == 1 && !self.has_side_ways && self.value == NO_VALUE
     }
 }
 
 impl Trie {
-    /// Adds a node that nothing leads to yet, such as a root.
-    pub(crate) fn add_node(&mut self) -> u32 {
-        let (one, gap, below) = (None, None, None);
-        self.nodes.push(Node { value: NO_VALUE, has_literals: false, one, gap, below, inner_gap: None, starred: None });
-        (self.nodes.len() - 1) as u32
+    /// Takes the access type, the URI and the rank of each rule.
+    pub(crate) fn new<'a>(rules: impl ExactSizeIterator<Item = (&'a Pattern, &'a Pattern, u32)>) -> Self {
+        let (nodes, edges) = (Vec::with_capacity(2 * rules.len()), Edges::with_capacity(rules.len()));
+        let mut trie = Self { nodes, edges, inner_gaps: 0 };
+        trie.add_node();
+        rules.for_each(|(access_type, uri, rank)| trie.insert(access_type, uri, rank));
+        for node in &mut trie.nodes {
+            let forks = node.one.is_some() && node.edge_count > 0;
+            node.has_side_ways = forks || node.starred.is_some() || node.gap.or(node.below).is_some();
+        }
+        trie.add_runs();
+        trie
     }
 
-    /// Adds the pattern under `root`, and gives the place of its value.
-    pub(crate) fn entry(&mut self, root: u32, pattern: &Pattern) -> &mut u32 {
-        let mut node = root;
-        let mut is_behind_gap = false;
+    fn add_runs(&mut self) {
+        let mut edges: Vec<_> =
+            self.edges.iter().filter(|edge| self.nodes[edge.parent as usize].is_passage()).collect();
+        // A child is numbered higher than its parent, and its run must be known first.
+        edges.sort_unstable_by_key(|edge| std::cmp::Reverse(edge.parent));
+        for edge in edges {
+            let run = Run::new(edge.text, edge.child);
+            let longer = self.nodes[edge.child as usize].run.and_then(|next| run.then(next));
+            self.nodes[edge.parent as usize].run = Some(longer.unwrap_or(run));
+        }
+    }
+
+    /// Of rules with the same patterns, the least rank is kept.
+    fn insert(&mut self, access_type: &Pattern, uri: &Pattern, rank: u32) {
+        let (link, is_behind_gap) = self.add_pattern(ROOT, access_type, false);
+        if !self.nodes[link].leads_to_uris {
+            self.nodes[link].value = self.add_node();
+            self.nodes[link].leads_to_uris = true;
+        }
+        let (last, _) = self.add_pattern(self.nodes[link].value, uri, is_behind_gap);
+        self.nodes[last].value = self.nodes[last].value.min(rank);
+    }
+
+    /// Gives the pattern's last node, and whether that lies behind a gap.
+    fn add_pattern(&mut self, mut node: u32, pattern: &Pattern, mut is_behind_gap: bool) -> (usize, bool) {
         for step in pattern.steps() {
             node = match &step {
-                Step::Literal(text) => self.text_child(node, text, false),
-                Step::Starred(text) => self.text_child(node, text, true),
+                Step::Literal(text) => self.literal_child(node, text),
+                Step::Starred(text) => self.starred_child(node, text),
                 Step::One => self.wild_child(node, |node| &mut node.one),
                 Step::Below => self.wild_child(node, |node| &mut node.below),
                 Step::Gap => self.wild_child(node, |node| &mut node.gap),
             };
-            if matches!(step, Step::Gap) && std::mem::replace(&mut is_behind_gap, true) {
-                self.nodes[node as usize].inner_gap.get_or_insert_with(|| {
-                    self.inner_gaps += 1;
-                    self.inner_gaps - 1
-                });
+            let number = &mut self.nodes[node as usize].inner_gap;
+            if matches!(step, Step::Gap) && std::mem::replace(&mut is_behind_gap, true) && number.is_none() {
+                self.inner_gaps += 1;
+                *number = NonZeroU32::new(self.inner_gaps);
             }
         }
-        &mut self.nodes[node as usize].value
+        (node as usize, is_behind_gap)
+    }
+
+    fn add_node(&mut self) -> u32 {
+        self.nodes.push(Node {
+            value: NO_VALUE,
+            leads_to_uris: false,
+            edge_count: 0,
+            run: None,
+            has_side_ways: false,
+            starred: None,
+            one: None,
+            gap: None,
+            below: None,
+            inner_gap: None,
+        });
+        (self.nodes.len() - 1) as u32
     }
 
     fn wild_child(&mut self, parent: u32, slot: fn(&mut Node) -> &mut Child) -> u32 {
@@ -92,116 +132,25 @@ impl Trie {
         child
     }
 
-    fn text_child(&mut self, parent: u32, text: &str, is_starred: bool) -> u32 {
-        if let Some(child) = self.find_edge(parent, text.as_bytes(), is_starred) {
-            return child;
-        }
-        let child = self.add_node();
-        let start = self.texts.len() as u32;
-        self.texts.extend(text.bytes().map(|byte| byte.to_ascii_lowercase()));
-        let edge = Edge { parent, is_starred, text: start..self.texts.len() as u32, child };
-        let hash = |edge: &Edge| case::hash(edge.parent.into(), edge.text(&self.texts));
-        self.edges.insert_unique(hash(&edge), edge, hash);
-
-        let parent = &mut self.nodes[parent as usize];
-        if is_starred {
-            parent.starred.get_or_insert_default().insert(text, child);
-        } else {
-            parent.has_literals = true;
-        }
+    fn starred_child(&mut self, parent: u32, text: &str) -> u32 {
+        let mut starred = self.nodes[parent as usize].starred.take().unwrap_or_default();
+        let child = starred.node_of(text, || self.add_node());
+        self.nodes[parent as usize].starred = Some(starred);
         child
     }
 
-    #[inline]
-    fn find_edge(&self, parent: u32, text: &[u8], is_starred: bool) -> Option<u32> {
-        let is_sought = |edge: &Edge| {
-            edge.parent == parent && edge.is_starred == is_starred && edge.text(&self.texts).eq_ignore_ascii_case(text)
-        };
-        self.edges.find(case::hash(parent.into(), text), is_sought).map(|edge| edge.child)
+    fn literal_child(&mut self, parent: u32, text: &str) -> u32 {
+        (0..=text.len()).step_by(CHUNK_BYTES).fold(parent, |parent, start| {
+            let padded: [u8; CHUNK_BYTES] = std::array::from_fn(|at| *text.as_bytes().get(start + at).unwrap_or(&b'/'));
+            let chunk = Chunk::at(&padded, 0);
+            self.edges.child(parent, chunk.bits).unwrap_or_else(|| self.add_edge(parent, chunk))
+        })
     }
 
-    /// Calls `found` with the value of every pattern under `root` that matches, perhaps more than once.
-    ///
-    /// Each node is visited at most once for each segment.
-    #[inline]
-    pub(crate) fn search(&self, root: u32, segments: Segments<'_>, found: impl FnMut(u32)) {
-        Walk { trie: self, found, entered: Bits::default() }.visit(root, segments);
-    }
-}
-
-struct Walk<'a, Found> {
-    trie: &'a Trie,
-    found: Found,
-    entered: Bits,
-}
-
-impl<Found: FnMut(u32)> Walk<'_, Found> {
-    /// Recurses only where the trie forks, and so no deeper than a pattern is long.
-    fn visit(&mut self, mut index: u32, mut rest: Segments<'_>) {
-        let trie = self.trie;
-        loop {
-            let node = &trie.nodes[index as usize];
-            if let Some(gap) = node.gap {
-                self.cross_gap(gap.get(), rest);
-            }
-            let Some(segment) = rest.next() else {
-                if node.value != NO_VALUE {
-                    (self.found)(node.value);
-                }
-                return;
-            };
-            if let Some(below) = node.below {
-                (self.found)(trie.nodes[below.get() as usize].value);
-            }
-            if let Some(starred) = &node.starred {
-                starred.matching(segment).for_each(|child| self.visit(child, rest));
-            }
-            let literal = if node.has_literals { trie.find_edge(index, segment, false) } else { None };
-            index = match (literal, node.one) {
-                (Some(literal), Some(one)) => {
-                    self.visit(one.get(), rest);
-                    literal
-                }
-                (Some(literal), None) => literal,
-                (None, Some(one)) => one.get(),
-                (None, None) => return,
-            };
-        }
-    }
-
-    /// A gap tries its lengths from the shortest up, so the next gap is first entered at its earliest segment.
-    /// That entry covers all later ones, and skipping them is what rules out exponential time.
-    fn cross_gap(&mut self, gap: u32, mut rest: Segments<'_>) {
-        if self.trie.nodes[gap as usize].inner_gap.is_some_and(|number| !self.entered.insert(number as usize)) {
-            return;
-        }
-        loop {
-            self.visit(gap, rest);
-            if rest.next().is_none() {
-                return;
-            }
-        }
-    }
-}
-
-/// A set of numbers that allocates only for those from 256 up.
-#[derive(Default)]
-struct Bits {
-    low: [u64; 4],
-    high: Vec<u64>,
-}
-
-impl Bits {
-    /// Returns whether the number is new.
-    fn insert(&mut self, number: usize) -> bool {
-        let (index, bit) = (number / 64, 1 << (number % 64));
-        let word = match index.checked_sub(self.low.len()) {
-            None => &mut self.low[index],
-            Some(index) => {
-                self.high.resize(self.high.len().max(index + 1), 0);
-                &mut self.high[index]
-            }
-        };
-        std::mem::replace(word, *word | bit) & bit == 0
+    fn add_edge(&mut self, parent: u32, chunk: Chunk) -> u32 {
+        let edge = Edge { text: chunk.bits.to_le_bytes(), parent, child: self.add_node() };
+        self.edges.insert(edge);
+        self.nodes[parent as usize].edge_count += 1;
+        edge.child
     }
 }

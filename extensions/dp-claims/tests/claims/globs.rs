@@ -162,3 +162,37 @@ fn a_plain_path_is_decided_without_allocating() {
     });
     assert_eq!(allocations.count_total, 0);
 }
+
+#[test]
+fn segments_and_paths_of_every_length_are_read_to_their_end() {
+    for length in 1..300 {
+        let name = "n".repeat(length);
+        let (longer, other, capital) = (format!("{name}n"), format!("{}m", &name[1..]), name.to_uppercase());
+        assert_matches(&name, &[&capital], &[&longer, &other, &name[1..], &format!("{name}/n")]);
+        assert_matches("*/b", &[&format!("{name}/B"), &format!("{name}/%62"), &format!("{name}/b?")], &[&name]);
+        assert!(!claims(&["allow GET **"]).allows("GET", &format!("{name}/..")));
+    }
+    let longest = "n".repeat(MAX_PATH_BYTES);
+    assert!(claims(&["allow * */*"]).with_prefix(&longest).allows(&longest, &longest));
+}
+
+#[test]
+fn the_access_type_and_the_uri_do_not_run_into_each_other() {
+    let claims = claims(&["allow a/b c"]);
+    assert_eq!([("a/b", "c"), ("a", "b/c"), ("a/b/c", "")].map(|(a, uri)| claims.allows(a, uri)), [true, false, false]);
+}
+
+#[test]
+fn each_of_ten_thousand_rules_decides_its_own_path() {
+    let pattern = |number: u32| match number % 3 {
+        0 => format!("{}/{number}", number % 50),
+        1 => format!("n{number}-*"),
+        _ => format!("**/x/**/{number}"),
+    };
+    let claims = claims(&(0..10_000).map(|number| format!("allow GET {}", pattern(number))).collect::<Vec<_>>());
+    for number in 0..10_100 {
+        let pattern = pattern(number);
+        let decision = claims.evaluate("GET", &pattern.replace('*', "y"));
+        assert_eq!(decision.rule().map(|rule| rule.uri()), (number < 10_000).then_some(&*pattern));
+    }
+}
