@@ -71,6 +71,9 @@ fn mistake(text: &str) -> Option<&'static str> {
     if text.contains(char::is_control) {
         return Some("has a control character");
     }
+    if !text.is_ascii() && !unicode_normalization::is_nfc(text) {
+        return Some("has decomposed letters, which look like the usual ones and do not match them; save it as NFC");
+    }
     without_leading_slash(text).split_terminator('/').find_map(|segment| match segment {
         "" => Some("has an empty segment"),
         "." | ".." => Some("has a `.` or `..` segment"),

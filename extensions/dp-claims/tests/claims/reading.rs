@@ -119,6 +119,10 @@ fn a_bad_rule_is_refused_even_in_a_set_that_nobody_uses() {
         cases.push((rule("deny", "GET", bad), format!(".resource.uri: the pattern {bad:?}")));
         cases.push((rule("deny", bad, "a"), format!(".accessType: the pattern {bad:?}")));
     }
+    cases.push((
+        rule("deny", "GET", "cafe\u{301}"),
+        r#".resource.uri: the pattern "cafe\u{301}" has decomposed"#.into(),
+    ));
     for (bad, message) in cases {
         let file = json!({ "ruleSets": [{ "id": "s", "rules": [rule("allow", "GET", "a"), bad] }] });
         assert_refused(file, &format!("ruleSets[0].rules[1]{message}"));
