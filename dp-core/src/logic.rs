@@ -98,6 +98,8 @@ pub enum Node {
     Beyond(usize, Declared),
     /// The same as the node, which says whether one of [`Model::effects`] applies. Only a [`Model`] has it.
     Effect(usize, usize),
+    /// The same as the node, which says whether an ability is allowed on some subject. Only a [`Model`] has it.
+    Allowed(usize),
     /// The node does not hold. It is never `All`, `Any` or `Not`.
     Not(usize),
     /// Two or more nodes all hold.

@@ -4,10 +4,10 @@ use fastrand::Rng;
 
 const CONDITIONS: usize = 100;
 const ABILITIES: usize = 300;
-/// The abilities that need the one before them, each of which is an invariant's distance from the first.
+/// This many abilities each need the one before them, so that an invariant can say that they need the first.
 const LADDER: usize = 8;
 
-pub fn source() -> String {
+pub fn source(name: &str, more_items: &str) -> String {
     let rng = &mut Rng::with_seed(7);
     let mut items = Vec::from_iter((0..CONDITIONS).map(|index| {
         let parameters = ["_: &u8", "_: &u16", "_: &u8, _: &u16"][index % 3];
@@ -38,7 +38,7 @@ pub fn source() -> String {
     items.push("#[invariant(given = c0)] const SHUT_OUT: Rule = !can(_);".to_owned());
     items.push("#[invariant(given = c1 & can(_))] const RESTRICTED: Rule = c3 | can(a0);".to_owned());
     format!(
-        "pub struct LargePolicy; #[dp_core::policy(user = u8, subject = u16)] impl LargePolicy {{ {} }}",
+        "pub struct {name}; #[dp_core::policy(user = u8, subject = u16)] impl {name} {{ {more_items} {} }}",
         items.join("\n")
     )
 }

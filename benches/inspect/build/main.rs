@@ -10,5 +10,8 @@ use std::{env, fs};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=build");
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    Ok(fs::write(out.join("policies.rs"), large::source() + &pigeons::source("HardPolicy", 10))?)
+    let parent = "#[delegate(policy = Self)] fn parent(it: &u16) -> Option<&u16> { Some(it) }";
+    let policies =
+        [large::source("LargePolicy", ""), large::source("NestedPolicy", parent), pigeons::source("HardPolicy", 10)];
+    Ok(fs::write(out.join("policies.rs"), policies.concat())?)
 }

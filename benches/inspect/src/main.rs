@@ -12,7 +12,7 @@ mod policies {
     include!(concat!(env!("OUT_DIR"), "/policies.rs"));
 }
 
-use policies::{HardPolicy, LargePolicy};
+use policies::{HardPolicy, LargePolicy, NestedPolicy};
 
 fn main() -> Result<(), Error> {
     let table = LargePolicy::TABLE;
@@ -25,6 +25,9 @@ fn main() -> Result<(), Error> {
     assert_eq!(proof.invariants.len(), 10);
     eprintln!("{} rules and claims, {} lints", table.rules.len(), lints.len());
     print_figure("verify_large_seconds", seconds);
+
+    // The same policy with a parent, to the default depth.
+    print_figure("lint_nested_seconds", median(|| Inspector::of::<NestedPolicy>()?.lints())?.0);
 
     let (seconds, refusal) = median(|| Ok(Inspector::of::<HardPolicy>()?.prove()))?;
     assert!(matches!(refusal, Err(Error::TooHard(_))));

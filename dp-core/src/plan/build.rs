@@ -77,6 +77,8 @@ pub(super) struct Whole {
     pub rules: Vec<(u16, &'static Rule, Edge)>,
     /// The subject and the atom.
     pub conditions: Vec<(u16, u32)>,
+    /// The gate of each ability on each subject.
+    pub allowed: AHashSet<usize>,
 }
 
 pub(super) fn whole(shape: Shape) -> Whole {
@@ -98,7 +100,9 @@ pub(super) fn whole(shape: Shape) -> Whole {
         }
     }
     builder.define_gates();
-    Whole { plan: builder.finish(Edge::TRUE), abilities, rules, conditions }
+    let allowed = builder.shared.iter().filter(|(shared, _)| matches!(shared, Shared::Allowed { .. }));
+    let allowed = allowed.filter_map(|(_, edge)| edge.gate()).collect();
+    Whole { plan: builder.finish(Edge::TRUE), abilities, rules, conditions, allowed }
 }
 
 impl Builder {

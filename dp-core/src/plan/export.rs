@@ -1,6 +1,6 @@
 //! From a plan for any subject to the public types of [`logic`](crate::logic).
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
 use super::formula::{self, Edge};
 use super::{Knowledge, Next, Plan, Program, Role, Shape, build};
@@ -24,7 +24,7 @@ struct Exporter<'a> {
 impl Plan {
     /// The plan's formula, with all that is known put in. `None` if it depends on itself.
     pub fn export(&self, knowledge: &Knowledge) -> Option<Logic> {
-        let mut exporter = Exporter::new(self, Some(knowledge), &[self.root])?;
+        let mut exporter = Exporter::new(self, Some(knowledge), &[self.root], &AHashSet::new())?;
         Some(Logic { root: exporter.edge(self.root), nodes: exporter.nodes, subjects: subjects(&self.shape) })
     }
 }
@@ -37,10 +37,10 @@ pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, E
         let limit = format!("a model may have {} functions, rules and abilities on all its subjects", Model::MAX_SIZE);
         return Err(Error::at(ErrorKind::Limit, (program.table().name, "can"), Some(limit.into())));
     }
-    let build::Whole { plan, abilities, rules, conditions } = build::whole(shape);
+    let build::Whole { plan, abilities, rules, conditions, allowed } = build::whole(shape);
     let roots = Vec::from_iter(abilities.iter().map(|it| it.1).chain(rules.iter().map(|it| it.2)));
     let cycle = || Error::at(ErrorKind::Cycle, (program.table().name, "can"), None);
-    let mut exporter = Exporter::new(&plan, None, &roots).ok_or_else(cycle)?;
+    let mut exporter = Exporter::new(&plan, None, &roots, &allowed).ok_or_else(cycle)?;
     let applied = |it: &super::RuleUse| Applied {
         rule: it.rule,
         subject: it.subject.into(),
@@ -82,8 +82,13 @@ fn delegates(shape: &Shape) -> Vec<(usize, Declared, usize)> {
 }
 
 impl<'a> Exporter<'a> {
-    /// `None` if there is a cycle below `roots`.
-    fn new(plan: &'a Plan, knowledge: Option<&'a Knowledge>, roots: &[Edge]) -> Option<Self> {
+    /// `None` if there is a cycle below `roots`. The `allowed` gates become [`Node::Allowed`].
+    fn new(
+        plan: &'a Plan,
+        knowledge: Option<&'a Knowledge>,
+        roots: &[Edge],
+        allowed: &AHashSet<usize>,
+    ) -> Option<Self> {
         let (order, false) = plan.draft.post_order(roots) else { return None };
         let is_stuck = knowledge.is_some_and(|knowledge| plan.next(knowledge, None) == Next::Stuck);
         let (indexes, gates, leaves) = Default::default();
@@ -95,6 +100,8 @@ impl<'a> Exporter<'a> {
             let mut both_ways = exporter.gate(plan.draft.parts(gate));
             if let Some(&effect) = effects.get(&gate) {
                 both_ways = exporter.both_ways(Node::Effect(effect, both_ways[0]));
+            } else if allowed.contains(&gate) {
+                both_ways = exporter.both_ways(Node::Allowed(both_ways[0]));
             }
             exporter.gates.insert(gate, both_ways);
         }

@@ -85,7 +85,7 @@ impl Inspector {
             // The data ends at the stated depth.
             Node::Beyond(..) => Wire::FALSE,
             Node::Through(subject, inner) => circuit.all([self.paths[*subject].step, wire(*inner)]),
-            Node::Effect(_, inner) => wire(*inner),
+            Node::Effect(_, inner) | Node::Allowed(inner) => wire(*inner),
             Node::Not(inner) => !wire(*inner),
             Node::All(parts) => circuit.all(parts.iter().map(|&part| wire(part))),
             Node::Any(parts) => circuit.any(parts.iter().map(|&part| wire(part))),
@@ -154,7 +154,9 @@ pub(crate) struct Input {
 
 pub(crate) fn parts(node: &Node) -> &[usize] {
     match node {
-        Node::Through(_, inner) | Node::Effect(_, inner) | Node::Not(inner) => std::slice::from_ref(inner),
+        Node::Through(_, inner) | Node::Effect(_, inner) | Node::Allowed(inner) | Node::Not(inner) => {
+            std::slice::from_ref(inner)
+        }
         Node::All(parts) | Node::Any(parts) => parts,
         _ => &[],
     }

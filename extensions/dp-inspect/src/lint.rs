@@ -168,16 +168,18 @@ impl<'a> Influence<'a> {
             };
             if without == wires[node] {
                 continue;
-            } else if !self.answers.contains(&node) {
-                changed.insert(node, without);
-                pending.extend(&self.users[node]);
-                continue;
             }
-            // An answer that stays the same changes nothing further on.
-            let differs = assumed.circuit.differ(without, wires[node]);
-            if assumed.find(&[differs], || format!("whether {} matters", full_name(rule)))?.is_some() {
-                return Ok(true);
+            // Comparing at each `can`, and stopping where it is the same, keeps the later questions easy.
+            if matches!(model.nodes[node], Node::Allowed(_)) {
+                let differs = assumed.circuit.differ(without, wires[node]);
+                if assumed.find(&[differs], || format!("whether {} matters", full_name(rule)))?.is_none() {
+                    continue;
+                } else if self.answers.contains(&node) {
+                    return Ok(true);
+                }
             }
+            changed.insert(node, without);
+            pending.extend(&self.users[node]);
         }
         Ok(false)
     }
