@@ -1,11 +1,11 @@
 //! `GET /reports/{id}` without dp: the same queries and the same response, decided by hand.
 
-use axum::extract::{Path, State};
-use axum::http::HeaderMap;
+use axum::extract::{Path, Request, State};
 use axum::http::header::{AUTHORIZATION, CONTENT_TYPE};
+use axum::middleware::map_request_with_state;
 use axum::response::IntoResponse;
 use axum::routing::get;
-use axum::{Json, Router};
+use axum::{Extension, Json, Router};
 use dp_axum::{OrNotFound, Problem};
 use dp_graph::{Level, Target};
 use expense_api::model::{Report, User};
@@ -14,12 +14,23 @@ use sea_query::{Expr, ExprTrait, Query};
 use serde_json::{Value, json};
 
 pub fn app(db: Db) -> Router {
-    Router::new().route("/reports/{id}", get(show)).with_state(db)
+    let authentication = map_request_with_state(db.clone(), authenticate);
+    Router::new().route("/reports/{id}", get(show)).layer(authentication).with_state(db)
 }
 
-async fn show(State(db): State<Db>, Path(id): Path<i64>, headers: HeaderMap) -> Result<impl IntoResponse, Problem> {
-    let token = headers.get(AUTHORIZATION).and_then(|it| it.to_str().ok()?.strip_prefix("Bearer ")).or_not_found()?;
-    let user: User = db.fetch(User::select().and_where(Expr::col("token").eq(token))).await?.pop().or_not_found()?;
+/// The service's middleware, without the claims.
+async fn authenticate(State(db): State<Db>, mut request: Request) -> Result<Request, Problem> {
+    let token = request.headers().get(AUTHORIZATION).and_then(|it| it.to_str().ok()?.strip_prefix("Bearer "));
+    let select = User::select().and_where(Expr::col("token").eq(token.or_not_found()?)).take();
+    request.extensions_mut().insert(db.fetch::<User>(&select).await?.pop().or_not_found()?);
+    Ok(request)
+}
+
+async fn show(
+    State(db): State<Db>,
+    Extension(user): Extension<User>,
+    Path(id): Path<i64>,
+) -> Result<impl IntoResponse, Problem> {
     let Report { team, author, title, status, .. } = db.find(id).await?;
 
     // In the policy's order, so that a denial skips the same query.

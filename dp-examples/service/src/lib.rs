@@ -31,7 +31,7 @@ pub fn app(db: Db, store: Option<Arc<dyn Store>>) -> Result<Router, BoxError> {
         (cache, Some(store)) => cache.with_store(store.clone(), "expenses"),
         (cache, None) => cache,
     });
-    // The last layer runs first. A cache must be older than the records that its conditions read.
     let routes = routes::all().route("/health", get(async || (Public, "ok")));
-    Ok(routes.layer(visitors).layer(authentication).layer(caches.require_check()))
+    // These run in order. A cache must be older than the records that its conditions read.
+    Ok(routes.layer((caches.require_check(), authentication, visitors)))
 }
