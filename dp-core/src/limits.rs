@@ -1,7 +1,10 @@
-//! Bounds on one check. Past them it is refused with [`ErrorKind::Limit`](crate::ErrorKind::Limit).
+//! Bounds on one check or model. Past them it is refused with [`ErrorKind::Limit`](crate::ErrorKind::Limit).
 
 /// The most subjects that one check may reach through delegates, its own included.
 pub const MAX_SUBJECTS: usize = 2000;
 
 /// The longest chain of functions that wait on each other through [`Ask`](crate::Ask).
 pub const MAX_ASK_DEPTH: usize = 32;
+
+/// The most functions, rules and abilities in a [`Model`](crate::logic::Model), counted once for each subject.
+pub const MAX_MODEL_SIZE: usize = 100_000;

@@ -67,13 +67,10 @@ pub struct Applied {
 }
 
 impl Model {
-    /// The most functions, rules and abilities in a model, counted once for each subject.
-    pub const MAX_SIZE: usize = 100_000;
-
     /// Spells out each path of delegates on which no policy comes round more than `rounds` times.
     ///
     /// # Errors
-    /// If that passes [`MAX_SIZE`](Self::MAX_SIZE) or the limit on subjects, or an ability depends on itself.
+    /// If that passes one of the [`limits`](crate::limits), or an ability depends on itself.
     pub fn of<P: Policy + ?Sized>(rounds: usize) -> Result<Self, Error> {
         crate::plan::model(P::program(), rounds)
     }

@@ -66,6 +66,7 @@ pub struct Key {
 
 /// What a [`Store`] knows of a key.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Lookup {
     /// The answer.
     Hit(bool),

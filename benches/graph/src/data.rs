@@ -1,6 +1,6 @@
 //! The made-up organization. Its shape is the same at every scale.
 
-use dp_graph::{Batch, Level, Target};
+use dp_graph::{Edits, Level, Target};
 use fastrand::Rng;
 
 const USERS: usize = 500;
@@ -56,19 +56,19 @@ impl Data {
         (0..self.users).max_by_key(|&user| sizes[user]).unwrap()
     }
 
-    pub fn batch(&self) -> Batch {
-        let mut batch = Batch::new();
+    pub fn edits(&self) -> Edits {
+        let mut edits = Edits::new();
         for (node, &owner) in self.owners.iter().enumerate() {
             if node < self.users {
-                batch.add_user(&id(node))
+                edits.add_user(&id(node))
             } else {
-                batch.add_group(&id(node), Some(&id(owner)))
+                edits.add_group(&id(node), Some(&id(owner)))
             };
         }
         for (source, target, level) in &self.links {
-            batch.grant(source, target, *level);
+            edits.grant(source, target, *level);
         }
-        batch
+        edits
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Site {
     pub graph: Graph,
     pub connection: AnyConnection,
     pub is_postgres: bool,
-    /// How long the one batch with all nodes and links took.
+    /// How long the one write with all nodes and links took.
     pub load: Duration,
 }
 
@@ -32,8 +32,8 @@ impl Site {
     pub async fn new(url: &str, scale: usize) -> Self {
         let (data, is_postgres) = (Data::new(scale), url.starts_with("postgres"));
         let mut connection = dp_graph::connect(url).await.unwrap().acquire().await.unwrap().detach();
-        let (graph, batch) = (Graph::migrate(&mut connection).await.unwrap(), data.batch());
-        let (load, ()) = timed(graph.apply(&mut connection, &batch)).await;
+        let (graph, edits) = (Graph::migrate(&mut connection).await.unwrap(), data.edits());
+        let (load, ()) = timed(graph.apply(&mut connection, &edits)).await;
         eprintln!("loaded {} nodes in {load:.1?}", data.owners.len());
 
         let mut site = Self { data, graph, connection, is_postgres, load };

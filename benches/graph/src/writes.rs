@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use dp_graph::{Batch, Level, Target};
+use dp_graph::{Edits, Level, Target};
 use fastrand::Rng;
 
 use crate::data::id;
@@ -63,12 +63,12 @@ async fn rebuild_from_empty(site: &mut Site) -> f64 {
 
 /// Shares the largest tree with a group of all users, and takes it back. Each is timed once.
 async fn widest(site: &mut Site, print: &impl Fn(&str, f64)) {
-    let mut batch = Batch::new();
-    batch.add_group("everyone", None);
+    let mut edits = Edits::new();
+    edits.add_group("everyone", None);
     for user in 0..site.data.users {
-        batch.grant(&id(user), &Target::node("everyone"), Level::Read);
+        edits.grant(&id(user), &Target::node("everyone"), Level::Read);
     }
-    site.graph.apply(&mut site.connection, &batch).await.unwrap();
+    site.graph.apply(&mut site.connection, &edits).await.unwrap();
 
     let (before, tree) = (site.rows().await, Target::node(id(site.data.richest_user())));
     let (grant, ()) = timed(site.graph.grant(&mut site.connection, "everyone", &tree, Level::Manage)).await;

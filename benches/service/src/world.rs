@@ -1,7 +1,7 @@
 //! Seeded users, teams and reports, and what each user must get for each report.
 
 use dp_core::BoxError;
-use dp_graph::{Batch, Level, Target};
+use dp_graph::{Edits, Level, Target};
 use expense_api::Db;
 use serde_json::{Value, json};
 use sqlx::AssertSqlSafe;
@@ -33,10 +33,10 @@ pub fn pick_report(user: usize, rng: &mut fastrand::Rng) -> usize {
 
 /// Ada wrote every report, so the policy needs both of its queries for each of these users, unless the first denies.
 pub async fn fill(db: &Db) -> Result<(), BoxError> {
-    let (mut sql, mut batch) = (String::from("BEGIN;"), Batch::new());
+    let (mut sql, mut edits) = (String::from("BEGIN;"), Edits::new());
     for team in 0..TEAMS {
         sql += &format!("INSERT INTO teams VALUES ('t{team}', 'acme'), ('s{team}', 'acme');");
-        batch.add_group(&format!("t{team}"), Some("acme")).add_group(&format!("s{team}"), Some(&format!("t{team}")));
+        edits.add_group(&format!("t{team}"), Some("acme")).add_group(&format!("s{team}"), Some(&format!("t{team}")));
     }
     for user in 0..USERS {
         let (role, level) = if is_manager(user) { ("manager", Level::Manage) } else { ("employee", Level::Read) };
@@ -44,7 +44,7 @@ pub async fn fill(db: &Db) -> Result<(), BoxError> {
         if is_suspended(user) {
             sql += &format!("INSERT INTO suspensions VALUES ('u{user}');");
         }
-        batch.add_user(&format!("u{user}")).grant(
+        edits.add_user(&format!("u{user}")).grant(
             &format!("u{user}"),
             &Target::node(format!("t{}", user % TEAMS)),
             level,
@@ -55,7 +55,7 @@ pub async fn fill(db: &Db) -> Result<(), BoxError> {
         sql += &format!("INSERT INTO reports VALUES ({id}, 'acme', 's{team}', 'ada', 'Report {id}', 'submitted');");
     }
     sqlx::raw_sql(AssertSqlSafe(sql + "COMMIT")).execute(&db.pool).await?;
-    db.graph.apply(&db.pool, &batch).await?;
+    db.graph.apply(&db.pool, &edits).await?;
     sqlx::raw_sql("ANALYZE").execute(&db.pool).await?;
     Ok(())
 }

@@ -3,10 +3,11 @@ use std::borrow::Borrow;
 #[cfg(feature = "stream")]
 use futures_util::{Stream, StreamExt, stream};
 
-use super::{Batch, ForUser, Side};
-use crate::logic::Logic;
+use super::{Batch, Side};
+#[cfg(feature = "stream")]
+use crate::Error;
 use crate::mode::{Async, Errors};
-use crate::{Ability, Allowed, Decides, Error};
+use crate::{Ability, Allowed, Decides};
 
 impl<P, D, C, E> Batch<'_, P, D, C, Async<E>>
 where
@@ -66,23 +67,5 @@ where
             Some((stream::iter(super::blocking::spread(kept)), state))
         });
         chunks.flatten()
-    }
-}
-
-impl<P, U, S, C, E> Batch<'_, P, ForUser<'_, U, S>, C, Async<E>>
-where
-    P: Decides<U, S, C> + ?Sized,
-    U: Sync + ?Sized,
-    S: Sync + ?Sized,
-    C: Sync + ?Sized,
-    E: Errors,
-{
-    /// Settles all of `ability` that does not depend on the subject, and gives what is left. `dp-sql` turns
-    /// that into a query.
-    ///
-    /// # Errors
-    /// If a condition fails, or the ability depends on itself.
-    pub fn residual(&self, ability: impl Ability) -> impl Future<Output = Result<Logic, Error>> + Send {
-        self.residual_of(ability.name())
     }
 }

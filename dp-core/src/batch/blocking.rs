@@ -1,10 +1,9 @@
 use std::borrow::Borrow;
 
-use super::{Batch, ForUser, Side};
+use super::{Batch, Side};
 use crate::check::now;
-use crate::logic::Logic;
 use crate::mode::{Blocking, Errors};
-use crate::{Ability, Allowed, Decides, Error};
+use crate::{Ability, Allowed, Decides};
 
 impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, E: Errors> Batch<'_, P, D, C, Blocking<E>> {
     /// The items for which `ability` is allowed.
@@ -51,24 +50,6 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, E: Errors>
             Some(kept)
         });
         chunks.flat_map(spread).filter_map(E::item)
-    }
-}
-
-impl<P, U, S, C, E> Batch<'_, P, ForUser<'_, U, S>, C, Blocking<E>>
-where
-    P: Decides<U, S, C> + ?Sized,
-    U: ?Sized,
-    S: ?Sized,
-    C: ?Sized,
-    E: Errors,
-{
-    /// Settles all of `ability` that does not depend on the subject, and gives what is left. `dp-sql` turns
-    /// that into a query.
-    ///
-    /// # Errors
-    /// If a condition fails, or the ability depends on itself.
-    pub fn residual(&self, ability: impl Ability) -> Result<Logic, Error> {
-        now(self.residual_of(ability.name()))
     }
 }
 

@@ -6,6 +6,7 @@ mod chunks;
 mod cohorts;
 mod columns;
 mod sides;
+mod translating;
 mod waves;
 
 use std::borrow::Borrow;
@@ -19,10 +20,8 @@ use waves::{Item, waves};
 
 use crate::cache::{Memory, Token};
 use crate::check::{Arena, Check, Request, Typed};
-use crate::logic::{Declared, Logic, Question};
 use crate::mode::{Errors, Mode};
 use crate::plan::{Goal, Knowledge, Linked, Plan};
-use crate::table::FunctionKind;
 use crate::{Ability, Allowed, Ask, Bound, Decides, Error, Policy};
 
 /// Policy `P` for one user and many subjects, from `P::for_user`, or the reverse, from `P::for_subject`.
@@ -180,40 +179,6 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
         'a: 'b,
     {
         Bound::new(self.ask.with_context(|it| it), self.side.user, Some(subject))
-    }
-
-    /// Each of the policy's own conditions and every ability, with its answer for each subject. It is for
-    /// tools that test a translation of the policy, and is async whatever the policy's header says.
-    ///
-    /// # Errors
-    /// If the policy has an `error`, and an answer cannot be decided.
-    pub async fn truth_table(&self, subjects: &[&S]) -> Result<Vec<(Question, Vec<bool>)>, Error> {
-        let (program, table) = (P::program(), P::TABLE);
-        let conditions = (0..table.functions.len())
-            .filter(|&index| table.functions[index].kind == FunctionKind::Condition)
-            .map(|index| (Question::Condition(Declared { table, index }), program.goal(table.abilities.len() + index)));
-        let abilities = program.abilities().map(|goal| (Question::Ability(goal.name()), goal));
-        let mut answers = Vec::new();
-        for (question, goal) in Vec::from_iter(conditions.chain(abilities)) {
-            answers.push((question, self.decide(self.ask.memory, &[goal], subjects).await?));
-        }
-        Ok(answers)
-    }
-
-    /// `residual` for an ability that [`truth_table`](Self::truth_table) names, and async like it.
-    ///
-    /// # Errors
-    /// If a condition fails, or the ability depends on itself.
-    pub async fn residual_of(&self, ability: &str) -> Result<Logic, Error> {
-        let (memory, user, arena) = (self.ask.memory, self.side.user, Arena::default());
-        memory.note_question();
-        let Some(goal) = P::program().ability(ability) else { return Ok(Logic::constant(P::program(), false)) };
-        let request =
-            self.request(memory, user.map_or(Token::NOBODY, |user| memory.token(P::user_id(user))), Token::NOBODY);
-        let root = Typed::<P, _, S, _>::new(user, None, self.ask.context);
-        let mut check = Check::for_any_subject(request, goal, &arena, &root)?;
-        check.finish(&root).await?;
-        check.residual()
     }
 }
 

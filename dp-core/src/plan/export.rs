@@ -4,6 +4,7 @@ use ahash::{AHashMap, AHashSet};
 
 use super::formula::{self, Edge};
 use super::{Knowledge, Next, Plan, Program, Role, Shape, build};
+use crate::limits::MAX_MODEL_SIZE;
 use crate::logic::{Applied, Declared, Logic, Model, Node, Statement, Subject};
 use crate::{Error, ErrorKind};
 
@@ -33,8 +34,8 @@ pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, E
     let shape = Shape::of_every_path(program, rounds)?;
     let levels = (0..shape.len()).flat_map(|subject| &shape.program(subject).levels);
     let items: usize = levels.map(|level| level.table.functions.len() + level.table.rules.len()).sum();
-    if items + usize::from(shape.len()) * program.abilities().count() > Model::MAX_SIZE {
-        let limit = format!("a model may have {} functions, rules and abilities on all its subjects", Model::MAX_SIZE);
+    if items + usize::from(shape.len()) * program.abilities().count() > MAX_MODEL_SIZE {
+        let limit = format!("a model may have {MAX_MODEL_SIZE} functions, rules and abilities on all its subjects");
         return Err(Error::at(ErrorKind::Limit, (program.table().name, "can"), Some(limit.into())));
     }
     let build::Whole { plan, abilities, rules, conditions, allowed } = build::whole(shape);

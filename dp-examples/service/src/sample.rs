@@ -1,7 +1,7 @@
 //! The tables, and sample data for an empty database.
 
 use dp_core::BoxError;
-use dp_graph::{Batch, Level, Target};
+use dp_graph::{Edits, Level, Target};
 use sqlx::AssertSqlSafe;
 
 use crate::Db;
@@ -21,13 +21,13 @@ pub async fn set_up(db: &Db) -> Result<(), BoxError> {
 }
 
 /// A company owns its teams, and a team those below it. Members read, and managers manage.
-fn teams() -> Batch {
-    let mut batch = Batch::new();
+fn teams() -> Edits {
+    let mut edits = Edits::new();
     for user in ["ada", "ben", "mia", "otto", "root", "zoe"] {
-        batch.add_user(user);
+        edits.add_user(user);
     }
-    batch.add_group("acme", None).add_group("sales", Some("acme")).add_group("emea", Some("sales"));
-    batch.add_group("legal", Some("acme")).add_group("globex", None).add_group("lab", Some("globex"));
+    edits.add_group("acme", None).add_group("sales", Some("acme")).add_group("emea", Some("sales"));
+    edits.add_group("legal", Some("acme")).add_group("globex", None).add_group("lab", Some("globex"));
     for (user, level, group) in [
         ("ada", Level::Read, "emea"),
         ("ben", Level::Read, "legal"),
@@ -35,7 +35,7 @@ fn teams() -> Batch {
         ("root", Level::Manage, "acme"),
         ("zoe", Level::Manage, "globex"),
     ] {
-        batch.grant(user, &Target::node(group), level);
+        edits.grant(user, &Target::node(group), level);
     }
-    batch
+    edits
 }

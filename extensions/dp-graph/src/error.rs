@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::{MAX_ID_BYTES, SCHEMA_VERSION};
+use crate::SCHEMA_VERSION;
+use crate::limits::MAX_ID_BYTES;
 
 /// The result of a call to the graph.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -39,16 +39,17 @@
 // With no driver, as for the module `sql` alone, nothing can make a `Db`.
 #![cfg_attr(not(any(feature = "sqlite", feature = "postgres", feature = "any")), allow(dead_code, unused_macros))]
 
-mod batch;
+mod apply;
 #[cfg(feature = "any")]
 mod connect;
 mod db;
 mod dialect;
-mod edit;
+mod edits;
 mod error;
 mod flatten;
 mod graph;
 mod level;
+pub mod limits;
 #[cfg(feature = "postgres")]
 mod listen;
 #[cfg(feature = "cli")]
@@ -65,10 +66,10 @@ mod target;
 mod why;
 mod write;
 
-pub use batch::Batch;
 #[cfg(feature = "any")]
 pub use connect::connect;
 pub use db::{Db, Driver};
+pub use edits::Edits;
 pub use error::{Error, Result};
 pub use graph::Graph;
 pub use level::{Ladder, Level};
@@ -79,5 +80,5 @@ pub use rebuild::{Drift, Progress, Rebuild};
 pub use schema::SCHEMA_VERSION;
 /// The version of `sqlx` whose types this crate takes and returns.
 pub use sqlx;
-pub use target::{MAX_ID_BYTES, NodeKind, Target};
+pub use target::{NodeKind, Target};
 pub use why::{Path, Step};

@@ -2,10 +2,8 @@
 
 use std::fmt;
 
+use crate::limits::MAX_ID_BYTES;
 use crate::{Error, Result};
-
-/// The most bytes of UTF-8 in an id, or in the kind of an item. Three must fit in one entry of an index.
-pub const MAX_ID_BYTES: usize = 512;
 
 pub(crate) fn check_id(id: &str) -> Result<&str> {
     if id.len() > MAX_ID_BYTES {

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use crate::session::{Intent, Session};
-use crate::{Batch, Db, Graph, Result, Target, edit};
+use crate::{Db, Edits, Graph, Result, Target, apply};
 
 const NODES_IN_A_LOAD: usize = 100;
 
@@ -13,7 +13,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     /// # Errors
     /// [`NodeExists`](crate::Error::NodeExists).
     pub async fn add_user(&self, db: impl Into<Db<'_>>, id: &str) -> Result<()> {
-        self.apply(db, Batch::new().add_user(id)).await
+        self.apply(db, Edits::new().add_user(id)).await
     }
 
     /// Adds a group. Its owner, a user or another group, has the top level on it.
@@ -21,7 +21,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     /// # Errors
     /// [`NodeExists`](crate::Error::NodeExists), or [`UnknownNode`](crate::Error::UnknownNode) for the owner.
     pub async fn add_group(&self, db: impl Into<Db<'_>>, id: &str, owner: Option<&str>) -> Result<()> {
-        self.apply(db, Batch::new().add_group(id, owner)).await
+        self.apply(db, Edits::new().add_group(id, owner)).await
     }
 
     /// Moves a node to another owner, or to none.
@@ -29,7 +29,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     /// # Errors
     /// [`UnknownNode`](crate::Error::UnknownNode).
     pub async fn set_owner(&self, db: impl Into<Db<'_>>, node: &str, owner: Option<&str>) -> Result<()> {
-        self.apply(db, Batch::new().set_owner(node, owner)).await
+        self.apply(db, Edits::new().set_owner(node, owner)).await
     }
 
     /// Gives the user or group `source` a level on `target`. An earlier link between the two is replaced, even a
@@ -52,7 +52,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     /// # Errors
     /// [`UnknownNode`](crate::Error::UnknownNode) or [`UnknownLevel`](crate::Error::UnknownLevel).
     pub async fn grant(&self, db: impl Into<Db<'_>>, source: &str, target: &Target, level: L) -> Result<()> {
-        self.apply(db, Batch::new().grant(source, target, level)).await
+        self.apply(db, Edits::new().grant(source, target, level)).await
     }
 
     /// Takes the link from `source` to `target` away, and tells whether there was one. Other paths stay.
@@ -60,15 +60,15 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     /// # Errors
     /// [`UnknownNode`](crate::Error::UnknownNode), so that a misspelt id does not pass for a revoke.
     pub async fn revoke(&self, db: impl Into<Db<'_>>, source: &str, target: &Target) -> Result<bool> {
-        Ok(self.write(db.into(), Batch::new().revoke(source, target)).await? > 0)
+        Ok(self.write(db.into(), Edits::new().revoke(source, target)).await? > 0)
     }
 
-    /// Makes all the changes of a [`Batch`], or none. This is how to load in bulk.
+    /// Makes all of the [`Edits`], or none. This is how to load in bulk.
     ///
     /// # Errors
     /// Those of the single writes.
-    pub async fn apply(&self, db: impl Into<Db<'_>>, batch: &Batch<L>) -> Result<()> {
-        self.write(db.into(), batch).await.map(drop)
+    pub async fn apply(&self, db: impl Into<Db<'_>>, edits: &Edits<L>) -> Result<()> {
+        self.write(db.into(), edits).await.map(drop)
     }
 
     /// Removes a node with all its links, or all links to an item. What the node owned is left without an owner.
@@ -82,21 +82,22 @@ impl<L: Clone + Ord + Debug> Graph<L> {
         target.check()?;
         let mut held = db.into().acquire().await?;
         let mut session = Session::begin(held.connection(), Intent::Write).await?;
-        let outcome = edit::remove(&mut session, self.top(), target).await;
+        let outcome = apply::remove(&mut session, self.top(), target).await;
         session.end(outcome).await
     }
 
-    async fn write(&self, db: Db<'_>, batch: &Batch<L>) -> Result<usize> {
-        batch.check()?;
-        let mut links = Vec::with_capacity(batch.links.len());
-        for ((source, target), level) in &batch.links {
+    async fn write(&self, db: Db<'_>, edits: &Edits<L>) -> Result<usize> {
+        edits.check()?;
+        let mut links = Vec::with_capacity(edits.links.len());
+        for ((source, target), level) in &edits.links {
             links.push((source.as_str(), target, level.as_ref().map(|level| self.rank(level)).transpose()?));
         }
-        let changes = edit::Changes { nodes: &batch.nodes, owners: &batch.owners, links, mentioned: batch.mentioned() };
+        let changes =
+            apply::Changes { nodes: &edits.nodes, owners: &edits.owners, links, mentioned: edits.mentioned() };
         let mut held = db.acquire().await?;
         let intent = if changes.mentioned.len() > NODES_IN_A_LOAD { Intent::Load } else { Intent::Write };
         let mut session = Session::begin(held.connection(), intent).await?;
-        let outcome = edit::apply(&mut session, self.top(), &changes).await;
+        let outcome = apply::apply(&mut session, self.top(), &changes).await;
         session.end(outcome).await
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{MAX_DEPTH, MAX_TERMS};
+use crate::limits::{MAX_DEPTH, MAX_TERMS};
 
 /// An ability could not be turned into SQL. There is never a wider or narrower filter in its place.
 #[derive(Debug, Clone)]

@@ -1,6 +1,7 @@
 //! Asking for a filter, and applying it.
 
-use std::pin::Pin;
+use std::pin::{Pin, pin};
+use std::task::{Context, Poll, Waker};
 
 use dp_core::mode::{Async, Blocking, Errors};
 use dp_core::{Ability, Batch, Decides, ForUser};
@@ -94,7 +95,11 @@ where
         U: 'static,
     {
         let WithData { forms, data } = forms.into();
-        translate::filter(&self.residual(ability)?, &forms.sheet, self.user(), data)
+        let Poll::Ready(logic) = pin!(self.residual(ability.name())).poll(&mut Context::from_waker(Waker::noop()))
+        else {
+            return Err(Error::Unsupported);
+        };
+        translate::filter(&logic?, &forms.sheet, self.user(), data)
     }
 }
 
@@ -123,7 +128,9 @@ where
         U: 'static,
     {
         let WithData { forms, data } = forms.into();
-        Box::pin(async move { translate::filter(&self.residual(ability).await?, &forms.sheet, self.user(), data) })
+        Box::pin(
+            async move { translate::filter(&self.residual(ability.name()).await?, &forms.sheet, self.user(), data) },
+        )
     }
 }
 

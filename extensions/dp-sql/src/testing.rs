@@ -125,7 +125,7 @@ impl<'a, P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> Comparison<'a, P, U, D, 
                 Question::Condition(declared) => self.condition(declared, user)?,
                 Question::Ability(name) if self.skipped.contains(&name) => None,
                 Question::Ability(name) => {
-                    let logic = for_user.residual_of(name).await.map_err(Error::from)?;
+                    let logic = for_user.residual(name).await.map_err(Error::from)?;
                     Some(translate::filter(&logic, &self.forms.forms.sheet, user, self.forms.data)?)
                 }
             };

@@ -9,14 +9,9 @@ use sea_query::{BinOper, Expr, ExprTrait, SubQueryOper};
 
 use crate::form::{Body, split_name};
 use crate::forms::Sheet;
+use crate::limits::{MAX_DEPTH, MAX_TERMS};
 use crate::row::Request;
 use crate::{Error, Filter, Row};
-
-/// The most conditions, delegates and operators in one filter. SQL cannot share a part, so each use counts.
-pub const MAX_TERMS: usize = 10_000;
-
-/// The deepest nesting of delegates and operators in one filter.
-pub const MAX_DEPTH: usize = 64;
 
 /// A longer AND or OR is split into groups, because databases and `sea-query` recurse once for each part.
 const GROUP: usize = 8;

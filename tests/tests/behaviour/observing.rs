@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use dp_core::{Cache, Explanation};
 use dp_tests::take_log;
+use futures_util::FutureExt;
 
 use crate::reports::*;
 
@@ -33,7 +34,7 @@ fn an_observer_hears_once_of_every_decision_however_it_was_asked() {
     let suspended = User { id: 3, suspended: true };
     assert!(ReportPolicy::for_user(&cache, &suspended).filter(ReportAbility::Read, [&report]).is_empty());
     assert_eq!(ReportPolicy::for_user(&cache, &AUTHOR).filter_iter(ReportAbility::Appeal, [&report]).count(), 1);
-    assert!(ReportPolicy::for_user(&cache, &AUTHOR).residual(ReportAbility::Read).is_ok());
+    assert!(ReportPolicy::for_user(&cache, &AUTHOR).residual("read").now_or_never().unwrap().is_ok());
 
     let expected = [
         "edit true AUTHOR 2",
@@ -60,7 +61,7 @@ fn a_cache_knows_whether_it_was_asked() {
         |cache| ReportPolicy::bind(cache, &AUTHOR, &report("a")).can_appeal(),
         |cache| ReportPolicy::bind(cache, &AUTHOR, None).authorize_read().is_err(),
         |cache| ReportPolicy::for_user(cache, None).filter::<Report>(ReportAbility::Read, []).is_empty(),
-        |cache| ReportPolicy::for_user(cache, None).residual(ReportAbility::Read).is_ok(),
+        |cache| ReportPolicy::for_user(cache, None).residual("read").now_or_never().unwrap().is_ok(),
     ];
     for question in questions {
         let cache = Cache::new();

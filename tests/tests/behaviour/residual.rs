@@ -1,8 +1,9 @@
 //! What is left of an ability once all that needs no subject is settled.
 
 use dp_core::logic::{Logic, Node};
-use dp_core::{Cache, Rule, policy};
+use dp_core::{Ability, Cache, Rule, policy};
 use dp_tests::take_log;
+use futures_util::FutureExt;
 
 use crate::reports::*;
 
@@ -26,13 +27,14 @@ fn spell(logic: &Logic, node: usize) -> String {
     }
 }
 
-fn spelled(logic: Result<Logic, dp_core::Error>) -> String {
-    logic.map(|logic| spell(&logic, logic.root)).unwrap()
+fn spelled(logic: impl Future<Output = Result<Logic, dp_core::Error>>) -> String {
+    logic.now_or_never().unwrap().map(|logic| spell(&logic, logic.root)).unwrap()
 }
 
 #[test]
 fn only_conditions_that_see_no_subject_run() {
-    let residual = |user, ability| spelled(ReportPolicy::for_user(&Cache::new(), user).residual(ability));
+    let residual =
+        |user, ability| spelled(ReportPolicy::for_user(&Cache::new(), user).residual(Ability::name(ability)));
     assert_eq!(residual(Some(&AUTHOR), ReportAbility::Publish), "(!locked & author)");
     assert_eq!(take_log(), ["suspended"]);
     assert_eq!(residual(Some(&AUTHOR), ReportAbility::Appeal), "true");
@@ -85,7 +87,7 @@ impl ThreadPolicy {
 
 #[test]
 fn a_delegates_rules_stay_behind_its_presence() {
-    let residual = |user| spelled(CommentPolicy::for_user(&Cache::new(), user).residual(CommentAbility::Read));
+    let residual = |user| spelled(CommentPolicy::for_user(&Cache::new(), user).residual("read"));
     assert_eq!(residual(&AUTHOR), "((!report[locked] & top_level) | report[(author | public)])");
     assert_eq!(
         residual(&SUSPENDED_AUTHOR),
@@ -95,7 +97,7 @@ fn a_delegates_rules_stay_behind_its_presence() {
 
 #[test]
 fn a_delegate_that_leads_round_is_left_open() {
-    assert_eq!(spelled(ThreadPolicy::for_user(&Cache::new(), &AUTHOR).residual(ThreadAbility::Read)), "!parent[..]");
+    assert_eq!(spelled(ThreadPolicy::for_user(&Cache::new(), &AUTHOR).residual("read")), "!parent[..]");
 }
 
 struct CancellingPolicy;
@@ -119,5 +121,5 @@ impl CancellingPolicy {
 #[test]
 fn a_condition_of_the_user_that_cancels_out_is_not_left_over() {
     let cache = Cache::new();
-    assert_eq!(spelled(CancellingPolicy::for_user(&cache, &AUTHOR).residual(CancellingAbility::Read)), "top_level");
+    assert_eq!(spelled(CancellingPolicy::for_user(&cache, &AUTHOR).residual("read")), "top_level");
 }

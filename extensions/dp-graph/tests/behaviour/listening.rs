@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use dp_graph::Level::{Read, Write};
-use dp_graph::{Batch, Change, Listener, Target};
+use dp_graph::{Change, Edits, Listener, Target};
 use sqlx::postgres::PgConnectOptions;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::oneshot;
@@ -63,9 +63,9 @@ async fn a_commit_that_concerns_too_many_to_name_drops_everything() {
     let graph = db.graph(&[], &[]).await;
     let mut listener = Listener::connect(&db.url).await.unwrap();
     for (count, width) in [(101, 3), (20, 500)] {
-        let mut batch = Batch::new();
-        (0..count).fold(&mut batch, |batch, number| batch.add_user(&format!("{number:0width$}")));
-        graph.apply(&db.pool, &batch).await.unwrap();
+        let mut edits = Edits::new();
+        (0..count).fold(&mut edits, |edits, number| edits.add_user(&format!("{number:0width$}")));
+        graph.apply(&db.pool, &edits).await.unwrap();
         assert_eq!(next(&mut listener).await, Change::Everything);
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use dp_graph::Level::{Login, Manage, Read, Write};
-use dp_graph::{Batch, NodeKind, Target};
+use dp_graph::{Edits, NodeKind, Target};
 
 use crate::world::Database;
 
@@ -128,11 +128,11 @@ async fn nodes_and_each_kind_of_item_have_their_own_ids(db: &Database) {
 }
 
 async fn a_path_may_be_thousands_of_steps_long(db: &Database) {
-    let (graph, mut batch) = (db.graph(&["ann"], &["0"]).await, Batch::new());
+    let (graph, mut edits) = (db.graph(&["ann"], &["0"]).await, Edits::new());
     for group in 1..=3000 {
-        batch.add_group(&group.to_string(), Some(&(group - 1).to_string()));
+        edits.add_group(&group.to_string(), Some(&(group - 1).to_string()));
     }
-    graph.apply(&db.pool, &batch).await.unwrap();
+    graph.apply(&db.pool, &edits).await.unwrap();
     db.link(&graph, &[("ann", Write, "0")]).await;
     assert_eq!(db.level(&graph, "ann", "3000").await, Some(Write));
     assert_eq!(graph.why(&db.pool, "ann", &Target::node(3000)).await.unwrap().unwrap().steps.len(), 3001);

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use dp_graph::{Batch, Error, Graph, Level, Path, Target, sql};
+use dp_graph::{Edits, Error, Graph, Level, Path, Target, sql};
 use fastrand::Rng;
 use sea_query::{Expr, Order, Query};
 
@@ -49,20 +49,20 @@ async fn write_at_random(db: &Database, graph: &Graph, model: &mut Model, rng: &
         assert_eq!(graph.remove(&db.pool, &target).await.is_ok(), known);
         return model.remove(&target);
     }
-    let (mut batch, mut next, mut named) = (Batch::new(), model.clone(), Vec::new());
+    let (mut edits, mut next, mut named) = (Edits::new(), model.clone(), Vec::new());
     for _ in 0..if rng.u8(..4) == 0 { rng.usize(2..7) } else { 1 } {
         let (node, other) = (any_node(rng), any_node(rng));
         if !next.has(node) && rng.u8(..8) > 0 {
             let is_user = rng.u8(..5) < 2;
             if is_user {
-                batch.add_user(node)
+                edits.add_user(node)
             } else {
-                batch.add_group(node, None)
+                edits.add_group(node, None)
             };
             if is_user { &mut next.users } else { &mut next.groups }.insert(node.to_owned());
         } else if rng.u8(..4) == 0 {
             let owner = Some(other).filter(|owner| next.has(owner) && rng.bool());
-            batch.set_owner(node, owner);
+            edits.set_owner(node, owner);
             named.push(node.to_owned());
             next.owners.remove(node);
             next.owners.extend(owner.map(|owner| (node.to_owned(), owner.to_owned())));
@@ -73,16 +73,16 @@ async fn write_at_random(db: &Database, graph: &Graph, model: &mut Model, rng: &
             named.push(source.clone());
             named.extend(target.kind().is_none().then(|| target.id().to_owned()));
             if is_revoke {
-                batch.revoke(&source, &target);
+                edits.revoke(&source, &target);
                 next.links.remove(&(source, target));
             } else {
                 let level = LEVELS[rng.usize(..5).min(3)];
-                batch.grant(&source, &target, level);
+                edits.grant(&source, &target, level);
                 next.links.insert((source, target), level);
             }
         }
     }
-    let outcome = graph.apply(&db.pool, &batch).await;
+    let outcome = graph.apply(&db.pool, &edits).await;
     if named.iter().all(|id| next.has(id)) {
         outcome.unwrap();
         *model = next;

@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use dp_graph::{Batch, Graph, Level, Target};
+use dp_graph::{Edits, Graph, Level, Target};
 use dp_test_servers::Postgres;
 use sea_query::{PostgresQueryBuilder, SelectStatement, SqliteQueryBuilder};
 use sea_query_sqlx::SqlxBinder;
@@ -64,10 +64,10 @@ impl Database {
 
     /// A graph with these nodes, and no owners or links.
     pub async fn graph(&self, users: &[&str], groups: &[&str]) -> Graph {
-        let (graph, mut batch) = (Graph::migrate(&self.pool).await.unwrap(), Batch::new());
-        users.iter().fold(&mut batch, |batch, id| batch.add_user(id));
-        groups.iter().fold(&mut batch, |batch, id| batch.add_group(id, None));
-        graph.apply(&self.pool, &batch).await.unwrap();
+        let (graph, mut edits) = (Graph::migrate(&self.pool).await.unwrap(), Edits::new());
+        users.iter().fold(&mut edits, |edits, id| edits.add_user(id));
+        groups.iter().fold(&mut edits, |edits, id| edits.add_group(id, None));
+        graph.apply(&self.pool, &edits).await.unwrap();
         graph
     }
 

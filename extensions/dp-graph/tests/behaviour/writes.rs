@@ -1,7 +1,8 @@
 //! What a write accepts, refuses and touches.
 
 use dp_graph::Level::{Manage, Read, Write};
-use dp_graph::{Batch, Error, MAX_ID_BYTES, Target};
+use dp_graph::limits::MAX_ID_BYTES;
+use dp_graph::{Edits, Error, Target};
 
 use crate::world::Database;
 
@@ -25,12 +26,12 @@ async fn a_write_with_an_unknown_or_repeated_node_changes_nothing(db: &Database)
         graph.set_owner(pool, "sales", Some("ghost")).await,
         graph.add_group(pool, "emea", Some("ghost")).await,
         graph.remove(pool, &ghost).await,
-        graph.apply(pool, Batch::new().add_user("bob").grant("ann", &sales, Read).grant("bob", &ghost, Read)).await,
+        graph.apply(pool, Edits::new().add_user("bob").grant("ann", &sales, Read).grant("bob", &ghost, Read)).await,
     ] {
         assert_eq!(outcome.unwrap_err().to_string(), r#"no user or group has the id "ghost""#);
     }
     assert!(matches!(graph.add_user(pool, "sales").await, Err(Error::NodeExists(id)) if id == "sales"));
-    assert!(matches!(graph.apply(pool, Batch::new().add_user("x").add_user("x")).await, Err(Error::NodeExists(_))));
+    assert!(matches!(graph.apply(pool, Edits::new().add_user("x").add_user("x")).await, Err(Error::NodeExists(_))));
     assert_eq!((db.table().await, db.count("dp_graph_nodes").await), (before, 2));
 }
 
@@ -71,14 +72,14 @@ async fn an_id_that_cannot_be_stored_is_refused_and_never_cut_short(db: &Databas
 
 async fn a_batch_with_more_rows_than_a_statement_has_parameters_is_stored_whole_or_not_at_all(db: &Database) {
     const ROWS: usize = 66_000;
-    let (graph, mut batch) = (db.graph(&["ann"], &[]).await, Batch::new());
+    let (graph, mut edits) = (db.graph(&["ann"], &[]).await, Edits::new());
     let pairs = Vec::from_iter((0..ROWS).map(|id| ("ann", Target::item("note", id))));
     for (user, note) in &pairs {
-        batch.grant(user, note, Read);
+        edits.grant(user, note, Read);
     }
-    assert!(graph.apply(&db.pool, batch.clone().set_owner("ghost", None)).await.is_err());
+    assert!(graph.apply(&db.pool, edits.clone().set_owner("ghost", None)).await.is_err());
     assert_eq!(db.count("dp_graph_item_links").await, 0);
-    graph.apply(&db.pool, &batch).await.unwrap();
+    graph.apply(&db.pool, &edits).await.unwrap();
     assert_eq!(graph.levels(&db.pool, &pairs).await.unwrap().len(), ROWS);
 }
 
@@ -129,14 +130,14 @@ async fn a_read_that_fails_is_an_error(db: &Database) {
 #[ignore = "needs PostgreSQL; run tests/run"]
 async fn a_small_write_reads_few_rows_even_by_plans_from_when_the_tables_were_empty() {
     let db = Database::postgres().await;
-    let (graph, mut batch) = (db.graph(&["ann", "bob"], &[]).await, Batch::new());
+    let (graph, mut edits) = (db.graph(&["ann", "bob"], &[]).await, Edits::new());
     let mut tx = db.pool.begin().await.unwrap();
     graph.add_group(&mut tx, "0", Some("ann")).await.unwrap();
     graph.set_owner(&mut tx, "0", Some("bob")).await.unwrap();
     for group in 1..2000 {
-        batch.add_group(&group.to_string(), Some(&(group / 2).to_string()));
+        edits.add_group(&group.to_string(), Some(&(group / 2).to_string()));
     }
-    graph.apply(&mut tx, &batch).await.unwrap();
+    graph.apply(&mut tx, &edits).await.unwrap();
 
     let read = "SELECT sum(seq_tup_read + coalesce(idx_tup_fetch, 0))::bigint FROM pg_stat_xact_user_tables";
     let before: i64 = sqlx::query_scalar(read).fetch_one(&mut *tx).await.unwrap();

@@ -13,30 +13,30 @@ use crate::{Level, NodeKind, Result, Target};
 /// # include!("fixture.rs");
 /// # #[tokio::main] async fn main() -> dp_graph::Result<()> {
 /// # let (pool, graph) = fixture().await?;
-/// let mut batch = Batch::new();
+/// let mut edits = Edits::new();
 /// for number in 0..100 {
 ///     let user = format!("clerk {number}");
-///     batch.add_user(&user).grant(&user, &Target::node("sales"), Level::Read);
+///     edits.add_user(&user).grant(&user, &Target::node("sales"), Level::Read);
 /// }
-/// graph.apply(&pool, &batch).await?;
+/// graph.apply(&pool, &edits).await?;
 /// assert_eq!(graph.level(&pool, "clerk 99", &Target::node("sales")).await?, Some(Level::Read));
 /// # Ok(()) }
 /// ```
 #[derive(Debug, Clone)]
-pub struct Batch<L = Level> {
+pub struct Edits<L = Level> {
     pub(crate) nodes: Vec<(String, NodeKind)>,
     pub(crate) owners: BTreeMap<String, Option<String>>,
     pub(crate) links: BTreeMap<(String, Target), Option<L>>,
 }
 
-impl<L> Default for Batch<L> {
+impl<L> Default for Edits<L> {
     fn default() -> Self {
         Self { nodes: Vec::new(), owners: BTreeMap::new(), links: BTreeMap::new() }
     }
 }
 
-impl<L> Batch<L> {
-    /// A batch with no changes.
+impl<L> Edits<L> {
+    /// No changes yet.
     #[must_use]
     pub fn new() -> Self {
         Self::default()

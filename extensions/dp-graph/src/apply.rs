@@ -9,7 +9,7 @@ use crate::level::Rank;
 use crate::session::{self, Session};
 use crate::{Error, NodeKind, Result, Target, notify};
 
-/// A [`Batch`](crate::Batch) with ranks for levels.
+/// [`Edits`](crate::Edits) with ranks for levels.
 pub(crate) struct Changes<'a> {
     pub nodes: &'a [(String, NodeKind)],
     pub owners: &'a BTreeMap<String, Option<String>>,
