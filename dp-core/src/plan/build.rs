@@ -1,9 +1,12 @@
 //! Inlines rules, `can`, bases and delegates into one formula. This is where a policy gets its meaning.
 
+use std::rc::Rc;
+
 use ahash::{AHashMap, AHashSet};
 use once_cell::sync::OnceCell;
 
 use super::formula::{Draft, Edge, Node};
+use super::loops::Loops;
 use super::{Atom, Goal, Knowledge, Link, Place, Plan, QUICK_PLACES, Question, Role, RuleUse, Shape, Shelf, Word};
 use crate::table::{Effect, Expr, FunctionKind, Rule, RuleKind};
 
@@ -41,6 +44,7 @@ struct Builder {
     subjects: Subjects,
     shape: Shape,
     may_loop: bool,
+    loops: AHashMap<&'static str, Rc<Loops>>,
     draft: Draft,
     shared: AHashMap<Shared, Edge>,
     undefined: Vec<(Shared, Edge)>,
@@ -53,8 +57,7 @@ struct Builder {
 }
 
 pub(super) fn plan(question: Question, shape: Shape, subjects: Subjects) -> Plan {
-    let may_loop = matches!(question, Question::Ability(_)) && shape.may_loop();
-    let mut builder = Builder::new(shape, subjects, may_loop);
+    let mut builder = Builder::new(shape, subjects);
     let root = match question {
         Question::Ability(ability) => builder.gate(Shared::Allowed { subject: 0, ability }),
         Question::Condition(index) => builder.condition(0, index),
@@ -82,7 +85,7 @@ pub(super) struct Whole {
 }
 
 pub(super) fn whole(shape: Shape) -> Whole {
-    let mut builder = Builder::new(shape, Subjects::Any, false);
+    let mut builder = Builder::new(shape, Subjects::Any);
     let abilities = builder.shape.program(0).abilities().map(Goal::name);
     let abilities = abilities.map(|ability| (ability, builder.gate(Shared::Allowed { subject: 0, ability }))).collect();
     let (mut rules, mut conditions) = (Vec::new(), Vec::new());
@@ -106,10 +109,11 @@ pub(super) fn whole(shape: Shape) -> Whole {
 }
 
 impl Builder {
-    fn new(shape: Shape, subjects: Subjects, may_loop: bool) -> Self {
+    fn new(shape: Shape, subjects: Subjects) -> Self {
         Self {
             subjects,
-            may_loop,
+            may_loop: shape.may_loop(),
+            loops: AHashMap::new(),
             shape,
             draft: Draft::new(),
             shared: AHashMap::new(),
@@ -183,27 +187,46 @@ impl Builder {
         }
     }
 
-    /// Around a loop, each subject lists all that it reaches, so that every rule counts once and the
-    /// gates form no cycle. Otherwise it refers to its delegates' gates, which keeps a chain linear.
+    /// The subjects of a loop share one gate, so that every rule counts once and the gates form no cycle.
+    /// Beyond its loop a subject refers to its delegates' gates, which keeps the formula linear.
     fn unaffected(&mut self, subject: u16, ability: &'static str, effect: Effect) -> Vec<Edge> {
+        let loops = self.loops(ability);
+        let leader_of = |subject: u16| loops.as_ref().map_or(subject, |loops| loops.leaders[usize::from(subject)]);
+        if leader_of(subject) != subject {
+            return vec![self.gate(Shared::Unaffected { subject: leader_of(subject), ability, effect })];
+        }
         let mut parts = Vec::new();
-        for subject in if self.may_loop { self.reach(subject, ability) } else { vec![subject] } {
-            parts.push(!self.own_effect(subject, ability, effect));
-            for &delegate in self.delegates_for(subject, ability) {
-                match self.shape.link(subject, delegate) {
-                    Link::NotFollowed => parts.push(!self.link(subject, delegate)),
-                    Link::To(subject) if !self.may_loop => {
-                        parts.push(self.gate(Shared::Unaffected { subject, ability, effect }));
+        for &member in loops.as_ref().map_or(&[subject][..], |loops| &loops.members[usize::from(subject)]) {
+            parts.push(!self.own_effect(member, ability, effect));
+            for &delegate in self.delegates_for(member, ability) {
+                match self.shape.link(member, delegate) {
+                    Link::NotFollowed => parts.push(!self.link(member, delegate)),
+                    Link::To(target) if leader_of(target) != subject => {
+                        parts.push(self.gate(Shared::Unaffected { subject: target, ability, effect }));
                     }
                     Link::Maybe(target) => {
                         let affected = !self.gate(Shared::Unaffected { subject: target, ability, effect });
-                        parts.push(!self.if_present(subject, delegate, affected));
+                        parts.push(!self.if_present(member, delegate, affected));
                     }
                     Link::To(_) | Link::Absent => {}
                 }
             }
         }
         parts
+    }
+
+    /// `None` if there can be none. They differ by ability, because `overrides` cuts delegates off.
+    fn loops(&mut self, ability: &'static str) -> Option<Rc<Loops>> {
+        if self.may_loop && !self.loops.contains_key(ability) {
+            let targets = (0..self.shape.len()).map(|subject| self.targets(subject, ability).collect());
+            let loops = Loops::of(&Vec::from_iter(targets));
+            self.loops.insert(ability, Rc::new(loops));
+        }
+        self.loops.get(ability).cloned()
+    }
+
+    fn targets(&self, subject: u16, ability: &str) -> impl Iterator<Item = u16> {
+        self.delegates_for(subject, ability).iter().filter_map(move |&it| self.shape.link(subject, it).target())
     }
 
     /// The subjects whose rules count for `ability` on `start`.
@@ -213,9 +236,7 @@ impl Builder {
         while let Some(subject) = pending.pop() {
             if !std::mem::replace(&mut seen[usize::from(subject)], true) {
                 reached.push(subject);
-                for &delegate in self.delegates_for(subject, ability) {
-                    pending.extend(self.shape.link(subject, delegate).target());
-                }
+                pending.extend(self.targets(subject, ability));
             }
         }
         reached

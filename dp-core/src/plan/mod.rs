@@ -9,6 +9,7 @@ mod export;
 mod formula;
 mod goal;
 mod knowledge;
+mod loops;
 mod memo;
 mod program;
 mod schedule;
