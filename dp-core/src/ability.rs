@@ -5,7 +5,12 @@ use std::str::FromStr;
 
 /// The enum of abilities that `#[policy]` generates: `ReportAbility` for `ReportPolicy`.
 ///
-/// Policies match abilities by name, so a delegate's ability can be checked on the outer policy.
+/// Policies match abilities by name, so a delegate's ability can be checked on the outer policy. Only the macro
+/// implements this, and it may gain items.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an ability",
+    note = "use the policy's enum, as in `ReportAbility::Read`, or parse one: `text.parse::<ReportAbility>()?`"
+)]
 pub trait Ability:
     Copy + Eq + fmt::Debug + fmt::Display + FromStr<Err = UnknownAbility> + Send + Sync + 'static
 {

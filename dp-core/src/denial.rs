@@ -5,6 +5,18 @@ use std::fmt;
 use crate::{Error, Rule};
 
 /// The error of `authorize_*`. In both cases the action must not go ahead.
+///
+/// ```
+#[doc = include_str!("example.md")]
+/// use dp_core::AuthorizeError::{Denied, Undecided};
+///
+/// let message = match ReportPolicy::bind(&cache, &suspended_author, &report).authorize_edit() {
+///     Ok(()) => "Saved.",
+///     Err(Denied(denial)) => denial.public_reason().unwrap_or("You may not."),
+///     Err(Undecided(_)) => "Try again later.",
+/// };
+/// assert_eq!(message, "This account is suspended.");
+/// ```
 #[derive(Debug, Clone)]
 pub enum AuthorizeError {
     /// The policy says no.

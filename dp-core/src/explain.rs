@@ -7,6 +7,14 @@ use crate::table::{Effect, Function, Rule, Table};
 use crate::{AuthorizeError, Denial, Id, Reason};
 
 /// One check, step by step. It holds ids and the names of rules, so it is for logs and administrators.
+///
+/// ```
+#[doc = include_str!("example.md")]
+/// let explanation = ReportPolicy::bind(&cache, &suspended_author, &report).explain(ReportAbility::Edit);
+/// assert_eq!(explanation.deciding_rule(), Some(&ReportPolicy::SUSPENDED));
+/// assert!(explanation.ran().any(|ran| ran.function.name == "suspended"));
+/// println!("{explanation}");
+/// ```
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 #[must_use]

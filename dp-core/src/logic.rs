@@ -21,6 +21,13 @@ pub struct Logic {
 /// All of a policy, for every user and subject. Parts are shared, and a node comes after its parts.
 ///
 /// Each path of delegates has a subject of its own, although two paths may lead to one record.
+///
+/// ```
+#[doc = include_str!("example.md")]
+/// let model = dp_core::logic::Model::of::<ReportPolicy>(0)?;
+/// assert_eq!(Vec::from_iter(model.abilities.iter().map(|(name, _)| *name)), ["read", "edit"]);
+/// # Ok::<(), dp_core::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Model {
@@ -127,6 +134,7 @@ pub struct Declared {
 
 /// Something that a policy answers for a user and a subject.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Question {
     /// Whether one of the policy's own conditions holds.
     Condition(Declared),

@@ -85,7 +85,7 @@ pub trait HasPolicy: PolicySubject {
 }
 
 /// The enum of conditions, facts and delegates that `#[policy]` generates: `ReportFunction` for
-/// `ReportPolicy`. It names what to invalidate.
+/// `ReportPolicy`. It names what to invalidate. Only the macro implements this.
 pub trait PolicyFunction: Copy {
     /// The policy's table.
     const TABLE: &'static Table;

@@ -18,6 +18,24 @@ pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 ///
 /// Blocking policies call the blocking methods, and async policies the async ones. Those call the blocking
 /// ones unless they are implemented too.
+///
+/// ```
+/// use std::sync::Arc;
+/// use dp_core::store::{Key, Lookup, Store};
+/// use dp_core::{BoxError, Cache, Stale};
+///
+/// /// A store that is down. `dp-redis` shows a whole one.
+/// struct Down;
+///
+/// impl Store for Down {
+///     fn get(&self, _: &Key) -> Lookup { Lookup::Unavailable }
+///     fn put(&self, _: &Key, _: &[u8], _: bool) {}
+///     fn invalidate(&self, _: &[String]) -> Result<(), BoxError> { Err("no connection".into()) }
+/// }
+///
+/// let cache = Cache::new().with_store(Arc::new(Down), "acme");
+/// assert!(cache.invalidate(Stale::everything()).is_err());
+/// ```
 pub trait Store: Send + Sync {
     /// Looks the key up. A store that is down or slow says [`Lookup::Unavailable`], and logs why.
     fn get(&self, key: &Key) -> Lookup;

@@ -28,8 +28,11 @@ pub struct Table {
     pub abilities: &'static [AbilityRules],
     /// The `prevent_all` rules. They also bind abilities that only other policies name.
     pub prevent_all: &'static [u16],
+    /// Whether the macro has reported a compile error, so that a constant that checks this table should add none.
+    pub has_mistakes: bool,
+    /// The names of the abilities, of the conditions and of the rules, each list by length and then by bytes.
     #[doc(hidden)]
-    pub __non_exhaustive: (),
+    pub __sorted_names: [&'static [&'static str]; 3],
 }
 
 /// The rules that bear directly on one ability.

@@ -9,7 +9,7 @@ mod subject;
 
 use proc_macro::TokenStream;
 
-/// Turns an impl block of conditions and rules into a policy.
+/// Turns an impl block of conditions and rules into a policy. The front page of `dp-core` has an example.
 ///
 /// # Header
 /// | Option | Meaning |
@@ -51,7 +51,7 @@ pub fn policy(header: TokenStream, block: TokenStream) -> TokenStream {
     policy::expand(header.into(), block.into()).into()
 }
 
-/// Gives a user or subject type its identity in the cache.
+/// Gives a user or subject type its identity in the cache. The trait of this name has an example.
 ///
 /// The id is the fields marked `#[subject(id)]`, or else the field `id`, or else the one field of a newtype.
 /// In an enum that holds for each variant, and the variant's name is part of the id. A `None` in an id

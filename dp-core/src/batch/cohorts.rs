@@ -22,7 +22,6 @@ pub(super) struct Cohorts<'a> {
     pub request: Request<'a>,
     pub items: usize,
     pub ready: Vec<Cohort>,
-    epoch: u64,
     /// For each goal its plan, and an index into `shelves` for each of the plan's places.
     lanes: Vec<(&'static Plan, Vec<usize>)>,
     /// For each shelf, each item's slot.
@@ -38,8 +37,8 @@ impl Cohort {
 impl<'a> Cohorts<'a> {
     /// `tokens` has each item's user and subject.
     pub fn new(request: Request<'a>, plans: &[&'static Plan], tokens: &[(Token, Token)]) -> Self {
-        let (items, epoch) = (tokens.len(), request.memory.epoch());
-        let mut cohorts = Self { request, items, ready: Vec::new(), epoch, lanes: Vec::new(), shelves: Vec::new() };
+        let items = tokens.len();
+        let mut cohorts = Self { request, items, ready: Vec::new(), lanes: Vec::new(), shelves: Vec::new() };
         let mut shelves: Vec<&Shelf> = Vec::new();
         for &plan in plans {
             let mut position = |shelf: &'static Shelf| {
@@ -98,7 +97,7 @@ impl<'a> Cohorts<'a> {
 
     /// `None` after an invalidation. Until one, slots hold and whatever is known stays known.
     pub fn lock(&self) -> Option<Guard<'a, State>> {
-        Some(self.request.memory.lock()).filter(|_| self.request.memory.epoch() == self.epoch)
+        Some(self.request.memory.lock()).filter(|_| self.request.memory.epoch() == self.request.epoch)
     }
 
     /// Makes cohorts of the items for which the atom was false, and true.

@@ -32,11 +32,25 @@ use crate::{Ability, Allowed, Ask, Bound, Decides, Error, Policy};
 ///
 /// If the policy has an `error`, one undecided item fails the whole call. Without one, only a limit or a
 /// cycle can leave an item undecided, and it is denied as in a single check.
+///
+/// ```
+#[doc = include_str!("../example.md")]
+/// let reports = [report, Report { id: 10, author: 2 }];
+/// let list = ReportPolicy::for_user(&cache, &author);
+///
+/// assert_eq!(list.filter(ReportAbility::Read, &reports).len(), 1);
+/// assert_eq!(list.allowed_abilities(&reports)[0].names(), ["read", "edit"]);
+///
+/// let endless = (100..).map(|id| Report { id, author: id % 3 });
+/// assert_eq!(list.filter_iter(ReportAbility::Edit, endless).next().map(|report| report.id), Some(100));
+/// ```
 #[must_use = "a batch checks nothing until one of its methods is called"]
 pub struct Batch<'a, P: Policy + ?Sized, D, C: ?Sized = (), M = <P as Policy>::Mode> {
     ask: Ask<'a, C>,
     side: D,
     sizes: Sizes,
+    /// Set while several calls make up one answer, to the epoch at which the first began.
+    since: Option<u64>,
     policy: PhantomData<fn(&P, M)>,
 }
 
@@ -49,7 +63,7 @@ struct Sizes {
 impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
     #[doc(hidden)]
     pub fn new(ask: Ask<'a, C>, side: D) -> Self {
-        Self { ask, side, sizes: Sizes { max_batch: 1000, concurrency: 16 }, policy: PhantomData }
+        Self { ask, side, sizes: Sizes { max_batch: 1000, concurrency: 16 }, since: None, policy: PhantomData }
     }
 
     /// The most keys in one call of a batch loader. The default is 1,000, and `usize::MAX` is no limit.
@@ -77,9 +91,9 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
     /// The answer to each of `goals` for the first item, then for the second, and so on.
     async fn decide(&self, memory: &Memory, goals: &[&'static Goal], items: &[&D::Item]) -> Result<Vec<bool>, Error> {
         self.ask.memory.note_question();
-        let count = items.len() * goals.len();
+        let (count, first) = (items.len() * goals.len(), self.request(memory));
         let Some(tokens) = self.tokens(memory, items) else { return Ok(vec![false; count]) };
-        let request = |item: usize| self.request(memory, tokens[item].0, tokens[item].1);
+        let request = |item: usize| Request { user: tokens[item].0, subject: tokens[item].1, ..first };
         let root = |item: usize| {
             let (user, subject) = self.side.pair(items[item]);
             Typed::<P, _, _, _>::new(user, subject, self.ask.context)
@@ -122,8 +136,11 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
         items.iter().map(tokens).collect()
     }
 
-    fn request<'b>(&'b self, memory: &'b Memory, user: Token, subject: Token) -> Request<'b> {
-        Request { memory, trail: self.ask.trail, user, subject, preferred: Some(D::SHARED), is_async: M::ASYNC }
+    /// Without a user or a subject.
+    fn request<'b>(&'b self, memory: &'b Memory) -> Request<'b> {
+        let (trail, user, subject) = (self.ask.trail, Token::NOBODY, Token::NOBODY);
+        let epoch = self.since.or(trail.map(|trail| trail.epoch)).unwrap_or_else(|| memory.epoch());
+        Request { memory, trail, epoch, user, subject, preferred: Some(D::SHARED), is_async: M::ASYNC }
     }
 
     async fn answers<T: Borrow<D::Item>>(
@@ -208,7 +225,8 @@ fn least_awaited(waiting: &[(&'static Linked, &Plan, &Knowledge, usize)]) -> Opt
 impl<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'a, P, ForUser<'a, U, S>, C, M> {
     /// The same cache, user and sizes, for another policy or mode.
     pub(crate) fn recast<Q: Policy, T, N>(&self) -> Batch<'a, Q, ForUser<'a, U, T>, C, N> {
-        Batch { sizes: self.sizes, ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user)) }
+        let since = self.since.or_else(|| Some(self.ask.epoch()));
+        Batch { sizes: self.sizes, since, ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user)) }
     }
 }
 

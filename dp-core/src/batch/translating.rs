@@ -2,7 +2,7 @@
 
 use super::{Batch, ForUser};
 use crate::cache::Token;
-use crate::check::{Arena, Check, Typed};
+use crate::check::{Arena, Check, Request, Typed};
 use crate::logic::{Declared, Logic, Question};
 use crate::mode::Mode;
 use crate::table::FunctionKind;
@@ -37,7 +37,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
         memory.note_question();
         let Some(goal) = P::program().ability(ability) else { return Ok(Logic::constant(P::program(), false)) };
         let request =
-            self.request(memory, user.map_or(Token::NOBODY, |user| memory.token(P::user_id(user))), Token::NOBODY);
+            Request { user: user.map_or(Token::NOBODY, |user| memory.token(P::user_id(user))), ..self.request(memory) };
         let root = Typed::<P, _, S, _>::new(user, None, self.ask.context);
         let mut check = Check::for_any_subject(request, goal, &arena, &root)?;
         check.finish(&root).await?;

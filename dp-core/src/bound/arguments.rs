@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 /// A user or subject for `bind`: a reference, a reference to a pointer, or an `Option`.
 ///
-/// No user is an anonymous visitor. No subject denies everything.
+/// No user is an anonymous visitor. No subject denies everything. No other type implements this.
 #[diagnostic::on_unimplemented(message = "expected `&{T}` or `Option<&{T}>`, found `{Self}`", label = "not a `&{T}`")]
 pub trait MaybeRef<'a, T: ?Sized> {
-    /// The record, if there is one.
+    #[doc(hidden)]
     fn into_ref(self) -> Option<&'a T>;
 }
 
@@ -49,14 +49,15 @@ impl<'a, T> MaybeRef<'a, T> for &'a Option<T> {
     note = "make the cache with `Cache::with_context`; a policy also needs the `context` of its base and delegates"
 )]
 pub trait HasContext<T: ?Sized> {
-    /// The context.
-    fn context(&self) -> &T;
+    /// It has no receiver, or it would hide `Cache::context` behind a pointer.
+    #[doc(hidden)]
+    fn context(this: &Self) -> &T;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: ?Sized, C: Borrow<T> + ?Sized> HasContext<T> for C {
     #[inline]
-    fn context(&self) -> &T {
-        self.borrow()
+    fn context(this: &Self) -> &T {
+        this.borrow()
     }
 }

@@ -41,7 +41,7 @@ where
 
     #[doc(hidden)]
     pub fn __answer(&self, goal: usize) -> impl Future<Output = E::Answer<bool>> + Send {
-        let decided = self.decide(goal);
+        let decided = self.decide(goal, self.ask.epoch());
         async move { E::answer(decided.await) }
     }
 

@@ -48,13 +48,14 @@ where
 
     #[inline(never)]
     fn decide_anew(&self, goal: usize) -> Result<bool, Error> {
-        self.decide_quickly(goal).unwrap_or_else(|| self.decide_slowly(goal))
+        let epoch = self.ask.epoch();
+        self.decide_quickly(goal, epoch).unwrap_or_else(|| self.decide_slowly(goal, epoch))
     }
 
     /// Apart, so that the quick path does not pay for its stack frame.
     #[inline(never)]
-    fn decide_slowly(&self, goal: usize) -> Result<bool, Error> {
-        now(self.decide_fully(goal))
+    fn decide_slowly(&self, goal: usize, epoch: u64) -> Result<bool, Error> {
+        now(self.decide_fully(goal, epoch))
     }
 }
 

@@ -14,7 +14,7 @@ pub use arguments::{HasContext, MaybeRef};
 use crate::cache::Token;
 use crate::check::{Arena, Check, Request, Typed, Verdict, quick};
 use crate::explain::Explanation;
-use crate::mode::Mode;
+use crate::mode::{Errors, Mode};
 use crate::plan::{Goal, Question};
 use crate::table::Scope;
 use crate::{Allowed, AsCache, Ask, AuthorizeError, Decides, Denial, Error, HasPolicy, Policy, Reason};
@@ -23,6 +23,15 @@ use crate::{Allowed, AsCache, Ask, AuthorizeError, Decides, Denial, Error, HasPo
 /// methods and dereferences to this.
 ///
 /// Its methods are plain or async, and give a `Result` or not, as the policy's header says.
+///
+/// ```
+#[doc = include_str!("../example.md")]
+/// let policy = ReportPolicy::bind(&cache, &suspended_author, &report);
+/// assert!(policy.can("read".parse::<ReportAbility>()?));
+/// assert!(policy.authorize(ReportAbility::Edit).is_err());
+/// assert_eq!(policy.allowed_abilities().names(), ["read"]);
+/// # Ok::<(), dp_core::UnknownAbility>(())
+/// ```
 pub struct Bound<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized = (), M = <P as Policy>::Mode> {
     ask: Ask<'a, C>,
     user: Option<&'a U>,
@@ -110,13 +119,14 @@ where
 
     /// `None` if the subject is absent.
     #[inline(always)]
-    fn request(&self) -> Option<(Request<'a>, Typed<'a, P, U, S, C>)> {
+    fn request(&self, epoch: u64) -> Option<(Request<'a>, Typed<'a, P, U, S, C>)> {
         self.ask.memory.note_question();
         let (user, subject, Ask { memory, trail, context }) = (self.user, self.subject?, &self.ask);
         let user_token = self.user_token.or_else(|| user.map(|user| memory.token(P::user_id(user))));
         let request = Request {
             memory,
             trail: *trail,
+            epoch,
             user: user_token.unwrap_or(Token::NOBODY),
             subject: self.subject_token.unwrap_or_else(|| memory.token(P::subject_id(subject))),
             preferred: self.preferred,
@@ -132,55 +142,60 @@ where
 
     /// The answer, unless it takes a full check.
     #[inline(always)]
-    fn decide_quickly(&self, goal: usize) -> Option<Result<bool, Error>> {
-        let (request, root) = self.request().filter(|_| !self.ask.memory.is_watched())?;
-        let (epoch, plan) = (self.ask.memory.epoch(), P::program().goal(goal).first_plan());
+    fn decide_quickly(&self, goal: usize, epoch: u64) -> Option<Result<bool, Error>> {
+        let plan = P::program().goal(goal).first_plan();
+        let (request, root) = self.request(epoch).filter(|_| !self.ask.memory.is_watched())?;
         let result = quick::decide(&request, plan, |function| root.run_plain(function))?;
         Some(result.inspect(|&answer| self.answers.set(goal, epoch, answer)))
     }
 
-    async fn decide_fully(&self, goal: usize) -> Result<bool, Error> {
-        let epoch = self.ask.memory.epoch();
-        let verdict = self.check(Ok(P::program().goal(goal)), false, |_, result| result).await.transpose()?;
+    async fn decide_fully(&self, goal: usize, epoch: u64) -> Result<bool, Error> {
+        let verdict = self.check(Ok(P::program().goal(goal)), epoch, false, |_, result| result).await.transpose()?;
         self.answers.set(goal, epoch, verdict == Some(Verdict::Allowed));
         Ok(verdict == Some(Verdict::Allowed))
     }
 
-    async fn decide(&self, goal: usize) -> Result<bool, Error> {
-        match self.remembered(goal).map(Ok).or_else(|| self.decide_quickly(goal)) {
+    async fn decide(&self, goal: usize, epoch: u64) -> Result<bool, Error> {
+        match self.remembered(goal).map(Ok).or_else(|| self.decide_quickly(goal, epoch)) {
             Some(result) => result,
-            None => self.decide_fully(goal).await,
+            None => self.decide_fully(goal, epoch).await,
         }
     }
 
     async fn decide_by_name(&self, ability: &'static str) -> Result<bool, Error> {
         match P::program().ability(ability) {
-            Some(goal) => self.decide(goal.index).await,
+            Some(goal) => self.decide(goal.index, self.ask.epoch()).await,
             None => Ok(self.authorization(ability).await.is_ok()),
         }
     }
 
     async fn decide_all(&self) -> Result<Allowed, Error> {
-        let mut allowed = Vec::new();
+        let (mut allowed, epoch) = (Vec::new(), self.ask.epoch());
         for goal in Vec::from_iter(P::program().abilities()) {
-            allowed.extend(self.decide(goal.index).await?.then(|| goal.name()));
+            match self.decide(goal.index, epoch).await {
+                Err(error) if M::Errors::FALLIBLE => return Err(error),
+                result => allowed.extend(result.is_ok_and(|answer| answer).then(|| goal.name())),
+            }
         }
         Ok(Allowed(allowed))
     }
 
     pub(crate) async fn authorization(&self, ability: &'static str) -> Result<(), AuthorizeError> {
-        let goal = P::program().ability(ability);
-        let quickly = |goal: &Goal| self.remembered(goal.index).map(Ok).or_else(|| self.decide_quickly(goal.index));
+        let (goal, epoch) = (P::program().ability(ability), self.ask.epoch());
+        let quickly =
+            |goal: &Goal| self.remembered(goal.index).map(Ok).or_else(|| self.decide_quickly(goal.index, epoch));
         if goal.and_then(quickly).transpose()? == Some(true) {
             return Ok(());
         }
-        let checked = self.check(goal.ok_or(ability), false, |check, result| check.authorization(result)).await;
+        let checked = self.check(goal.ok_or(ability), epoch, false, |check, result| check.authorization(result)).await;
         checked.unwrap_or_else(|| Err(self.refusal(ability)))
     }
 
     async fn explanation(&self, ability: &'static str) -> Explanation {
         let explained =
-            self.check(P::program().ability(ability).ok_or(ability), true, |check, result| check.explanation(result));
+            self.check(P::program().ability(ability).ok_or(ability), self.ask.epoch(), true, |check, result| {
+                check.explanation(result)
+            });
         explained.await.unwrap_or_else(|| self.explained_refusal(ability))
     }
 
@@ -188,11 +203,12 @@ where
     async fn check<T>(
         &self,
         goal: Result<&'static Goal, &'static str>,
+        epoch: u64,
         journal: bool,
         report: fn(&Check<'_>, Result<Verdict, Error>) -> T,
     ) -> Option<T> {
         let arena = Arena::default();
-        let (Some((request, root)), Ok(goal)) = (self.request(), goal) else {
+        let (Some((request, root)), Ok(goal)) = (self.request(epoch), goal) else {
             if let Err(ability) | Ok(&Goal { question: Question::Ability(ability), .. }) = goal {
                 self.ask.memory.tell_watchers(|| self.explained_refusal(ability));
             }

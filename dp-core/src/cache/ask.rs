@@ -47,11 +47,13 @@ pub(crate) struct Trail<'a> {
     pub job: Job,
     pub parent: Option<&'a Trail<'a>>,
     pub depth: usize,
+    /// That of the outermost check, from whose records those of the inner checks may come.
+    pub epoch: u64,
     /// The first check that it asked for and that could not be decided.
     pub failure: OnceLock<Error>,
 }
 
-/// What `bind` accepts: a [`Cache`], an [`Ask`], or any pointer to one.
+/// What `bind` accepts: a [`Cache`], an [`Ask`], or any pointer to one. No other type implements it.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a cache", label = "expected a `Cache` or an `Ask`")]
 pub trait AsCache {
     /// The type of the cache's context.
@@ -90,6 +92,12 @@ impl<T: Deref<Target: AsCache>> AsCache for T {
 }
 
 impl<'a, C: ?Sized> Ask<'a, C> {
+    /// The epoch for a check that begins now.
+    #[inline]
+    pub(crate) fn epoch(&self) -> u64 {
+        self.trail.map_or_else(|| self.memory.epoch(), |trail| trail.epoch)
+    }
+
     #[doc(hidden)]
     #[inline]
     pub fn with_context<D: ?Sized>(&self, narrow: impl FnOnce(&'a C) -> &'a D) -> Ask<'a, D> {

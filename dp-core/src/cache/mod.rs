@@ -38,6 +38,15 @@ use crate::{Error, Explanation, Id, Scope};
 /// expires: a cache that outlives a change to the data must be told with [`invalidate`](Self::invalidate).
 ///
 /// `C` is what policies with a `context` receive. It may be the context itself, a reference or an `Arc`.
+///
+/// ```
+#[doc = include_str!("../example.md")]
+/// let cache = Cache::new();
+/// assert!(ReportPolicy::bind(&cache, &author, &report).can_read());
+/// assert!(cache.keys()[0].ends_with("ReportPolicy/author/user=1/subject=9"));
+///
+/// assert_eq!(*Cache::with_context("a pool").context(), "a pool");
+/// ```
 pub struct Cache<C = ()> {
     pub(crate) memory: Memory,
     context: C,
@@ -111,8 +120,8 @@ impl<C> Cache<C> {
 
     /// Forgets what `stale` names and everything that rests on it, here and in the store.
     ///
-    /// Later checks decide anew, also on policies that were bound earlier. A function that is running
-    /// meanwhile answers the check that started it, and no other.
+    /// Later checks decide anew, also on policies that were bound earlier. A check that is under way may
+    /// still answer from the old data, and caches nothing that `stale` names.
     ///
     /// # Errors
     /// If the store did not take the invalidation. This cache has forgotten even so. Without a store there
@@ -158,6 +167,7 @@ impl Memory {
     /// A new memory with this one's store, and with what it knows under keys that hold nothing beyond `scope`.
     pub fn narrowed_to(&self, scope: Scope) -> Self {
         let narrowed = Self {
+            epoch: AtomicU64::new(self.epoch()),
             outside: self.outside.clone(),
             #[cfg(feature = "observe")]
             watch: self.watch.clone(),

@@ -1,10 +1,13 @@
 use std::any::TypeId;
 
 use super::state::Heap;
-use super::{Key, Slot, State, Token, Value};
+use super::{Job, Key, Slot, State, Token, Value};
 use crate::plan::{Program, Shelf};
 use crate::table::{Scope, Table};
 use crate::{Id, PolicyFunction, PolicySubject};
+
+/// How many invalidations a cache remembers. A check that more of them have overtaken caches nothing further.
+const RECENT: usize = 32;
 
 /// What [`Cache::invalidate`](crate::Cache::invalidate) is to forget.
 ///
@@ -66,10 +69,32 @@ impl Stale {
         if self.function.is_none() && self.record.is_none() {
             return (removed, state.clear());
         }
+        let mask_of = self.masks(state);
+        for slot in 0..state.entries.len() as Slot {
+            let mask = mask_of(state.entry(slot).key);
+            if mask != 0 {
+                state.forget(slot, mask, &mut removed);
+            }
+        }
+        state.forget_rows(&mut removed);
+        let recent = state.recent();
+        recent.truncate(RECENT - 1);
+        recent.push_front(self.clone());
+        (removed, None)
+    }
+
+    /// Whether one of the last `count` invalidations would have forgotten this result, or may have.
+    #[cold]
+    pub(crate) fn any_recent_names(state: &mut State, count: u64, Job { key, bit }: Job) -> bool {
+        let recent = Vec::from_iter(state.recent().iter().take(count.min(RECENT as u64) as usize).cloned());
+        (recent.len() as u64) < count || recent.iter().any(|stale| stale.masks(state)(key) & bit != 0)
+    }
+
+    /// For each key, the bits of the functions that are stale under it.
+    fn masks(&self, state: &State) -> impl Fn(Key) -> u64 + use<'_> {
         let token = self.record.as_ref().and_then(|(_, id)| state.find_token(id));
         let affected = self.function.map(|function| (function.table, function.table.with_dependents(function.index)));
-        for slot in 0..state.entries.len() as Slot {
-            let key = state.entry(slot).key;
+        move |key| {
             let named = match &affected {
                 _ if !self.covers(key, token) => 0,
                 None => u64::MAX,
@@ -77,13 +102,8 @@ impl Stale {
                 Some(_) => 0,
             };
             let copies = key.shelf.holding.iter().filter(|(target, mask)| *mask != 0 && self.concerns(target()));
-            let mask = copies.fold(named | key.shelf.asking, |all, (_, mask)| all | mask);
-            if mask != 0 {
-                state.forget(slot, mask, &mut removed);
-            }
+            copies.fold(named | key.shelf.asking, |all, (_, mask)| all | mask)
         }
-        state.forget_rows(&mut removed);
-        (removed, None)
     }
 
     /// Whether a subject of `program` may have changed, so that a loaded copy of one cannot be trusted.

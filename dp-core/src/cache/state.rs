@@ -1,4 +1,5 @@
 use std::any::Any;
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use super::solo::{Start, TakenOver};
 use super::token::{Interner, Token};
 use super::wait::Waiters;
 use crate::plan::{Linked, Shelf};
-use crate::{Id, Scope};
+use crate::{Id, Scope, Stale};
 
 /// The value of a fact or of an owned delegate.
 pub(crate) type Value = Arc<dyn Any + Send + Sync>;
@@ -71,6 +72,8 @@ pub(super) struct Heap {
     rows: Vec<(&'static Linked, Value)>,
     interner: Interner,
     waiters: Waiters,
+    /// The latest invalidations, newest first, for the checks that were under way.
+    recent: VecDeque<Stale>,
 }
 
 /// A link in an entry's list of values.
@@ -315,6 +318,10 @@ impl State {
     #[inline]
     pub fn has_waiters(&self) -> bool {
         self.heap.as_ref().is_some_and(|heap| !heap.waiters.is_empty())
+    }
+
+    pub(super) fn recent(&mut self) -> &mut VecDeque<Stale> {
+        &mut self.heap.get_or_insert_default().recent
     }
 
     pub fn waiters(&mut self) -> &mut Waiters {

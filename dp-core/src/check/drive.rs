@@ -92,6 +92,8 @@ impl<'a> Check<'a> {
         let Some(trail) = self.request.trail else { return result };
         let error = match result {
             Ok(Verdict::Allowed | Verdict::Denied) => return result,
+            // That is how a check without a subject ends.
+            Ok(Verdict::Stuck) if !self.plan.has_subjects() => return result,
             Ok(Verdict::Stuck) => Error::at(ErrorKind::Cycle, (self.goal.program.table().name, self.goal.name()), None),
             Err(error) => error,
         };

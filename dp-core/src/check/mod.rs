@@ -26,13 +26,15 @@ pub use load::Keys;
 use crate::cache::{Claim, Guard, Job, Key, Memory, Published, Signal, Slot, State, Token, Trail, Value};
 use crate::plan::{Atom, Goal, Knowledge, Next, Plan, PlanRef, Role};
 use crate::table::Scope;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Stale};
 
 /// Who asks about what.
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub memory: &'a Memory,
     pub trail: Option<&'a Trail<'a>>,
+    /// The cache's epoch when the caller asked. The user and the subject may predate any later invalidation.
+    pub epoch: u64,
     pub user: Token,
     pub subject: Token,
     pub preferred: Option<Scope>,
@@ -120,6 +122,10 @@ impl<'a> Check<'a> {
     pub fn begin(&mut self, root: &dyn Frame<'a>) -> Step {
         if self.request.memory.is_watched() {
             self.keep_journal();
+        }
+        // The function that asked will fail anyway. Going on could walk every path through a cycle.
+        if let Some(error) = self.request.trail.and_then(|trail| trail.failure.get()) {
+            return Step::Failed(error.clone());
         }
         if self.plan.has_free_link {
             self.follow_free_delegates(root);
@@ -224,13 +230,15 @@ impl<'a> Check<'a> {
         Ok(current)
     }
 
-    /// False if the function is known or running. What rests on inputs that are not `current` is not cached.
+    /// False if the function is known or running. What rests on inputs that are not `current` is not cached, nor
+    /// what has been invalidated since the check began.
     #[inline]
     fn claim(&mut self, index: u32, current: bool, state: &mut State) -> bool {
         let &Atom { place, bit, .. } = self.atom(index);
         let slot = self.slots[place as usize];
         self.claim = Claim::take(self.request.memory, state, slot, bit);
-        if self.claim.is_some() && !current {
+        let missed = self.request.memory.epoch() - self.request.epoch;
+        if self.claim.is_some() && (!current || missed > 0 && Stale::any_recent_names(state, missed, self.job(index))) {
             state.entry(slot).outdated |= bit;
         }
         self.claim.is_some()

@@ -30,7 +30,7 @@ pub(crate) fn decide(
     let mut turn = memo.turn(plan, Situation { word, anonymous, preferred: request.preferred })?;
     if let Next::Decided(answer) = turn.next {
         return Some(Ok(answer));
-    } else if running != 0 || turn.next == Next::Stuck {
+    } else if running != 0 || turn.next == Next::Stuck || request.epoch != request.memory.epoch() {
         return None;
     }
 

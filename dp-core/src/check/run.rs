@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::frame::Given;
-use super::{Check, Frame, Outcome, Step};
+use super::{Check, Frame, Outcome, Request, Step};
 use crate::Error;
 use crate::cache::Trail;
 use crate::error::Limit;
@@ -45,7 +45,8 @@ impl<'a> Check<'a> {
         if depth > MAX_ASK_DEPTH {
             return Err(Limit::AskDepth.passed_at(atom.function.place()));
         }
-        Ok(Some(Trail { memory: self.request.memory, job: self.job(index), parent, depth, failure: OnceLock::new() }))
+        let Request { memory, epoch, .. } = self.request;
+        Ok(Some(Trail { memory, epoch, job: self.job(index), parent, depth, failure: OnceLock::new() }))
     }
 
     #[inline]

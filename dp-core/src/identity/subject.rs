@@ -14,6 +14,9 @@ use super::Id;
 /// ```
 /// use dp_core::{Id, PolicySubject};
 ///
+/// #[derive(PolicySubject)]
+/// struct Tag { #[subject(id)] repository: u64, #[subject(id)] name: String, signed: bool }
+///
 /// struct Branch { repository: u64, name: String }
 ///
 /// impl PolicySubject for Branch {
@@ -21,6 +24,8 @@ use super::Id;
 ///         (self.repository, &self.name).identity()
 ///     }
 /// }
+///
+/// assert_eq!(Tag { repository: 7, name: "v1".into(), signed: true }.identity().to_string(), r#"(7,"v1")"#);
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no identity that the cache can use",

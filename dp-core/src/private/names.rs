@@ -2,8 +2,10 @@
 
 #![expect(clippy::panic, reason = "a panic in a constant is how these checks give a compile error")]
 
+use std::cmp::Ordering;
+
 use crate::mode::{Errors, Mode};
-use crate::table::{FunctionKind, RuleKind, Table};
+use crate::table::Table;
 
 /// A list of tables.
 pub struct Tables {
@@ -107,12 +109,9 @@ type Nearest = Option<(&'static str, usize)>;
 const fn contains(name: &str, wanted: Wanted, mut tables: Option<&Tables>, skip: Option<&Table>) -> bool {
     while let Some(&Tables { first, rest }) = tables {
         let skipped = matches!(skip, Some(own) if same(own.name, first.name) && same(own.module, first.module));
-        let mut position = 0;
-        while !skipped && let Some(candidate) = name_at(first, wanted, position) {
-            if same(candidate, name) {
-                return true;
-            }
-            position += 1;
+        let [some, others] = names(first, wanted);
+        if !skipped && (search(name, some) || search(name, others)) {
+            return true;
         }
         tables = rest;
     }
@@ -139,8 +138,8 @@ const fn find(
 }
 
 const fn nearest_in(name: &str, wanted: Wanted, table: &Table, mut nearest: Nearest) -> Nearest {
-    let mut position = 0;
-    while let Some(candidate) = name_at(table, wanted, position) {
+    let mut lists = names(table, wanted);
+    while let [[candidate, rest @ ..], others] | [others, [candidate, rest @ ..]] = lists {
         let most = match nearest {
             Some((_, edits)) => edits - 1,
             None => name.len().div_ceil(3),
@@ -151,40 +150,48 @@ const fn nearest_in(name: &str, wanted: Wanted, table: &Table, mut nearest: Near
                 nearest = Some((candidate, edits));
             }
         }
-        position += 1;
+        lists = [rest, others];
     }
     nearest
 }
 
-/// The empty name stands for a function of the wrong kind.
-const fn name_at(table: &Table, wanted: Wanted, position: usize) -> Option<&'static str> {
-    let functions = table.functions.len();
+const fn names(table: &Table, wanted: Wanted) -> [&'static [&'static str]; 2] {
+    let [abilities, conditions, rules] = table.__sorted_names;
     match wanted {
-        Wanted::Ability if position < table.abilities.len() => Some(table.abilities[position].name),
-        Wanted::Condition | Wanted::ConditionOrRule if position < functions => {
-            let function = &table.functions[position];
-            Some(if matches!(function.kind, FunctionKind::Condition) { function.name } else { "" })
-        }
-        Wanted::ConditionOrRule if position < functions + table.rules.len() => {
-            let rule = &table.rules[position - functions];
-            Some(if matches!(rule.kind, RuleKind::Rule) { rule.name } else { "" })
-        }
-        _ => None,
+        Wanted::Ability => [abilities, &[]],
+        Wanted::Condition => [conditions, &[]],
+        Wanted::ConditionOrRule => [conditions, rules],
     }
 }
 
-pub(super) const fn same(left: &str, right: &str) -> bool {
-    if left.len() != right.len() {
-        return false;
+const fn search(name: &str, mut sorted: &[&str]) -> bool {
+    while let (before, [middle, after @ ..]) = sorted.split_at(sorted.len() / 2) {
+        sorted = match compare(name, middle) {
+            Ordering::Less => before,
+            Ordering::Equal => return true,
+            Ordering::Greater => after,
+        };
     }
+    false
+}
+
+pub(super) const fn same(left: &str, right: &str) -> bool {
+    matches!(compare(left, right), Ordering::Equal)
+}
+
+/// By length, and then by bytes.
+const fn compare(left: &str, right: &str) -> Ordering {
     let (mut left, mut right) = (left.as_bytes(), right.as_bytes());
-    // Related names share their beginnings, so the ends tell them apart sooner.
-    while let ([left_rest @ .., a], [right_rest @ .., b]) = (left, right)
-        && *a == *b
-    {
+    if left.len() != right.len() {
+        return if left.len() < right.len() { Ordering::Less } else { Ordering::Greater };
+    }
+    while let ([a, left_rest @ ..], [b, right_rest @ ..]) = (left, right) {
+        if *a != *b {
+            return if *a < *b { Ordering::Less } else { Ordering::Greater };
+        }
         (left, right) = (left_rest, right_rest);
     }
-    left.is_empty()
+    Ordering::Equal
 }
 
 /// Levenshtein's, where two swapped letters are one edit. Very long names are all far apart.

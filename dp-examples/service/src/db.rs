@@ -61,11 +61,16 @@ impl Db {
         Ok(rows.into_iter().map(|row| (id(&row), row)).collect())
     }
 
-    pub async fn insert<T: Row, const N: usize>(&self, row: [(&'static str, Expr); N]) -> Result<T, Problem> {
-        let (columns, values): (Vec<&'static str>, Vec<Expr>) = row.into_iter().unzip();
+    /// Inserts the row that `row` selects. If its conditions leave none, that is a 409.
+    pub async fn insert<T: Row, const N: usize>(
+        &self,
+        columns: [&'static str; N],
+        row: SelectStatement,
+    ) -> Result<T, Problem> {
         let mut insert = Query::insert();
-        insert.into_table(T::TABLE).columns(columns).values_panic(values).returning_all();
-        self.fetch(&insert).await?.pop().or_not_found()
+        let mismatch = |error| Problem::new(StatusCode::INTERNAL_SERVER_ERROR).with_cause(error);
+        insert.into_table(T::TABLE).columns(columns).select_from(row).map_err(mismatch)?.returning_all();
+        self.fetch(&insert).await?.pop().ok_or_else(|| Problem::new(StatusCode::CONFLICT))
     }
 
     pub async fn delete(&self, table: &'static str, id: impl Into<Value>) -> Result<(), Problem> {

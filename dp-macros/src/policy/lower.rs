@@ -1,5 +1,7 @@
 //! Works out what follows from the parameters: scopes, default scores, and the conditions behind roles.
 
+use std::collections::HashSet;
+
 use super::check::{Argument, Checked};
 use super::parse::{Kind, Policy};
 use crate::errors::Errors;
@@ -38,6 +40,9 @@ pub fn policy(policy: &Policy, checked: Checked, errors: &mut Errors) -> Lowered
         check_sight(policy, &checked, index, sight, errors);
     }
 
+    let functions = Vec::from_iter(functions.into_iter().flatten());
+    check_stored_copies(policy, &functions, errors);
+
     let (mut role_conditions, mut facts) = (Vec::new(), Vec::new());
     let mut first_role_condition = |fact: usize| {
         let position = facts.iter().position(|&known| known == fact).unwrap_or_else(|| {
@@ -48,7 +53,7 @@ pub fn policy(policy: &Policy, checked: Checked, errors: &mut Errors) -> Lowered
         policy.functions.len() + position * checked.abilities.len()
     };
     let first_role_conditions = checked.role_facts.iter().map(|fact| fact.map(&mut first_role_condition)).collect();
-    Lowered { functions: functions.into_iter().flatten().collect(), role_conditions, first_role_conditions, checked }
+    Lowered { functions, role_conditions, first_role_conditions, checked }
 }
 
 fn lower(policy: &Policy, checked: &Checked, index: usize, done: &mut [Option<Function>]) -> Function {
@@ -104,6 +109,25 @@ fn check_sight(policy: &Policy, checked: &Checked, index: usize, sight: Sight, e
     }
     if let Some(ttl) = function.ttl.as_ref().filter(|_| sight.asks) {
         errors.add(ttl, "a condition that uses `Ask` cannot have a `ttl`; put it on the conditions that it asks for");
+    }
+}
+
+/// Invalidating a delegate's subject reaches such a condition in the cache, but no tag could name it in a store.
+fn check_stored_copies(policy: &Policy, functions: &[Function], errors: &mut Errors) {
+    let with_inputs = |mut pending: Vec<usize>| {
+        let mut found = HashSet::new();
+        while let Some(index) = pending.pop() {
+            pending.extend(found.insert(index).then_some(&functions[index].inputs).into_iter().flatten());
+        }
+        found
+    };
+    let copies = with_inputs((0..functions.len()).filter(|&it| policy.functions[it].kind.is_delegate()).collect());
+    for (index, function) in policy.functions.iter().enumerate() {
+        if let Some(ttl) = function.ttl.as_ref().filter(|_| !with_inputs(vec![index]).is_disjoint(&copies)) {
+            let message = "a condition that takes a delegate, or a delegate's fact, cannot have a `ttl`; \
+                           put it on a condition of the delegate's policy";
+            errors.add(ttl, message);
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The layer that judges a request's method and path.
 
+use std::borrow::Cow;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
@@ -14,6 +15,8 @@ use tower_layer::Layer;
 use tower_service::Service;
 
 use crate::Problem;
+
+const MAX_ESCAPED_SLASHES: usize = 32;
 
 /// Lets a request through only if its [`Claims`] allow its method and path. It needs the feature `claims`.
 ///
@@ -67,11 +70,26 @@ impl ClaimsLayer {
             };
             problem.with_cause(format!("{} {path}: {decision}", request.method()))
         };
-        // A wildcard route decodes an escaped slash into a separator, and any other keeps it in its segment.
-        let split = path.contains('%').then(|| path.replace("%2F", "/").replace("%2f", "/"));
-        let mut readings = std::iter::once(path).chain(split.as_deref());
-        readings.find_map(|path| denial(claims, request.method(), path)).map_or(Ok(()), |it| Err(refuse(it)))
+        let mut readings = std::iter::once(path.into()).chain(wildcard_readings(path)?.into_iter().map(Cow::Owned));
+        readings.find_map(|path| denial(claims, request.method(), &path)).map_or(Ok(()), |it| Err(refuse(it)))
     }
+}
+
+/// A route's wildcard decodes escaped slashes into separators, and its other parameters keep them. So this gives the
+/// path as it is read by a wildcard that starts at each segment that has one.
+fn wildcard_readings(path: &str) -> Result<Vec<String>, Problem> {
+    let escapes = path.match_indices('%').map(|(at, _)| at);
+    let escapes = escapes.filter(|&at| path.get(at..at + 3).is_some_and(|it| it.eq_ignore_ascii_case("%2f")));
+    let mut starts = Vec::from_iter(escapes.map(|at| path[..at].rfind('/').unwrap_or(0)).take(MAX_ESCAPED_SLASHES + 1));
+    if starts.len() > MAX_ESCAPED_SLASHES {
+        let detail = format!("the path has over {MAX_ESCAPED_SLASHES} escaped slashes");
+        return Err(Problem::new(StatusCode::BAD_REQUEST).with_detail(detail));
+    }
+    starts.dedup();
+    Ok(starts
+        .into_iter()
+        .map(|at| path[..at].to_owned() + &path[at..].replace("%2F", "/").replace("%2f", "/"))
+        .collect())
 }
 
 /// The router answers `HEAD` with the handler for `GET`, so that must be allowed, and `HEAD` not denied by a rule.

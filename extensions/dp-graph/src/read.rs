@@ -75,7 +75,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     pub async fn level(&self, db: impl Into<Db<'_>>, user: &str, target: &Target) -> Result<Option<L>> {
         target.check()?;
         let (db, user, id) = (db.into(), Text(check_id(user)?), Text(&target.id));
-        let rows = match target.kind() {
+        let rows = match target.item_kind() {
             None => db.fetch(&ON_NODE, &[user, id]).await?,
             Some(kind) => db.fetch(&ON_ITEM, &[user, MaybeText(target.anchor()), Text(kind), id]).await?,
         };
@@ -125,7 +125,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
         let mut asked = Vec::with_capacity(pairs.len());
         for (number, (user, target)) in pairs.iter().enumerate() {
             target.check()?;
-            asked.push((number, check_id(user.as_ref())?, target.anchor(), target.kind(), target.id()));
+            asked.push((number, check_id(user.as_ref())?, target.anchor(), target.item_kind(), target.id()));
         }
         let mut best = vec![0; pairs.len()];
         for row in db.into().fetch(&ON_MANY, &[Text(&dialect::rows(asked)?)]).await? {
@@ -140,14 +140,14 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     /// Every user who can reach `target`, with the level.
     pub async fn who(&self, db: impl Into<Db<'_>>, target: &Target) -> Result<BTreeMap<String, L>> {
         target.check()?;
-        let arguments = [MaybeText(target.anchor()), MaybeText(target.kind()), Text(&target.id)];
+        let arguments = [MaybeText(target.anchor()), MaybeText(target.item_kind()), Text(&target.id)];
         self.best_by_id(db.into().fetch(&WHO, &arguments).await?)
     }
 
     /// The users and groups that have a link straight to `target`: those that [`revoke`](Self::revoke) can take away.
     pub async fn links(&self, db: impl Into<Db<'_>>, target: &Target) -> Result<BTreeMap<String, L>> {
         target.check()?;
-        self.best_by_id(db.into().fetch(&LINKS, &[MaybeText(target.kind()), Text(&target.id)]).await?)
+        self.best_by_id(db.into().fetch(&LINKS, &[MaybeText(target.item_kind()), Text(&target.id)]).await?)
     }
 
     /// The user or group with this id, if there is one.

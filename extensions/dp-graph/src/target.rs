@@ -59,7 +59,7 @@ impl Target {
 
     /// The kind of an item, or `None` for a node.
     #[must_use]
-    pub fn kind(&self) -> Option<&str> {
+    pub fn item_kind(&self) -> Option<&str> {
         self.kind.as_deref()
     }
 

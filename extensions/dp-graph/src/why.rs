@@ -80,7 +80,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     /// ```
     pub async fn why(&self, db: impl Into<Db<'_>>, user: &str, target: &Target) -> Result<Option<Path<L>>> {
         target.check()?;
-        let (anchor, kind) = (MaybeText(target.anchor()), MaybeText(target.kind()));
+        let (anchor, kind) = (MaybeText(target.anchor()), MaybeText(target.item_kind()));
         let arguments = [anchor, Integer(self.top()), kind, Text(&target.id), Text(check_id(user)?)];
         let mut held = db.into().acquire().await?;
         let mut session = Session::begin(held.connection(), Intent::Read).await?;

@@ -25,6 +25,7 @@ pub enum Error {
     /// These assumptions leave no room for an anonymous visitor, and none of them is `!anonymous`.
     NoAnonymous(Vec<&'static Rule>),
     /// Neither the policy, nor its bases or delegates, name the ability.
+    #[non_exhaustive]
     UnknownAbility {
         /// The name of the policy.
         policy: &'static str,

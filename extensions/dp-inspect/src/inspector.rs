@@ -42,7 +42,7 @@ impl Inspector {
     /// # Errors
     /// If its delegates lead to too large a model, or an ability depends on itself.
     pub fn of<P: Policy + ?Sized>() -> Result<Self, Error> {
-        Self::to_depth::<P>(DEFAULT_DEPTH)
+        Self::with_depth::<P>(DEFAULT_DEPTH)
     }
 
     /// Reads the policy, for data in which no policy comes round more than `depth` times on a path of delegates.
@@ -50,7 +50,7 @@ impl Inspector {
     ///
     /// # Errors
     /// As for [`of`](Self::of).
-    pub fn to_depth<P: Policy + ?Sized>(depth: usize) -> Result<Self, Error> {
+    pub fn with_depth<P: Policy + ?Sized>(depth: usize) -> Result<Self, Error> {
         Ok(Self::new(Model::of::<P>(depth).map_err(Error::Model)?, depth))
     }
 

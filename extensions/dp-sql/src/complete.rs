@@ -14,6 +14,9 @@ pub(crate) const fn assert_complete<U: ?Sized, D: ?Sized>(
     base: Option<&Table>,
     forms: &[Form<U, D>],
 ) {
+    if policy.has_mistakes {
+        return;
+    }
     let (names, mut has_form, mut has_base) = (Names::of(policy), [false; SLOTS], false);
     let mut forms = forms;
     while let [form, rest @ ..] = forms {

@@ -11,6 +11,7 @@ pub enum Error {
     /// What does not depend on the row could not be settled, as when a condition fails.
     Undecided(dp_core::Error),
     /// The filter needs a condition or delegate that has no form.
+    #[non_exhaustive]
     NoForm {
         /// The policy that declares it.
         policy: &'static str,
@@ -18,6 +19,7 @@ pub enum Error {
         function: &'static str,
     },
     /// The form of a delegate names the forms of another policy than the delegate's.
+    #[non_exhaustive]
     WrongForms {
         /// The policy that declares the delegate.
         policy: &'static str,
@@ -27,6 +29,7 @@ pub enum Error {
         expected: &'static str,
     },
     /// The filter needs a delegate that leads back to a policy on its own path, as from a folder to its parent.
+    #[non_exhaustive]
     Recursive {
         /// The policy that declares the delegate.
         policy: &'static str,

@@ -54,7 +54,7 @@ pub trait SqlFilter<P: ?Sized, U: ?Sized>: sealed::Sealed {
 
     /// Runs the conditions that do not see the subject, and gives the rest of `ability` as SQL.
     ///
-    /// `forms` is `&FORMS`, or `FORMS.with(&data)`. The [crate's example](crate) shows a call.
+    /// `forms` is `&FORMS`, or `FORMS.with_data(&data)`. The [crate's example](crate) shows a call.
     ///
     /// # Errors
     /// If a condition fails, or the rest cannot be said in SQL.

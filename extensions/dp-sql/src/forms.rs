@@ -15,7 +15,7 @@ use crate::form::{Body, split_name};
 /// The table of policy `P`, and the SQL of its conditions and delegates. Keep it in a `static`.
 ///
 /// `U` is the policy's user type. `D` is whatever else the forms need for one request, as given to
-/// [`with`](Self::with). The forms of its base and delegates have the same `D`.
+/// [`with_data`](Self::with_data). The forms of its base and delegates have the same `D`.
 pub struct Forms<P: ?Sized, U: ?Sized + 'static, D: ?Sized + 'static = ()> {
     pub(crate) sheet: Sheet<U, D>,
     policy: PhantomData<fn(&P)>,
@@ -29,7 +29,7 @@ pub(crate) struct Sheet<U: ?Sized + 'static, D: ?Sized + 'static> {
     forms: &'static [Form<U, D>],
 }
 
-/// [`Forms`] and their data, from [`Forms::with`]. A `&Forms` without data converts into it.
+/// [`Forms`] and their data, from [`Forms::with_data`]. A `&Forms` without data converts into it.
 pub struct WithData<'a, P: ?Sized, U: ?Sized + 'static, D: ?Sized + 'static> {
     pub(crate) forms: &'a Forms<P, U, D>,
     pub(crate) data: &'a D,
@@ -72,12 +72,12 @@ impl<P: Policy + ?Sized, U: ?Sized, D: ?Sized> Forms<P, U, D> {
     /// ]);
     /// # fn main() -> Result<(), dp_sql::Error> {
     /// let (cache, user, written) = (Cache::new(), User { id: 7 }, Written { ids: vec![3, 4] });
-    /// let filter = NotePolicy::for_user(&cache, &user).sql_filter(NoteAbility::Read, NOTES.with(&written))?;
+    /// let filter = NotePolicy::for_user(&cache, &user).sql_filter(NoteAbility::Read, NOTES.with_data(&written))?;
     /// assert_eq!(sql(filter), "notes.id IN (3, 4)");
     /// # Ok(()) }
     /// ```
     #[must_use]
-    pub const fn with<'a>(&'a self, data: &'a D) -> WithData<'a, P, U, D> {
+    pub const fn with_data<'a>(&'a self, data: &'a D) -> WithData<'a, P, U, D> {
         WithData { forms: self, data }
     }
 }
@@ -108,7 +108,7 @@ impl<U: ?Sized, D: ?Sized> Sheet<U, D> {
 
 impl<'a, P: Policy + ?Sized, U: ?Sized> From<&'a Forms<P, U>> for WithData<'a, P, U, ()> {
     fn from(forms: &'a Forms<P, U>) -> Self {
-        forms.with(&())
+        forms.with_data(&())
     }
 }
 

@@ -62,7 +62,7 @@ impl<'a, U: ?Sized, D: ?Sized> Row<'a, U, D> {
         self.request.user
     }
 
-    /// What was given to [`Forms::with`](crate::Forms::with).
+    /// What was given to [`Forms::with_data`](crate::Forms::with_data).
     #[must_use]
     pub fn data(&self) -> &'a D {
         self.request.data

@@ -128,6 +128,7 @@ impl<'a, P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> Comparison<'a, P, U, D, 
                     let logic = for_user.residual(name).await.map_err(Error::from)?;
                     Some(translate::filter(&logic, &self.forms.forms.sheet, user, self.forms.data)?)
                 }
+                _ => return Err(Error::Unsupported.into()),
             };
             let Some(filter) = filter else { continue };
             let listed = fetch(self.select(filter)).await.map_err(|error| Failure::Query(question, error.into()))?;
@@ -170,6 +171,7 @@ fn describe(question: Question) -> String {
     match question {
         Question::Condition(declared) => format!("condition `{}`", declared.function().name),
         Question::Ability(name) => format!("ability `{name}`"),
+        other => format!("{other:?}"),
     }
 }
 

@@ -82,7 +82,7 @@ fn family(index: usize) -> String {
         "use super::*;
         {policies}
         pub const FAMILY: Family = Family {{
-            depth: {depth}, table: Main::TABLE, inspect: Inspector::to_depth::<Main>, model: Model::of::<Main>,
+            depth: {depth}, table: Main::TABLE, inspect: Inspector::with_depth::<Main>, model: Model::of::<Main>,
             can: main_can, assumed: main_assumed, invariants: INVARIANTS,
         }};"
     )

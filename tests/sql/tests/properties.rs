@@ -119,13 +119,13 @@ macro_rules! tested {
                         single.extend($policy::bind(&cache(), user, node).can(ability)$(.$wait)?.then_some(node.id));
                     }
                     let batch = $policy::for_user(&cache(), user).filter(ability, world.nodes)$(.$wait)?;
-                    let filter = $policy::for_user(&cache(), user).sql_filter(ability, $forms.with(world))$(.$wait)?;
+                    let filter = $policy::for_user(&cache(), user).sql_filter(ability, $forms.with_data(world))$(.$wait)?;
                     answers.push(Answers { single, batch: batch.iter().map(|it| it.id).collect(), filter: filter.unwrap() });
                 }
                 answers
             }),
             compare: |world, user, db| Box::pin(async move {
-                Comparison::new($forms.with(world), "id", world.nodes.iter().map(|node| (node.id, node)))
+                Comparison::new($forms.with_data(world), "id", world.nodes.iter().map(|node| (node.id, node)))
                     .run($policy::for_user(&Cache::with_context(world), user), async |select| db.fetch(&select).await)
                     .await
             }),

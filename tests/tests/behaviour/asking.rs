@@ -5,6 +5,7 @@ use std::sync::Barrier;
 use dp_core::limits::MAX_ASK_DEPTH;
 use dp_core::{Ask, AuthorizeError, Cache, ErrorKind, Policy, PolicySubject, Rule, Scope, policy};
 use dp_tests::{ran, take_log};
+use futures_util::FutureExt;
 
 use crate::errors::DbError;
 use crate::reports::*;
@@ -143,4 +144,45 @@ impl CarelessPolicy {
 async fn swallowing_the_error_of_an_inner_check_does_not_make_an_answer() {
     let task = tokio::spawn(async { CarelessPolicy::bind(&Cache::new(), &AUTHOR).can_act().await });
     assert_eq!(task.await.unwrap().unwrap_err().function(), Some("blocked"));
+}
+
+/// Each of this many groups links to all the others.
+const GROUPS: u32 = 12;
+
+struct GroupPolicy;
+
+#[policy(user = User, subject = u32)]
+impl GroupPolicy {
+    #[condition]
+    fn linked(ask: &Ask<'_>, user: &User, group: &u32) -> bool {
+        ran("linked", (0..GROUPS).any(|other| other != *group && Self::bind(ask, user, &other).can_read()))
+    }
+
+    #[condition]
+    fn filterable(ask: &Ask<'_>, user: &User) -> bool {
+        ReportPolicy::for_user(ask, user).residual("read").now_or_never().is_some_and(|logic| logic.is_ok())
+    }
+
+    #[rule(enable(read))]
+    const LINKED: Rule = linked;
+
+    #[rule(enable(list))]
+    const FILTERABLE: Rule = filterable;
+}
+
+#[test]
+fn a_cycle_ends_the_check_without_trying_every_path() {
+    assert!(!GroupPolicy::bind(&Cache::new(), &AUTHOR, &0).can_read());
+    assert_eq!(take_log(), ["linked"; 2]);
+}
+
+#[test]
+fn without_error_an_undecided_ability_is_left_out_and_the_others_stay() {
+    assert_eq!(GroupPolicy::bind(&Cache::new(), &AUTHOR, &0).allowed_abilities().names(), ["list"]);
+    assert_eq!(GroupPolicy::for_user(&Cache::new(), &AUTHOR).allowed_abilities([0])[0].names(), ["list"]);
+}
+
+#[test]
+fn a_function_may_ask_what_is_left_for_the_database() {
+    assert!(GroupPolicy::bind(&Cache::new(), &AUTHOR, &0).filterable());
 }

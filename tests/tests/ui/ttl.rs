@@ -30,6 +30,20 @@ impl ReportPolicy {
     const ALL: Rule = number & not_a_duration & asks;
 }
 
+struct PagePolicy;
+
+#[policy(user = User, subject = u32)]
+impl PagePolicy {
+    #[fact]
+    fn row(page: &u32) -> Report { Report { id: u64::from(*page) } }
+
+    #[delegate(policy = ReportPolicy)]
+    fn report(row: &Report) -> &Report { row }
+
+    #[condition(ttl = Duration::from_secs(60))]
+    fn first(row: &Report) -> bool { row.id == 1 }
+}
+
 struct GenericPolicy<T>(T);
 
 #[policy(user = User)]

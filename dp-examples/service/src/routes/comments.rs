@@ -56,8 +56,8 @@ pub async fn create(
 ) -> Result<(StatusCode, Hal), Problem> {
     let expense: Expense = visit.find(id).await?;
     ExpensePolicy::bind(&visit.cache, &visit.user, &expense).authorize_comment().await?;
-    let row = [("expense", id.into()), ("author", visit.user.id.as_str().into()), ("body", new.body.into())];
-    let comment: Comment = visit.db().insert(row).await?;
+    let row = sea_query::Query::select().expr(id).exprs([&visit.user.id, &new.body]).take();
+    let comment: Comment = visit.db().insert(["expense", "author", "body"], row).await?;
     Ok((StatusCode::CREATED, visit.show(comment).await?))
 }
 

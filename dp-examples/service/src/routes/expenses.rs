@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 
 use crate::Row;
 use crate::model::{Expense, Report, User};
-use crate::policies::{EXPENSES, ExpenseAbility, ExpensePolicy, ReportPolicy};
+use crate::policies::{EXPENSES, ExpenseAbility, ExpensePolicy, REPORTS, ReportAbility, ReportPolicy};
 use crate::resource::{Hal, Page, Resource, Viewer};
 use crate::visit::Visit;
 
@@ -69,8 +69,14 @@ pub async fn create(
 ) -> Result<(StatusCode, Hal), Problem> {
     let report: Report = visit.find(id).await?;
     ReportPolicy::bind(&visit.cache, &visit.user, &report).authorize_edit().await?;
-    let row = [("report", id.into()), ("description", new.description.into()), ("cents", new.cents.into())];
-    let expense: Expense = visit.db().insert(row).await?;
+
+    // The database asks the policy again, in case the report was submitted meanwhile.
+    let mut row = sea_query::Query::select();
+    row.exprs([Expr::col("id"), new.description.into(), new.cents.into()])
+        .from(Report::TABLE)
+        .and_where(Expr::col("id").eq(id));
+    row.cond_where(Report::viewer(&visit).sql_filter(ReportAbility::Edit, &REPORTS).await?);
+    let expense: Expense = visit.db().insert(["report", "description", "cents"], row).await?;
     Ok((StatusCode::CREATED, visit.show(expense).await?))
 }
 
@@ -83,9 +89,12 @@ pub async fn update(visit: Visit, Path(id): Path<i64>, Json(body): Json<Map<Stri
     let Changes { description, cents, risk } = serde_json::from_value(body.into()).map_err(invalid)?;
     let mut update = sea_query::Query::update();
     update.table(Expense::TABLE).and_where(Expr::col("id").eq(id)).returning_all();
+    // The database asks the policy again, in case the report was submitted or approved meanwhile.
     if description.is_some() || cents.is_some() {
-        // The database asks the policy again, in case the report was submitted meanwhile.
-        update.cond_where(policy.sql_filter(ExpenseAbility::Edit, &EXPENSES).await?);
+        update.cond_where(policy.sql_filter(ReportAbility::Edit, &EXPENSES).await?);
+    }
+    if risk.is_some() {
+        update.cond_where(policy.sql_filter(ReportAbility::Approve, &EXPENSES).await?);
     }
     let changes = [
         ("description", description.map(Expr::from)),

@@ -56,8 +56,8 @@ pub async fn create(
 ) -> Result<(StatusCode, Hal), Problem> {
     let (user, team) = (&visit.user, visit.find_team(team).await?);
     TeamPolicy::bind(&visit.cache, user, &team).authorize_file_report().await?;
-    let row = [("company", &team.company), ("team", &team.id), ("author", &user.id), ("title", &new.title)];
-    let report: Report = visit.db().insert(row.map(|(column, text)| (column, text.into()))).await?;
+    let row = sea_query::Query::select().exprs([&team.company, &team.id, &user.id, &new.title]).take();
+    let report: Report = visit.db().insert(["company", "team", "author", "title"], row).await?;
     Ok((StatusCode::CREATED, visit.show(report).await?))
 }
 

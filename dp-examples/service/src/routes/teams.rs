@@ -4,6 +4,7 @@ use axum::http::StatusCode;
 use dp_axum::{OrNotFound, Problem};
 use dp_graph::{Level, Target};
 
+use crate::Db;
 use crate::model::Team;
 use crate::policies::TeamPolicy;
 use crate::visit::Visit;
@@ -30,20 +31,23 @@ pub async fn readers(visit: Visit, Path(id): Path<String>) -> Result<Json<Vec<St
 
 pub async fn share(visit: Visit, Path((id, user)): Path<(String, String)>) -> Result<StatusCode, Problem> {
     let (db, team, user) = (visit.db(), visit.team_to_share(id).await?, visit.find_user(user).await?);
-    let share = async {
-        // A grant replaces the user's link, and must not demote a manager.
-        let mut transaction = db.graph.begin(&db.pool).await?;
-        if !db.graph.links(&mut transaction, &team).await?.contains_key(&user.id) {
-            db.graph.grant(&mut transaction, &user.id, &team, Level::Read).await?;
-        }
-        transaction.commit().await.map_err(dp_graph::Error::from)
-    };
-    share.await.map_err(Problem::unavailable)?;
+    set_reader(db, &team, &user.id, true).await.map_err(Problem::unavailable)?;
     Ok(StatusCode::NO_CONTENT)
 }
 
 pub async fn unshare(visit: Visit, Path((id, user)): Path<(String, String)>) -> Result<StatusCode, Problem> {
     let (db, team, user) = (visit.db(), visit.team_to_share(id).await?, visit.find_user(user).await?);
-    db.graph.revoke(&db.pool, &user.id, &team).await.map_err(Problem::unavailable)?;
+    set_reader(db, &team, &user.id, false).await.map_err(Problem::unavailable)?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+/// Leaves a manager's link alone, which a grant would replace and a revoke remove.
+async fn set_reader(db: &Db, team: &Target, user: &str, reads: bool) -> dp_graph::Result<()> {
+    let mut transaction = db.graph.begin(&db.pool).await?;
+    match db.graph.links(&mut transaction, team).await?.get(user) {
+        None if reads => db.graph.grant(&mut transaction, user, team, Level::Read).await?,
+        Some(Level::Read) if !reads => db.graph.revoke(&mut transaction, user, team).await.map(drop)?,
+        _ => {}
+    }
+    Ok(transaction.commit().await?)
 }

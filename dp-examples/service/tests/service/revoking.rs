@@ -24,6 +24,7 @@ fn a_revoke_holds_on_the_next_request_in_every_process(database: Database) {
 fn sharing_does_not_demote_a_manager(database: Database) {
     let service = database.serve();
     service.expect(204, "root", "PUT /teams/sales/readers/mia");
+    service.expect(204, "root", "DELETE /teams/sales/readers/mia");
     service.expect(204, "mia", "POST /reports/1/approval");
 }
 

@@ -53,9 +53,14 @@ pub fn resolve(policy: &Policy, index: usize, errors: &mut Errors) -> Option<Vec
 fn check_loader(policy: &Policy, function: &Function, batch: &Batch, of_key: &[Parameter], errors: &mut Errors) {
     for (_, input) in function.signature.inputs.iter().enumerate().filter(|(at, _)| *at != batch.keys_position) {
         let ty = if let FnArg::Typed(typed) = input { types::referent(&typed.ty) } else { None };
-        if !ty.is_some_and(|ty| roles_of_type(policy, ty).contains(&Argument::Context)) {
-            errors.add(input, "a batch loader takes only the context and its keys; make this a part of the key");
-        }
+        let advice = match ty.map(|ty| (ty, roles_of_type(policy, ty))) {
+            Some((_, roles)) if roles.contains(&Argument::Context) => continue,
+            Some((ty, roles)) if roles.is_empty() && policy.header.context.is_none() => {
+                format!("if this is the context, add `context = {}` to `#[policy(..)]`", types::spell(ty))
+            }
+            _ => "make this a part of the key".to_owned(),
+        };
+        errors.add(input, format!("a batch loader takes only the context and its keys; {advice}"));
     }
     for ask in of_key.iter().filter(|parameter| parameter.argument == Argument::Ask) {
         errors.keep::<()>(Err(syn::Error::new(ask.span, "a key cannot take `Ask`; ask in a fact, and take that")));
@@ -167,6 +172,10 @@ fn unknown(
     }
     if let Some(inner) = types::in_option(ty).filter(|inner| roles_of_type(policy, inner).contains(&Argument::User)) {
         let message = format!("a user who may be anonymous is taken as `Option<&{}>`", types::spell(inner));
+        return syn::Error::new_spanned(&parameter.ty, message);
+    }
+    if matches!(types::bare(ty), Type::Slice(_)) {
+        let message = "only a batch loader takes a list of keys; add `batch = |..| key` to the attribute";
         return syn::Error::new_spanned(&parameter.ty, message);
     }
     let header = &policy.header;

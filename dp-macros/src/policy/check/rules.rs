@@ -66,18 +66,18 @@ fn function_of_kind(policy: &Policy, ident: &Ident, noun: &str, errors: &mut Err
     if found.is_none() {
         let advice = match policy.functions.iter().find(|function| text(&function.name) == name) {
             Some(other) => format!("that is a {}", other.kind.noun()),
-            None => suggest(&name, candidates().map(|(_, it)| text(&it.name)), &to_add(policy, &name, noun)),
+            None => advice(policy, &name, noun, candidates().map(|(_, it)| text(&it.name))),
         };
         errors.add(ident, format!("there is no {noun} `{name}`; {advice}"));
     }
     found.map(|(index, _)| index)
 }
 
-fn to_add(policy: &Policy, name: &str, noun: &str) -> String {
+fn advice(policy: &Policy, name: &str, noun: &str, candidates: impl Iterator<Item = String>) -> String {
     let mut bodies = policy.block.items.iter().map(|item| &item.body);
     match bodies.any(|body| matches!(body, Body::Function { signature, .. } if text(&signature.ident) == name)) {
         true => format!("mark the function with `#[{noun}]`"),
-        false => format!("add a `#[{noun}]` function of that name"),
+        false => suggest(name, candidates, &format!("add a `#[{noun}]` function of that name")),
     }
 }
 
@@ -151,8 +151,7 @@ impl Resolver<'_> {
                 let conditions =
                     self.policy.functions.iter().filter(|it| it.kind == Kind::Condition).map(|it| &it.name);
                 let known = conditions.chain(self.policy.rules.iter().map(|rule| &rule.name)).map(text);
-                let advice =
-                    suggest(&name, known.chain(["anonymous".to_owned()]), &to_add(self.policy, &name, "condition"));
+                let advice = advice(self.policy, &name, "condition", known.chain(["anonymous".to_owned()]));
                 format!("there is no condition or rule `{name}`; {advice}")
             }
         };

@@ -7,6 +7,7 @@ mod calls;
 mod docs;
 mod enums;
 mod table;
+mod warnings;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -48,6 +49,7 @@ pub fn policy(policy: &Policy, lowered: &Lowered, is_sound: bool) -> TokenStream
         emitter.enum_impls(),
         emitter.layer(),
         emitter.standalone_assertions(),
+        emitter.misspelt_preventions(),
     ];
     quote! {
         #block

@@ -7,11 +7,11 @@ use syn::Attribute;
 use super::Emitter;
 use crate::policy::check::Expr;
 use crate::policy::lower::Sight;
-use crate::policy::parse::{self, Function, text};
+use crate::policy::parse::{self, Function, Kind, RuleKind, text};
 
 impl Emitter<'_> {
     pub(super) fn table(&self) -> TokenStream {
-        let Self { dp, std, name, policy, lowered, .. } = self;
+        let Self { dp, std, name, policy, lowered, is_sound, .. } = self;
         let (doc, line, has_subject) =
             (self.doc(&policy.block.attributes), line(&policy.block.name), policy.header.subject.is_some());
         let functions = policy.functions.iter().enumerate().map(|(index, function)| self.function(index, function));
@@ -29,6 +29,7 @@ impl Emitter<'_> {
         });
         let prevent_all = (0..policy.rules.len()).filter(|&index| policy.rules[index].prevents_all_but.is_some());
         let prevent_all = indexes(&Vec::from_iter(prevent_all));
+        let sorted_names = self.sorted_names();
         quote! {
             static __DP_TABLE: #dp::table::Table = #dp::table::Table {
                 name: #name,
@@ -41,9 +42,25 @@ impl Emitter<'_> {
                 rules: &[#(#rules),*],
                 abilities: &[#(#abilities),*],
                 prevent_all: #prevent_all,
-                __non_exhaustive: (),
+                has_mistakes: !#is_sound,
+                __sorted_names: [#(#sorted_names),*],
             };
         }
+    }
+
+    /// Other policies' constants look names up by halving, which keeps their build time linear.
+    fn sorted_names(&self) -> [TokenStream; 3] {
+        let conditions = self.policy.functions.iter().filter(|function| function.kind == Kind::Condition);
+        let rules = self.policy.rules.iter().filter(|rule| rule.kind == RuleKind::Rule);
+        let lists: [Vec<String>; 3] = [
+            self.lowered.checked.abilities.iter().map(|ability| ability.name.clone()).collect(),
+            conditions.map(|condition| text(&condition.name)).collect(),
+            rules.map(|rule| text(&rule.name)).collect(),
+        ];
+        lists.map(|mut names| {
+            names.sort_by(|left, right| (left.len(), left).cmp(&(right.len(), right)));
+            quote!(&[#(#names),*])
+        })
     }
 
     fn function(&self, index: usize, function: &Function) -> TokenStream {

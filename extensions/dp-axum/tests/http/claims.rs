@@ -95,7 +95,8 @@ async fn the_whole_path_is_judged_wherever_the_layer_stands() {
 
 #[tokio::test]
 async fn no_other_spelling_reaches_a_denied_path() {
-    let rules = [("allow", "*", "**"), ("deny", "*", "files/secret/**")];
+    let rules = [("allow", "*", "**"), ("deny", "*", "files/secret/**"), ("deny", "*", "homes/*/secret/**")];
+    let many = format!("GET /{}a", "a%2F".repeat(33));
     let app = signed_in(everything().layer(ClaimsLayer::new()), &rules);
     let cases = [
         ("GET /files/a%2Fb", 200),
@@ -106,6 +107,8 @@ async fn no_other_spelling_reaches_a_denied_path() {
         ("GET http://example.test/files/secret/a", 403),
         ("GET /files/x/../secret/a", 400),
         ("GET /files/x%2F..%2Fsecret/a", 400),
+        ("GET /homes/a%2Fb/secret%2Fx", 403),
+        (&many, 400),
         ("GET //files/secret/a", 400),
     ];
     assert_statuses(&app, &cases).await;

@@ -52,14 +52,14 @@ impl HttpSource {
     /// # Errors
     /// If the URL is not `http` or `https`, or has credentials, a query or a fragment.
     pub fn new(base_url: &str) -> Result<Self, Error> {
-        Self::from_client(base_url, Client::builder().no_proxy())
+        Self::from_builder(base_url, Client::builder().no_proxy())
     }
 
     /// As [`new`](Self::new), with your own proxy or certificates. The client's redirects and retries are turned off.
     ///
     /// # Errors
     /// As [`new`](Self::new), and if the client cannot be built.
-    pub fn from_client(base_url: &str, client: ClientBuilder) -> Result<Self, Error> {
+    pub fn from_builder(base_url: &str, client: ClientBuilder) -> Result<Self, Error> {
         let base = parse_base(base_url)?;
         let client = client.redirect(redirect::Policy::none()).retry(retry::never()).build();
         let client = client.map_err(|cause| Error::invalid("the HTTP client cannot be built").caused_by(cause))?;

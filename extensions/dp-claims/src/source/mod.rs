@@ -23,7 +23,7 @@ use crate::{ClaimPermissions, Definition, Error};
 /// impl Source for Table {
 ///     async fn fetch(&self, tenant: &str, id: &str, _etag: Option<&str>) -> Result<Fetched, Error> {
 ///         Ok(match self.0.get(&(tenant.into(), id.into())) {
-///             Some(json) => Fetched::Found { document: ClaimPermissions::from_json(json)?, etag: None },
+///             Some(json) => Fetched::found(ClaimPermissions::from_json(json)?, None),
 ///             None => Fetched::Unknown,
 ///         })
 ///     }
@@ -43,7 +43,8 @@ pub trait Source: Send + Sync + 'static {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Fetched {
-    /// The present document.
+    /// The present document, from [`Fetched::found`].
+    #[non_exhaustive]
     Found {
         /// Its id must be the one that was asked for.
         document: ClaimPermissions,
@@ -56,8 +57,16 @@ pub enum Fetched {
     Unknown,
 }
 
+impl Fetched {
+    /// The present document, with the name of its version if the source has one.
+    #[must_use]
+    pub fn found(document: ClaimPermissions, etag: Option<String>) -> Self {
+        Self::Found { document, etag }
+    }
+}
+
 impl Source for Definition {
     async fn fetch(&self, _tenant: &str, id: &str, _etag: Option<&str>) -> Result<Fetched, Error> {
-        Ok(self.get(id).map_or(Fetched::Unknown, |document| Fetched::Found { document: document.clone(), etag: None }))
+        Ok(self.get(id).map_or(Fetched::Unknown, |document| Fetched::found(document.clone(), None)))
     }
 }

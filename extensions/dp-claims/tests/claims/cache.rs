@@ -43,7 +43,7 @@ impl Desk {
 }
 
 fn found(id: &str, permission: &str) -> Result<Fetched, ErrorKind> {
-    Ok(Fetched::Found { document: document(id, &[format!("{permission} GET a")]), etag: None })
+    Ok(Fetched::found(document(id, &[format!("{permission} GET a")]), None))
 }
 
 async fn allows(cache: &ClaimsCache) -> Result<bool, ErrorKind> {

@@ -99,7 +99,7 @@ async fn a_redirect_is_not_followed_whatever_the_client_says() {
     let elsewhere = Server::start([Close(document("allow", ""))]).await;
     let server = Server::start([Close(response(307, &format!("location: {}\r\n", elsewhere.url), ""))]).await;
     let client = reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::limited(5));
-    let source = HttpSource::from_client(&server.url, client).unwrap().with_header("x-key", "hunter2").unwrap();
+    let source = HttpSource::from_builder(&server.url, client).unwrap().with_header("x-key", "hunter2").unwrap();
     let source = source.with_timeout(Duration::MAX);
     assert!(!format!("{source:?}").contains("hunter2"));
     assert_fails(allows(&uncached(source)).await, ErrorKind::Refused, "redirects are not followed");

@@ -21,7 +21,7 @@ impl Model {
 
     pub fn remove(&mut self, target: &Target) {
         self.links.retain(|(_, to), _| to != target);
-        if target.kind().is_none() {
+        if target.item_kind().is_none() {
             let id = target.id();
             self.users.remove(id);
             self.groups.remove(id);
@@ -44,7 +44,7 @@ impl Model {
         for user in &self.users {
             for (rank, level) in (1..).zip(LEVELS) {
                 let (reached, open) = self.search(user, level);
-                for node in reached.iter().filter(|target| target.kind().is_none()).map(Target::id) {
+                for node in reached.iter().filter(|target| target.item_kind().is_none()).map(Target::id) {
                     let row = rows.entry((user.clone(), node.to_owned())).or_insert((0, 0));
                     *row = (rank, if open.contains(node) { rank } else { row.1 });
                 }
@@ -62,7 +62,7 @@ impl Model {
         let mut steps = vec![(Target::node(user), Level::Manage)];
         while let Some((target, level)) = steps.pop() {
             let id = target.id();
-            let goes_on = target.kind().is_none() && (self.groups.contains(id) || level == Level::Manage);
+            let goes_on = target.item_kind().is_none() && (self.groups.contains(id) || level == Level::Manage);
             if goes_on && open.insert(id.to_owned()) {
                 let owned = self.owners.iter().filter(|(_, owner)| *owner == id);
                 steps.extend(owned.map(|(node, _)| (Target::node(node), Level::Manage)));

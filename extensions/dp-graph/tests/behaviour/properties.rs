@@ -45,7 +45,7 @@ async fn after_each_random_write_the_table_is_what_a_search_finds(db: &Database)
 async fn write_at_random(db: &Database, graph: &Graph, model: &mut Model, rng: &mut Rng, links: usize) {
     if rng.u8(..16) == 0 {
         let target = any_target(rng);
-        let known = target.kind().is_some() || model.has(target.id());
+        let known = target.item_kind().is_some() || model.has(target.id());
         assert_eq!(graph.remove(&db.pool, &target).await.is_ok(), known);
         return model.remove(&target);
     }
@@ -71,7 +71,7 @@ async fn write_at_random(db: &Database, graph: &Graph, model: &mut Model, rng: &
             let is_revoke = known.is_some() && rng.u8(..4) > 0;
             let (source, target) = known.unwrap_or_else(|| (node.to_owned(), any_target(rng)));
             named.push(source.clone());
-            named.extend(target.kind().is_none().then(|| target.id().to_owned()));
+            named.extend(target.item_kind().is_none().then(|| target.id().to_owned()));
             if is_revoke {
                 edits.revoke(&source, &target);
                 next.links.remove(&(source, target));
@@ -133,9 +133,13 @@ fn assert_is_a_path(model: &Model, user: &str, goal: &Target, owner: Option<&str
     let (mut at, mut goes_on) = (Target::node(user), true);
     for step in &path.steps {
         assert!(goes_on && at == Target::node(&step.source), "{path:?}");
-        at = if step.target.kind().is_some() { Target::item("note", step.target.id()) } else { step.target.clone() };
+        at = if step.target.item_kind().is_some() {
+            Target::item("note", step.target.id())
+        } else {
+            step.target.clone()
+        };
         if step.owns {
-            let owner = if at.kind().is_some() { owner } else { model.owners.get(at.id()).map(String::as_str) };
+            let owner = if at.item_kind().is_some() { owner } else { model.owners.get(at.id()).map(String::as_str) };
             assert_eq!((owner, step.level), (Some(step.source.as_str()), Level::Manage), "{path:?}");
         } else {
             assert_eq!(model.links.get(&(step.source.clone(), at.clone())), Some(&step.level), "{path:?}");

@@ -121,7 +121,7 @@ fn a_proof_states_the_depth_at_which_a_recurring_delegate_stopped() {
     assert_eq!(prove::<Folder>().unwrap(), "proved Folder::SHARED_NEARBY; for delegates that recur to depth 2");
     let expected = "SHARED_NEARBY when: parent & parent.parent & parent.parent.parent & parent.parent.parent.shared \
                     & !anonymous & !shared & !parent.shared & !parent.parent.shared";
-    assert_eq!(refuted(Inspector::to_depth::<Folder>(3)), [expected]);
+    assert_eq!(refuted(Inspector::with_depth::<Folder>(3)), [expected]);
 }
 
 #[test]
@@ -154,7 +154,7 @@ fn too_many_paths_of_delegates_are_refused() {
         #[delegate(policy = Self)] fn mother(it: &u16) -> Option<&u16> { Some(it) }
         #[delegate(policy = Self)] fn father(it: &u16) -> Option<&u16> { Some(it) }
     );
-    let error = Inspector::to_depth::<Person>(usize::MAX).unwrap_err().to_string();
+    let error = Inspector::with_depth::<Person>(usize::MAX).unwrap_err().to_string();
     assert!(error.starts_with("too large to analyse") && error.contains("2000 subjects"), "{error}");
 }
 
@@ -164,6 +164,6 @@ fn too_large_a_model_is_refused_before_it_is_built() {
         [c0 c1 c2 c3 c4 c5 c6 c7 c8 c9 d0 d1 d2 d3 d4 d5 d6 d7 d8 d9 e0 e1 e2 e3 e4 e5 e6 e7 e8 e9]
         #[delegate(policy = Self)] fn parent(it: &u16) -> Option<&u16> { Some(it) }
     );
-    let error = Inspector::to_depth::<Wide>(1900).unwrap_err().to_string();
+    let error = Inspector::with_depth::<Wide>(1900).unwrap_err().to_string();
     assert!(error.starts_with("too large to analyse") && error.contains("100000 functions"), "{error}");
 }

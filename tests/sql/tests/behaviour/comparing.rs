@@ -65,7 +65,7 @@ async fn a_mismatch_behind_a_delegate_shows_in_the_delegates_ability(mut db: Db)
     let (documents, cache) = (documents(&mut db).await, Cache::<Request>::default());
     db.execute("UPDATE documents SET origin = 7 WHERE id = 2; INSERT INTO folders VALUES (7, FALSE)").await;
     db.execute("INSERT INTO members VALUES (7, 1)").await;
-    let result = Comparison::new(DOCUMENTS.with(cache.context()), "id", documents.iter().map(|it| (it.id, it)))
+    let result = Comparison::new(DOCUMENTS.with_data(cache.context()), "id", documents.iter().map(|it| (it.id, it)))
         .run(DocumentPolicy::for_user(&cache, &ME), async |select| db.fetch(&select).await)
         .await;
     let report = result.unwrap_err().to_string();

@@ -160,7 +160,7 @@ pub async fn fill(db: &mut Db, rows: &str) {
 
 pub fn filter_for(user: Option<&User>, ability: DocumentAbility, embargoed: Vec<i64>) -> Filter {
     let cache = Cache::with_context(Request { embargoed });
-    DocumentPolicy::for_user(&cache, user).sql_filter(ability, DOCUMENTS.with(cache.context())).unwrap()
+    DocumentPolicy::for_user(&cache, user).sql_filter(ability, DOCUMENTS.with_data(cache.context())).unwrap()
 }
 
 pub fn readable() -> Filter {

@@ -64,7 +64,7 @@ async fn filter(user: u8, ability: PageAbility) -> Result<Filter, Error> {
 async fn a_condition_without_a_form_is_named_where_the_filter_needs_it() {
     assert_eq!(filter(1, PageAbility::Export).await.unwrap(), Filter::Everything);
     let error = filter(2, PageAbility::Export).await.unwrap_err();
-    assert!(matches!(error, Error::NoForm { policy: "PagePolicy", function: "on_disk" }), "{error}");
+    assert!(matches!(error, Error::NoForm { policy: "PagePolicy", function: "on_disk", .. }), "{error}");
 }
 
 #[tokio::test]
@@ -77,7 +77,7 @@ async fn a_failed_condition_gives_its_error_and_no_filter() {
 #[tokio::test]
 async fn a_recursive_delegate_is_named_unless_the_ability_overrides_it() {
     let error = filter(2, PageAbility::Read).await.unwrap_err();
-    assert!(matches!(error, Error::Recursive { policy: "PagePolicy", delegate: "parent" }), "{error}");
+    assert!(matches!(error, Error::Recursive { policy: "PagePolicy", delegate: "parent", .. }), "{error}");
     assert!(matches!(filter(2, PageAbility::Print).await, Ok(Filter::Where(_))));
 }
 

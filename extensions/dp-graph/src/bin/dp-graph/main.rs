@@ -99,7 +99,7 @@ async fn known_target(graph: &Graph, pool: &AnyPool, question: &Question) -> Res
         return Err(format!("{:?} is a group, and only users have levels", question.user).into());
     }
     let target = question.place.target();
-    if let Some(node) = question.owner.as_deref().or(target.kind().is_none().then_some(target.id())) {
+    if let Some(node) = question.owner.as_deref().or(target.item_kind().is_none().then_some(target.id())) {
         kind_of(node).await?;
     }
     Ok(match &question.owner {
