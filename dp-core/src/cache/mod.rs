@@ -84,7 +84,8 @@ impl<C> Cache<C> {
     #[inline]
     #[must_use]
     pub const fn with_context(context: C) -> Self {
-        Self { memory: Memory::new(), context }
+        // A constant is written in place, where a call would be built apart and then copied.
+        Self { memory: const { Memory::new() }, context }
     }
 
     /// Also keeps the conditions that have a `ttl` in `store`, where other caches find them.

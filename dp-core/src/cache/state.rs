@@ -156,12 +156,19 @@ impl State {
                 return (slot, entry.truths());
             }
             if count < INLINE {
-                self.entries.push(Entry::new(key));
-                return (count as Slot, Truths::default());
+                return (self.add(key), Truths::default());
             }
         }
         let slot = self.hashed_slot(key);
         (slot, self.entry(slot).truths())
+    }
+
+    /// Adds an entry for a key that is not there yet.
+    #[inline(always)]
+    pub fn add(&mut self, key: Key) -> Slot {
+        let slot = self.entries.len() as Slot;
+        self.entries.push(Entry::new(key));
+        slot
     }
 
     pub fn has_any_of(&self, shelf: &Shelf) -> bool {

@@ -6,7 +6,7 @@
 use super::{Found, Outcome, Request, miswired};
 use crate::Error;
 use crate::cache::{Key, Solo, Start, Token};
-use crate::plan::{Next, Plan, QUICK_PLACES, Situation};
+use crate::plan::{Next, Place, Plan, QUICK_PLACES, Situation};
 
 #[inline(always)]
 pub(crate) fn decide(
@@ -21,11 +21,17 @@ pub(crate) fn decide(
 
     let mut state = request.memory.lock();
     let mut running = 0;
-    for (place, slot) in plan.places.iter().zip(&mut slots) {
-        let truths;
-        (*slot, truths) = state.find(Key::new(place.shelf, request.user, request.subject));
-        running |= truths.running;
-        place.for_each_known(truths, |atom, truth| word.learn(atom, truth));
+    let key = |place: &Place| Key::new(place.shelf, request.user, request.subject);
+    if state.entries.is_empty() {
+        // A request's first check has nothing to look for.
+        plan.places.iter().zip(&mut slots).for_each(|(place, slot)| *slot = state.add(key(place)));
+    } else {
+        for (place, slot) in plan.places.iter().zip(&mut slots) {
+            let truths;
+            (*slot, truths) = state.find(key(place));
+            running |= truths.running;
+            place.for_each_known(truths, |atom, truth| word.learn(atom, truth));
+        }
     }
     let mut turn = memo.turn(plan, Situation { word, anonymous, preferred: request.preferred })?;
     if let Next::Decided(answer) = turn.next {

@@ -37,7 +37,7 @@ impl Memo {
         (atoms < 64).then(|| Self((0..slots).map(|_| OnceBox::new()).collect()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn turn(&self, plan: &Plan, situation: Situation) -> Option<&Turn> {
         let Situation { word, anonymous, preferred } = situation;
         let circumstances = preferred.map_or(0, |scope| scope as u64) << 1 | u64::from(anonymous);
