@@ -42,10 +42,11 @@ pub(crate) fn decide(
 
     let mut solo = Solo::begin(request.memory, state, Start { plan, turn, slots })?;
     while let Next::Find(atom) = turn.next {
-        // Reading the truth in place spares a copy of the whole outcome, which would stall on its parts.
-        let outcome = run(turn.function);
-        let Ok(Found::Truth(truth)) = outcome else {
-            return Some(Err(plan.atoms[atom as usize].function.failure(outcome.err().unwrap_or_else(miswired))));
+        let truth = match run(turn.function) {
+            Ok(Found::Truth(truth)) => truth,
+            other => {
+                return Some(Err(plan.atoms[atom as usize].function.failure(other.err().unwrap_or_else(miswired))));
+            }
         };
         let may_go_on = solo.note(turn, truth);
         turn = turn.after(plan, truth).filter(|turn| may_go_on || matches!(turn.next, Next::Decided(_)))?;
