@@ -54,7 +54,22 @@ fn has(expense: &Row<'_, User>, column: &'static str, matches: impl FnOnce(&Row<
     expense.exists(format!("{column}s"), |other| other.col("id").eq(expense.col(column)).and(matches(other)))
 }
 
-async fn filtered(db: &mut PgConnection, ledger: &Ledger, user: u64, cursor: i64) -> Result<Vec<i64>, BoxError> {
+/// How the page's length reaches PostgreSQL.
+#[derive(Clone, Copy, PartialEq)]
+enum Limit {
+    /// As in the hand-written queries.
+    InText,
+    /// As `sea-query`'s `limit` sends it, which has the statement planned anew each time.
+    Bound,
+}
+
+async fn filtered(
+    db: &mut PgConnection,
+    ledger: &Ledger,
+    limit: Limit,
+    user: u64,
+    cursor: i64,
+) -> Result<Vec<i64>, BoxError> {
     let (cache, user) = (Cache::with_context(ledger), User { id: user });
     let readable = ExpensePolicy::for_user(&cache, &user).sql_filter(ExpenseAbility::Read, &EXPENSES).await?;
     let (sql, values) = Query::select()
@@ -63,8 +78,9 @@ async fn filtered(db: &mut PgConnection, ledger: &Ledger, user: u64, cursor: i64
         .cond_where(readable)
         .and_where(Expr::col("id").gt(cursor))
         .order_by("id", Order::Asc)
-        .limit(PAGE)
+        .apply_if((limit == Limit::Bound).then_some(PAGE), |select, page| _ = select.limit(page))
         .build_sqlx(PostgresQueryBuilder);
+    let sql = if limit == Limit::InText { format!("{sql} LIMIT {PAGE}") } else { sql };
     Ok(sqlx::query_scalar_with(AssertSqlSafe(sql), values).fetch_all(db).await?)
 }
 
@@ -116,9 +132,14 @@ pub fn print_figures() -> Result<(), BoxError> {
     let timings = race(&mut [
         contender("page_joins", at, async |db, user, cursor| by_hand(db, WITH_JOINS, user, cursor).await)?,
         contender("page_subqueries", at, async |db, user, cursor| by_hand(db, WITH_SUBQUERIES, user, cursor).await)?,
-        contender("page_sql", at, async |db, user, cursor| filtered(db, &ledger, user, cursor).await)?,
+        contender("page_sql", at, async |db, user, cursor| filtered(db, &ledger, Limit::InText, user, cursor).await)?,
+        contender("page_bound_limit", at, async |db, user, cursor| {
+            filtered(db, &ledger, Limit::Bound, user, cursor).await
+        })?,
     ]);
     timings.print_nanoseconds();
-    print_figure("sql_over_hand", timings.of("page_sql") / timings.of("page_joins").min(timings.of("page_subqueries")));
+    let hand = timings.of("page_joins").min(timings.of("page_subqueries"));
+    print_figure("sql_over_hand", timings.of("page_sql") / hand);
+    print_figure("bound_limit_over_hand", timings.of("page_bound_limit") / hand);
     Ok(())
 }
