@@ -56,6 +56,8 @@ pub(crate) struct State {
     /// Changes when the cache is emptied.
     pub generation: u64,
     pub(super) solo: Option<Start>,
+    /// Set while the answers of `solo` are still to be put into `entries`.
+    pub(super) solo_has_ended: bool,
     pub(super) taken_over: Option<Box<TakenOver>>,
     heap: Option<Box<Heap>>,
     pub entries: SmallVec<[Entry; INLINE]>,
@@ -144,7 +146,15 @@ impl Entry {
 impl State {
     #[inline]
     pub(super) const fn new() -> Self {
-        Self { version: 0, generation: 0, solo: None, taken_over: None, heap: None, entries: SmallVec::new_const() }
+        Self {
+            version: 0,
+            generation: 0,
+            solo: None,
+            solo_has_ended: false,
+            taken_over: None,
+            heap: None,
+            entries: SmallVec::new_const(),
+        }
     }
 
     /// Finds the entry, or adds an empty one. Also gives what it knows.
@@ -156,19 +166,12 @@ impl State {
                 return (slot, entry.truths());
             }
             if count < INLINE {
-                return (self.add(key), Truths::default());
+                self.entries.push(Entry::new(key));
+                return (count as Slot, Truths::default());
             }
         }
         let slot = self.hashed_slot(key);
         (slot, self.entry(slot).truths())
-    }
-
-    /// Adds an entry for a key that is not there yet.
-    #[inline(always)]
-    pub fn add(&mut self, key: Key) -> Slot {
-        let slot = self.entries.len() as Slot;
-        self.entries.push(Entry::new(key));
-        slot
     }
 
     pub fn has_any_of(&self, shelf: &Shelf) -> bool {

@@ -6,7 +6,7 @@
 use super::{Found, Outcome, Request, miswired};
 use crate::Error;
 use crate::cache::{Key, Solo, Start, Token};
-use crate::plan::{Next, Place, Plan, QUICK_PLACES, Situation};
+use crate::plan::{Next, Plan, QUICK_PLACES, Situation};
 
 #[inline(always)]
 pub(crate) fn decide(
@@ -21,14 +21,11 @@ pub(crate) fn decide(
 
     let mut state = request.memory.lock();
     let mut running = 0;
-    let key = |place: &Place| Key::new(place.shelf, request.user, request.subject);
-    if state.entries.is_empty() {
-        // A request's first check has nothing to look for.
-        plan.places.iter().zip(&mut slots).for_each(|(place, slot)| *slot = state.add(key(place)));
-    } else {
+    let (user, subject) = (request.user, request.subject);
+    if !state.entries.is_empty() {
         for (place, slot) in plan.places.iter().zip(&mut slots) {
             let truths;
-            (*slot, truths) = state.find(key(place));
+            (*slot, truths) = state.find(Key::new(place.shelf, user, subject));
             running |= truths.running;
             place.for_each_known(truths, |atom, truth| word.learn(atom, truth));
         }
@@ -40,7 +37,7 @@ pub(crate) fn decide(
         return None;
     }
 
-    let mut solo = Solo::begin(request.memory, state, Start { plan, turn, slots })?;
+    let mut solo = Solo::begin(request.memory, state, Start { plan, turn, user, subject }, slots)?;
     while let Next::Find(atom) = turn.next {
         let truth = match run(turn.function) {
             Ok(Found::Truth(truth)) => truth,

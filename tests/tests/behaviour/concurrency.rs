@@ -72,6 +72,26 @@ fn threads_run_each_condition_once_for_each_key() {
     }
 }
 
+#[test]
+fn threads_that_race_for_the_first_check_of_a_cache_run_each_condition_once() {
+    let counters = || Counters([const { [const { AtomicUsize::new(0) }; 200] }; 3]);
+    let (caches, start) = (Vec::from_iter((0..1000).map(|_| Cache::with_context(counters()))), Barrier::new(3));
+    thread::scope(|scope| {
+        for _ in 0..3 {
+            scope.spawn(|| {
+                for (cache, subject) in caches.iter().zip((0..200).cycle()) {
+                    start.wait();
+                    assert!(CountingPolicy::bind(cache, &1, &subject).can_act());
+                }
+            });
+        }
+    });
+    for (cache, subject) in caches.iter().zip((0..200).cycle()) {
+        assert_eq!(cache.context().0.each_ref().map(|runs| runs[subject].load(Ordering::Relaxed)), [1, 1, 1]);
+        assert_eq!(cache.keys().len(), 3);
+    }
+}
+
 /// `slow` reads `member`, and then stays inside until the test lets it out.
 struct Stage {
     member: AtomicBool,
