@@ -124,7 +124,7 @@ impl Role {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn judge(&self, request: &Request<'_>, split: Option<&Request<'_>>) -> Verdict<'_> {
         match self {
             Self::Known(document) => Verdict(Some(self), document.deciding_rule(request, split)),

@@ -65,7 +65,7 @@ impl ClaimPermissions {
     }
 
     /// `split` is another reading of the request, which can deny but never allow.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn deciding_rule(&self, request: &Request<'_>, split: Option<&Request<'_>>) -> Option<&AccessRule> {
         let trie = &self.0.trie;
         let denial = split.and_then(|split| trie.least_rank(split)).filter(|rank| rank & ALLOWS == 0);

@@ -18,10 +18,15 @@ impl Chunk {
     #[inline(always)]
     pub(super) fn at(text: &[u8], start: usize) -> Self {
         let bits = load(text, start);
-        let slashes = u128::from(mark_slashes((bits >> 64) as u64)) << 64 | u128::from(mark_slashes(bits as u64));
-        let through_first_slash = slashes ^ slashes.wrapping_sub(1);
-        let length = (slashes | 1 << 127).trailing_zeros() as usize / 8 + 1;
-        Self { bits: bits & through_first_slash, length, is_last: slashes != 0 }
+        let (low, high) = (bits as u64, (bits >> 64) as u64);
+        // The next chunk has to wait for this one's length, and most segments end in the first half.
+        match through_slash(low) {
+            (low, length, true) => Self { bits: low.into(), length, is_last: true },
+            _ => {
+                let (high, length, is_last) = through_slash(high);
+                Self { bits: u128::from(high) << 64 | u128::from(low), length: 8 + length, is_last }
+            }
+        }
     }
 }
 
@@ -65,9 +70,13 @@ fn load(text: &[u8], start: usize) -> u128 {
     u128::from_le_bytes(bytes)
 }
 
-/// Sets the high bit of the first slash, and of no byte before it.
+/// The bytes of `word` up to its first slash and with it, their number, and whether there is a slash.
 #[inline(always)]
-fn mark_slashes(word: u64) -> u64 {
+fn through_slash(word: u64) -> (u64, usize, bool) {
     let difference = word ^ (ONES * u64::from(b'/'));
-    difference.wrapping_sub(ONES) & !difference & (ONES << 7)
+    // This sets the high bit of the first slash, and of no byte before it.
+    match difference.wrapping_sub(ONES) & !difference & (ONES << 7) {
+        0 => (word, 8, false),
+        slashes => (word & (slashes ^ (slashes - 1)), slashes.trailing_zeros() as usize / 8 + 1, true),
+    }
 }

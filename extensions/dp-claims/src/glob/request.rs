@@ -103,7 +103,7 @@ fn laid_out_large<T>(parts: [&[u8]; 3], then: impl FnOnce(&Request<'_>) -> T) ->
 }
 
 /// Has no branch for each byte and takes whole blocks, so that the compiler makes it a few vector instructions.
-#[inline(never)]
+#[inline(always)]
 fn lower_and_check(buffer: &mut [u8], end: usize) -> bool {
     let length = end.next_multiple_of(BLOCK);
     // Each difference is zero for one kind of byte that needs care. `.` and `/` differ only in the lowest bit.

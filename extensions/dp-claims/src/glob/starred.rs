@@ -12,8 +12,10 @@ pub(super) struct Starred {
 /// The patterns with this much text before their first star and after their last.
 struct Shelf {
     lengths: (usize, usize),
+    /// Most shelves have only this one, which is then tried without a search.
+    first: Entry,
     /// By a hash of those two texts, so that few patterns are ever tried.
-    entries: BTreeMap<u64, Vec<Entry>>,
+    others: BTreeMap<u64, Vec<Entry>>,
 }
 
 struct Entry {
@@ -33,23 +35,24 @@ impl Starred {
 
         let parts: Box<[Box<[u8]>]> = pattern.split('*').map(|part| part.as_bytes().into()).collect();
         let (head, tail) = (&parts[0], &parts[parts.len() - 1]);
-        let lengths = (head.len(), tail.len());
-        let place = self.shelves.binary_search_by_key(&lengths, |shelf| shelf.lengths).unwrap_or_else(|place| {
-            self.shelves.insert(place, Shelf { lengths, entries: BTreeMap::new() });
-            place
-        });
-        self.shelves[place].entries.entry(hash_ends(head, tail)).or_default().push(Entry { parts, node });
+        let (lengths, hash) = ((head.len(), tail.len()), hash_ends(head, tail));
+        let entry = Entry { parts, node };
+        match self.shelves.binary_search_by_key(&lengths, |shelf| shelf.lengths) {
+            Ok(place) => self.shelves[place].others.entry(hash).or_default().push(entry),
+            Err(place) => self.shelves.insert(place, Shelf { lengths, first: entry, others: BTreeMap::new() }),
+        }
         node
     }
 
     /// Calls `found` once with the node of each pattern that matches.
     #[inline]
     pub(super) fn matching(&self, segment: &[u8], mut found: impl FnMut(u32)) {
-        for &Shelf { lengths: (head, tail), ref entries } in &self.shelves {
+        for &Shelf { lengths: (head, tail), ref first, ref others } in &self.shelves {
             let Some(inner) = segment.len().checked_sub(head + tail) else { continue };
             let (head, rest) = segment.split_at(head);
             let (inner, tail) = rest.split_at(inner);
-            for entry in entries.get(&hash_ends(head, tail)).map_or(&[][..], Vec::as_slice) {
+            let others = if others.is_empty() { None } else { others.get(&hash_ends(head, tail)) };
+            for entry in std::iter::once(first).chain(others.into_iter().flatten()) {
                 if entry.fits(head, inner, tail) {
                     found(entry.node);
                 }
@@ -66,7 +69,8 @@ impl Entry {
             let place = rest.windows(part.len()).position(|window| window.iter().eq(part))?;
             Some(&rest[place + part.len()..])
         });
-        rest.is_some() && head.iter().eq(first) && tail.iter().eq(last)
+        // Most tails are empty, and comparing them would still call `memcmp`.
+        rest.is_some() && *head == **first && (last.is_empty() || *tail == **last)
     }
 }
 

@@ -6,7 +6,7 @@ use super::trie::{NO_VALUE, Node, ROOT, Trie};
 
 impl Trie {
     /// The least rank among the rules that match.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn least_rank(&self, request: &Request<'_>) -> Option<u32> {
         let mut walk = Walk { trie: self, request, least: NO_VALUE, entered: Bits::default() };
         walk.visit(ROOT, 1, request.uri_start);
@@ -62,7 +62,7 @@ impl Walk<'_> {
     }
 
     /// Every way on from a node but its main one, which is a literal or, if it has none, a lone star.
-    #[cold]
+    #[inline(never)]
     fn take_side_ways(&mut self, node: &Node, position: usize, end: usize) {
         if let Some(gap) = node.gap {
             self.cross_gap(gap.get(), position, end);
