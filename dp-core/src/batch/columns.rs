@@ -5,6 +5,7 @@
 //! that meets another check, or an invalidation, is left to `waves`, which goes on from what is in the cache.
 
 use std::slice;
+use std::sync::Arc;
 
 use super::cohorts::{CHUNK, Cohort, Cohorts};
 use super::least_awaited;
@@ -29,6 +30,14 @@ struct Fact {
     rows: Vec<Value>,
     /// For each item, an index into `rows`, or one past any if it has none.
     row_of: Vec<u32>,
+}
+
+impl Fact {
+    /// Touches the items' rows in a loop so tight that their cache misses overlap.
+    fn prefetch(&self, items: &[usize]) {
+        let rows = items.iter().filter_map(|&item| self.rows.get(self.row_of[item] as usize));
+        std::hint::black_box(rows.map(Arc::strong_count).sum::<usize>());
+    }
 }
 
 /// The items of one chunk that go on, and what they take from the cache.
@@ -213,6 +222,7 @@ impl<'a, R: Frame<'a>, F: Fn(usize) -> R> Columns<'a, F> {
     ) -> Result<(), BoxError> {
         let facts = Self::inputs(&self.facts, cohort, atom).map(|(_, fact)| fact);
         let mut columns = Vec::from_iter(facts.zip(taken.cached.iter().map(|cached| cached.iter())));
+        columns.iter().filter_map(|(fact, _)| *fact).for_each(|fact| fact.prefetch(&taken.items));
         for &item in &taken.items {
             let several: Vec<Value>;
             let inputs = match &mut columns[..] {

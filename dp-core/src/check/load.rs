@@ -24,7 +24,14 @@ pub struct Keys {
 const NO_KEY: usize = 0;
 
 /// What a batch loader has given so far in one cache, by key. Every invalidation drops it.
-type Loaded<K> = Mutex<AHashMap<K, Found>>;
+type Loaded<K> = Mutex<Kept<K>>;
+
+/// Rows are freed in the order of their allocation, which for a long list is far quicker than that of a map.
+struct Kept<K> {
+    /// One more than each key's index into `rows`.
+    positions: AHashMap<K, usize>,
+    rows: Vec<Option<Found>>,
+}
 
 trait Rows: Any + Send + Sync {
     fn new_loaded(&self) -> Value;
@@ -119,14 +126,14 @@ impl Keys {
 
 impl<K: Hash + Eq + Clone + Send + Sync + 'static> Rows for TypedRows<K> {
     fn new_loaded(&self) -> Value {
-        Arc::new(Loaded::<K>::default())
+        Arc::new(Loaded::<K>::new(Kept { positions: AHashMap::new(), rows: Vec::new() }))
     }
 
     fn missing(&mut self, loaded: &Value) -> Vec<usize> {
-        self.positions = AHashMap::new();
         if let Some(loaded) = loaded.downcast_ref::<Loaded<K>>() {
             let loaded = loaded.lock().unwrap_or_else(PoisonError::into_inner);
-            self.rows.iter_mut().for_each(|(key, row)| *row = loaded.get(key).cloned());
+            let kept = |key: &K| loaded.rows[loaded.positions.get(key)? - 1].clone();
+            self.rows.iter_mut().for_each(|(key, row)| *row = kept(key));
         }
         (0..self.rows.len()).filter(|&position| self.rows[position].1.is_none()).collect()
     }
@@ -142,8 +149,18 @@ impl<K: Hash + Eq + Clone + Send + Sync + 'static> Rows for TypedRows<K> {
     fn remember(&mut self, loaded: &Value) {
         if let Some(loaded) = loaded.downcast_ref::<Loaded<K>>() {
             let mut loaded = loaded.lock().unwrap_or_else(PoisonError::into_inner);
-            loaded.reserve(self.rows.len());
-            loaded.extend(self.rows.iter().filter_map(|(key, row)| Some((key.clone(), row.clone()?))));
+            let Kept { positions, rows } = &mut *loaded;
+            if rows.is_empty() {
+                *rows = Vec::from_iter(self.rows.iter().map(|(_, row)| row.clone()));
+                *positions = std::mem::take(&mut self.positions);
+                return;
+            }
+            for (key, row) in &self.rows {
+                positions.entry(key.clone()).or_insert_with(|| {
+                    rows.push(row.clone());
+                    rows.len()
+                });
+            }
         }
     }
 
