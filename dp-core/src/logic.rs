@@ -37,14 +37,36 @@ pub struct Model {
     pub subjects: Vec<Subject>,
     /// Each ability of the policy, its bases and its delegates, with the node that says whether it is allowed.
     pub abilities: Vec<(&'static str, usize)>,
-    /// Each condition on each subject: the subject, and a [`Node::Condition`]. Those that are replaced are left out.
-    pub conditions: Vec<(usize, usize)>,
-    /// Each delegate of each subject: the subject, the delegate, and the first subject that has its policy.
-    pub delegates: Vec<(usize, Declared, usize)>,
+    /// Each condition on each subject. Those that are replaced are left out.
+    pub conditions: Vec<Condition>,
+    /// Each delegate of each subject.
+    pub delegates: Vec<Delegate>,
     /// Each rule, invariant and assumption on each subject.
     pub rules: Vec<Statement>,
     /// What [`Node::Effect`] refers to.
     pub effects: Vec<Applied>,
+}
+
+/// A condition on one subject.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Condition {
+    /// The subject's index.
+    pub subject: usize,
+    /// Its [`Node::Condition`].
+    pub node: usize,
+}
+
+/// A delegate of one subject.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Delegate {
+    /// The delegate.
+    pub declared: Declared,
+    /// The subject's index.
+    pub subject: usize,
+    /// The index of the first subject that has the policy which it leads to.
+    pub first_of_policy: usize,
 }
 
 /// The expression of a rule on one subject.

@@ -5,7 +5,7 @@ use ahash::{AHashMap, AHashSet};
 use super::formula::{self, Edge};
 use super::{Knowledge, Next, Plan, Program, Role, Shape, build};
 use crate::limits::MAX_MODEL_SIZE;
-use crate::logic::{Applied, Declared, Logic, Model, Node, Statement, Subject};
+use crate::logic::{Applied, Condition, Delegate, Logic, Model, Node, Statement, Subject};
 use crate::{Error, ErrorKind};
 
 struct Exporter<'a> {
@@ -54,7 +54,10 @@ pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, E
             .into_iter()
             .map(|(subject, rule, edge)| Statement { rule, subject: subject.into(), node: exporter.edge(edge) })
             .collect(),
-        conditions: conditions.into_iter().map(|(subject, atom)| (subject.into(), exporter.leaf(atom)[0])).collect(),
+        conditions: conditions
+            .into_iter()
+            .map(|(subject, atom)| Condition { subject: subject.into(), node: exporter.leaf(atom)[0] })
+            .collect(),
         delegates: delegates(&plan.shape),
         effects: plan.rules.iter().map(applied).collect(),
         subjects: subjects(&plan.shape),
@@ -71,12 +74,12 @@ fn subjects(shape: &Shape) -> Vec<Subject> {
     subjects
 }
 
-fn delegates(shape: &Shape) -> Vec<(usize, Declared, usize)> {
+fn delegates(shape: &Shape) -> Vec<Delegate> {
     let of_subject = |subject: u16| {
         shape.program(subject).functions.iter().filter_map(move |function| {
             let target = function.target?();
             let first = (0..shape.len()).position(|other| std::ptr::eq(shape.program(other), target))?;
-            Some((subject.into(), function.declared(), first))
+            Some(Delegate { declared: function.declared(), subject: subject.into(), first_of_policy: first })
         })
     };
     (0..shape.len()).flat_map(of_subject).collect()

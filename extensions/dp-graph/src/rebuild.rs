@@ -63,15 +63,20 @@ pub struct Drift {
     pub user: String,
     /// The row's `node_id`.
     pub node: String,
-    /// The `level` and `onward` that the table has.
-    pub stored: (i32, i32),
-    /// The `level` and `onward` that it should have.
-    pub expected: (i32, i32),
+    /// The `level` that the table has.
+    pub level: i32,
+    /// The `onward` that the table has.
+    pub onward: i32,
+    /// The `level` that it should have.
+    pub expected_level: i32,
+    /// The `onward` that it should have.
+    pub expected_onward: i32,
 }
 
 impl fmt::Display for Drift {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { user, node, stored, expected } = self;
+        let Self { user, node, .. } = self;
+        let (stored, expected) = ((self.level, self.onward), (self.expected_level, self.expected_onward));
         write!(f, "{user:?} on {node:?}: level and onward are {stored:?}, and should be {expected:?}")
     }
 }
@@ -188,7 +193,7 @@ async fn take_turn(session: &mut Session<'_>, top: Rank, enough: i32, report: Re
     let (mut repaired, mut done) = (0, 0);
     for users in wrong.chunks(USERS_PER_STATEMENT) {
         // Compared again, because writes went on until the lock was taken.
-        let right = |Drift { user, node, expected: (level, onward), .. }| (user, node, Reach { level, onward });
+        let right = |it: Drift| (it.user, it.node, Reach { level: it.expected_level, onward: it.expected_onward });
         let rows = Vec::from_iter(drift(session, top, users).await?.into_iter().map(right));
         flatten::store(session, &rows).await?;
         (repaired, done) = (repaired + rows.len(), done + users.len());
@@ -206,8 +211,14 @@ async fn users(session: &mut Session<'_>) -> Result<Vec<String>> {
 async fn drift(session: &mut Session<'_>, top: Rank, users: &[String]) -> Result<Vec<Drift>> {
     let mut drift = Vec::new();
     for row in session.fetch_for(&DRIFT, users.iter().map(|id| [id]), &[Argument::Integer(top)]).await? {
-        let (expected, stored) = ((row.integer(2)?, row.integer(3)?), (row.integer(4)?, row.integer(5)?));
-        drift.push(Drift { user: row.text(0)?, node: row.text(1)?, stored, expected });
+        drift.push(Drift {
+            user: row.text(0)?,
+            node: row.text(1)?,
+            expected_level: row.integer(2)?,
+            expected_onward: row.integer(3)?,
+            level: row.integer(4)?,
+            onward: row.integer(5)?,
+        });
     }
     Ok(drift)
 }

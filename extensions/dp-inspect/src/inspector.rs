@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use dp_core::logic::{Model, Node};
+use dp_core::logic::{Condition, Model, Node};
 use dp_core::table::Table;
 use dp_core::{Policy, Rule};
 
@@ -107,7 +107,7 @@ impl Inspector {
 
     /// The first subject of each policy that delegates lead to, after the policy's own.
     pub(crate) fn policies(&self) -> BTreeSet<usize> {
-        self.model.delegates.iter().map(|&(.., first)| first).chain([0]).collect()
+        self.model.delegates.iter().map(|delegate| delegate.first_of_policy).chain([0]).collect()
     }
 
     /// The position of the table that declares the rule among those of the subject.
@@ -123,7 +123,7 @@ impl Inspector {
             let name = path.prefix.strip_suffix('.')?.to_owned();
             Some(Input { name, wire: path.step, subject: subject.via?.0, needs_user: false })
         });
-        let conditions = self.model.conditions.iter().filter_map(|&(subject, node)| {
+        let conditions = self.model.conditions.iter().filter_map(|&Condition { subject, node, .. }| {
             let Node::Condition(_, declared) = self.model.nodes[node] else { return None };
             let name = format!("{}{}", self.paths[subject].prefix, declared.function().name);
             Some(Input { name, wire: self.wires[node], subject, needs_user: declared.function().needs_user })

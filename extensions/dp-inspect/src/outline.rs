@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use dp_core::Rule;
-use dp_core::logic::{Declared, Node};
+use dp_core::logic::{Condition, Declared, Node};
 use dp_core::table::{AbilityRules, Effect, Table};
 
 use crate::Inspector;
@@ -28,11 +28,17 @@ impl Inspector {
         let model = &self.model;
         let outline = |policy: usize| {
             let tables = model.subjects[policy].tables.clone();
-            let conditions = model.conditions.iter().filter_map(|&(subject, node)| match model.nodes[node] {
-                Node::Condition(_, declared) if subject == policy => Some(declared),
-                _ => None,
-            });
-            let delegates = model.delegates.iter().filter(|it| it.0 == policy).map(|it| (it.1, it.2)).collect();
+            let conditions =
+                model.conditions.iter().filter_map(|&Condition { subject, node, .. }| match model.nodes[node] {
+                    Node::Condition(_, declared) if subject == policy => Some(declared),
+                    _ => None,
+                });
+            let delegates = model
+                .delegates
+                .iter()
+                .filter(|it| it.subject == policy)
+                .map(|it| (it.declared, it.first_of_policy))
+                .collect();
             let abilities = tables.iter().flat_map(|table| table.abilities).map(|ability| ability.name).collect();
             (policy, Outline { tables, conditions: conditions.collect(), delegates, abilities })
         };

@@ -33,7 +33,12 @@ async fn verify_names_each_wrong_row_and_a_rebuild_puts_it_right(db: &Database) 
 
     let drift = graph.verify(&db.pool).await.unwrap();
     assert_eq!(
-        Vec::from_iter(drift.iter().map(|row| (row.user.as_str(), row.node.as_str(), row.stored, row.expected))),
+        Vec::from_iter(drift.iter().map(|row| (
+            row.user.as_str(),
+            row.node.as_str(),
+            (row.level, row.onward),
+            (row.expected_level, row.expected_onward)
+        ))),
         [
             ("ann", "legal", (1, 1), (0, 0)),
             ("ann", "sales", (3, 1), (1, 1)),
