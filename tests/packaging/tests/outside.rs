@@ -53,11 +53,14 @@ fn run_readme(dependencies: &str) -> String {
 #[ignore = "builds every package again; run tests/run"]
 fn every_library_packages_and_the_packages_run_a_policy() {
     let selected = libraries().into_iter().map(|name| format!("--package={name}"));
-    run(cargo(workspace()).args(["package", "--allow-dirty", "--locked"]).args(selected));
+    // Cargo takes a version that it has unpacked from one directory as final, and would verify against old code.
+    let packages = TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let mut package = cargo(workspace());
+    run(package.env("CARGO_TARGET_DIR", packages.path()).args(["package", "--allow-dirty", "--locked"]).args(selected));
 
     let (unpacked, mut patches) = (TempDir::new().unwrap(), String::new());
     for name in libraries() {
-        let archive = target().join(format!("package/{name}-{VERSION}.crate"));
+        let archive = packages.path().join(format!("package/{name}-{VERSION}.crate"));
         run(Command::new("tar").arg("-xzf").arg(archive).current_dir(&unpacked));
         let package = unpacked.path().join(format!("{name}-{VERSION}"));
         let read = |file| fs::read_to_string(package.join(file)).unwrap_or_else(|_| panic!("{name} lacks {file}"));
