@@ -75,7 +75,13 @@ impl Service {
         let mut process = command(settings).stdout(Stdio::piped()).stderr(stderr).spawn().unwrap();
         let (mut output, mut line) = (BufReader::new(process.stdout.take().unwrap()), String::new());
         output.read_line(&mut line).unwrap();
-        let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
+        // A server that denies a request before its body has come closes the connection, so none is used again.
+        let agent = ureq::Agent::config_builder()
+            .http_status_as_error(false)
+            .proxy(None)
+            .max_idle_connections(0)
+            .build()
+            .into();
         let service = Self { process, log, agent, output, url: line.trim().replace("Listening on ", "") };
         assert!(service.url.starts_with("http://127.0.0.1:"), "{}", service.log());
         service
