@@ -96,6 +96,13 @@ impl StdError for Error {
     }
 }
 
+/// The error for what the macro and the scheduler rule out, so that even then nothing is allowed.
+#[cold]
+#[must_use]
+pub fn miswired() -> BoxError {
+    "it was called in a way that its policy's table rules out; this is a bug in dp".into()
+}
+
 /// One of the [`limits`](crate::limits).
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Limit {

@@ -38,6 +38,7 @@
 
 mod ability;
 mod batch;
+mod blocking;
 mod bound;
 mod cache;
 mod check;
@@ -46,8 +47,10 @@ mod error;
 pub mod explain;
 #[cfg(feature = "serde")]
 mod fields;
+mod frame;
 mod grants;
 mod identity;
+mod layout;
 pub mod limits;
 pub mod logic;
 pub mod mode;
@@ -59,11 +62,13 @@ mod policy;
 pub mod private;
 pub mod store;
 pub mod table;
+mod typed;
+mod watch;
 
 pub use ability::{Ability, Allowed, UnknownAbility};
 pub use batch::{Batch, ForSubject, ForUser, Side};
 pub use bound::{Bound, HasContext, MaybeRef, bind};
-pub use cache::{AsCache, Ask, Cache, Stale};
+pub use cache::{AsCache, Ask, Cache, PolicyFunction, Stale};
 pub use denial::{AuthorizeError, Denial, Reason};
 #[cfg(feature = "serde")]
 pub use dp_macros::Guarded;
@@ -74,5 +79,5 @@ pub use explain::Explanation;
 pub use fields::{ForbiddenFields, Guarded, GuardedFor, View, Writable};
 pub use grants::Grants;
 pub use identity::{Id, PolicySubject};
-pub use policy::{Decides, HasPolicy, Policy, PolicyFunction};
+pub use policy::{Decides, HasPolicy, Policy};
 pub use table::{Rule, Scope};

@@ -2,9 +2,7 @@
 //!
 //! It comes from the same inlining of rules, bases and delegates that checks use.
 
-use crate::plan::Program;
 use crate::table::{Effect, Function, Rule, Table};
-use crate::{Error, Policy};
 
 /// A formula. Parts are shared, and a node comes after its parts.
 #[derive(Debug, Clone)]
@@ -95,16 +93,6 @@ pub struct Applied {
     pub ability: &'static str,
 }
 
-impl Model {
-    /// Spells out each path of delegates on which no policy comes round more than `rounds` times.
-    ///
-    /// # Errors
-    /// If that passes one of the [`limits`](crate::limits), or an ability depends on itself.
-    pub fn of<P: Policy + ?Sized>(rounds: usize) -> Result<Self, Error> {
-        crate::plan::model(P::program(), rounds)
-    }
-}
-
 /// A part of a [`Logic`] or a [`Model`]. Numbers are indexes into its lists.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -183,17 +171,5 @@ impl Eq for Declared {}
 impl std::hash::Hash for Declared {
     fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
         (std::ptr::from_ref(self.table), self.index).hash(hasher);
-    }
-}
-
-impl Logic {
-    pub(crate) fn constant(program: &Program, answer: bool) -> Self {
-        Self { nodes: vec![Node::Constant(answer)], root: 0, subjects: vec![Subject::new(program, None)] }
-    }
-}
-
-impl Subject {
-    pub(crate) fn new(program: &Program, via: Option<(usize, Declared)>) -> Self {
-        Self { tables: program.levels.iter().map(|level| level.table).collect(), via }
     }
 }

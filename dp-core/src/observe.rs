@@ -1,13 +1,27 @@
-//! Watching decisions, for audit, coverage and profiles. It needs the feature `observe`.
+//! Watching decisions. It needs the feature `observe`; without it, none of this is compiled.
 //!
-//! A watched check gives the same answer and runs the same conditions, but takes the slower path that an
-//! explanation takes. Without the feature, none of this is compiled.
+//! An [`AuditLog`] gets the outcome of each decision, and costs little. An [`Observer`] gets the whole
+//! [`Explanation`], for coverage and profiles, which takes several times as long as the check. Neither changes the
+//! answer, or which conditions run.
 
+use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use crate::{Cache, Explanation};
+use crate::{AuthorizeError, Explanation, Id, Rule};
 
-/// Hears of each decision about an ability, also for each item of a list.
+/// Records each decision about an ability, also for each item of a list.
+pub trait AuditLog: Send + Sync {
+    /// Called on the deciding thread, before the caller has the answer. The cache is not locked.
+    fn record(&self, decision: &Decision<'_>);
+}
+
+impl<F: Fn(&Decision<'_>) + Send + Sync> AuditLog for F {
+    fn record(&self, decision: &Decision<'_>) {
+        self(decision);
+    }
+}
+
+/// Hears how each decision about an ability came about, also for each item of a list.
 pub trait Observer: Send + Sync {
     /// Called on the deciding thread, before the caller has the answer. The cache is not locked.
     fn decided(&self, decision: &Explanation);
@@ -19,93 +33,63 @@ impl<F: Fn(&Explanation) + Send + Sync> Observer for F {
     }
 }
 
-static GLOBAL: OnceLock<Arc<dyn Observer>> = OnceLock::new();
+/// The outcome of one check.
+#[derive(Clone, Copy)]
+pub struct Decision<'a> {
+    /// The name of the policy that was asked.
+    pub policy: &'static str,
+    /// The name of the ability.
+    pub ability: &'static str,
+    /// Whether the visitor was anonymous.
+    pub anonymous: bool,
+    /// What `authorize` would have returned.
+    pub outcome: &'a Result<(), AuthorizeError>,
+    /// The rule that enabled an allowed ability, or that prevented a denied one, if one rule alone did.
+    pub rule: Option<&'static Rule>,
+    /// Its name after that of its policy.
+    #[cfg_attr(not(feature = "tracing"), expect(dead_code, reason = "only events have it"))]
+    pub(crate) rule_name: Option<&'static str>,
+    /// Those of the user and the subject, made only for a log that wants them.
+    pub(crate) ids: &'a dyn Fn() -> (Option<Id>, Option<Id>),
+}
+
+impl Decision<'_> {
+    /// `None` for an anonymous visitor.
+    #[must_use]
+    pub fn user(&self) -> Option<Id> {
+        (self.ids)().0
+    }
+
+    /// `None` if the subject is absent, or the policy has none.
+    #[must_use]
+    pub fn subject(&self) -> Option<Id> {
+        (self.ids)().1
+    }
+}
+
+impl fmt::Debug for Decision<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut decision = f.debug_struct("Decision");
+        decision.field("policy", &self.policy).field("ability", &self.ability).field("outcome", self.outcome);
+        decision.finish_non_exhaustive()
+    }
+}
+
+pub(crate) static GLOBAL_OBSERVER: OnceLock<Arc<dyn Observer>> = OnceLock::new();
+pub(crate) static GLOBAL_LOG: OnceLock<Arc<dyn AuditLog>> = OnceLock::new();
 
 /// Makes `observer` hear of the decisions of every cache in the process, beside each cache's own.
 ///
 /// # Errors
 /// Gives it back if one is set already.
 pub fn set_global(observer: Arc<dyn Observer>) -> Result<(), Arc<dyn Observer>> {
-    GLOBAL.set(observer)
+    GLOBAL_OBSERVER.set(observer)
 }
 
-/// Who watches one cache.
-#[derive(Clone)]
-pub(crate) struct Watch {
-    observer: Option<Arc<dyn Observer>>,
-    #[cfg(feature = "tracing")]
-    logs_ids: bool,
-}
-
-impl<C> Cache<C> {
-    /// Tells `observer` of each decision that is made with this cache. It replaces an earlier one.
-    ///
-    /// ```
-    /// use std::sync::Arc;
-    /// use dp_core::{Cache, Explanation};
-    ///
-    /// let cache = Cache::new().with_observer(Arc::new(|decision: &Explanation| eprintln!("{decision}")));
-    /// # assert!(cache.keys().is_empty());
-    /// ```
-    #[must_use]
-    pub fn with_observer(mut self, observer: Arc<dyn Observer>) -> Self {
-        self.memory.watch.observer = Some(observer);
-        self
-    }
-
-    /// Adds the ids of the user and the subject to this cache's `tracing` events. They may be personal data.
-    #[cfg(feature = "tracing")]
-    #[must_use]
-    pub fn with_ids_in_events(mut self) -> Self {
-        self.memory.watch.logs_ids = true;
-        self
-    }
-}
-
-impl Watch {
-    pub const NONE: Self = Self {
-        observer: None,
-        #[cfg(feature = "tracing")]
-        logs_ids: false,
-    };
-
-    #[inline]
-    pub fn is_on(&self) -> bool {
-        #[cfg(feature = "tracing")]
-        if tracing::event_enabled!(target: "dp::decision", tracing::Level::INFO) {
-            return true;
-        }
-        self.observer.is_some() || GLOBAL.get().is_some()
-    }
-
-    pub fn tell(&self, decision: &Explanation) {
-        self.observer.iter().chain(GLOBAL.get()).for_each(|observer| observer.decided(decision));
-        #[cfg(feature = "tracing")]
-        self.log(decision);
-    }
-
-    #[cfg(feature = "tracing")]
-    fn log(&self, decision: &Explanation) {
-        use tracing::field::display;
-
-        use crate::AuthorizeError::{Denied, Undecided};
-
-        let (outcome, error) = match &decision.outcome {
-            Ok(()) => ("allowed", None),
-            Err(Denied(_)) => ("denied", None),
-            Err(Undecided(error)) => ("undecided", Some(display(error))),
-        };
-        let [user, subject] = [&decision.user, &decision.subject].map(|id| id.as_ref().filter(|_| self.logs_ids));
-        tracing::info!(
-            target: "dp::decision",
-            policy = decision.policy,
-            ability = decision.ability,
-            outcome,
-            rule = decision.deciding_rule().map(|rule| format!("{}::{}", rule.policy, rule.name)),
-            anonymous = decision.user.is_none(),
-            user = user.map(display),
-            subject = subject.map(display),
-            error,
-        );
-    }
+/// Makes `log` record the decisions of every cache in the process, beside each cache's own.
+///
+/// # Errors
+/// Gives it back if one is set already.
+pub fn set_global_audit_log(log: Arc<dyn AuditLog>) -> Result<(), Arc<dyn AuditLog>> {
+    GLOBAL_LOG.set(log)
 }

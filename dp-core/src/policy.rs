@@ -1,11 +1,13 @@
 //! The traits that `#[policy]` implements.
 
-use crate::check::{Call, Delegated, Keys, Outcome, Running};
+use crate::cache::{Entry, Loaded};
+use crate::frame::{Call, Delegated, Facts, Given, Outcome, Running};
+use crate::logic::Model;
 use crate::mode::Mode;
 use crate::plan::Program;
 use crate::private::Tables;
 use crate::table::Table;
-use crate::{Ability, BoxError, Id, PolicySubject};
+use crate::{Ability, BoxError, Error, Id, PolicySubject};
 
 /// A type with a `#[policy]` impl block. Only the macro implements this.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a policy", label = "needs a `#[policy]` impl block")]
@@ -56,18 +58,23 @@ pub trait Decides<U: ?Sized, S: ?Sized, C: ?Sized = ()>: Policy {
     fn subject_id(subject: &S) -> Id;
 
     #[doc(hidden)]
-    fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome;
+    fn run(function: usize, call: Call<'_, U, S, C>, given: &Given<'_>) -> Outcome;
 
     #[doc(hidden)]
-    fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
+    fn start<'a>(function: usize, call: Call<'a, U, S, C>, given: &Given<'a>) -> Result<Running<'a>, BoxError>
     where
         Self: 'a;
 
     #[doc(hidden)]
-    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<usize, BoxError>;
+    fn look_up(function: usize, call: Call<'_, U, S, C>, given: &Given<'_>, loaded: &Loaded)
+    -> Result<Entry, BoxError>;
 
     #[doc(hidden)]
-    fn follow<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Option<Delegated<'a>>, BoxError>
+    fn follow<'a>(
+        function: usize,
+        call: Call<'a, U, S, C>,
+        facts: &'a Facts,
+    ) -> Result<Option<Delegated<'a>>, BoxError>
     where
         Self: 'a;
 }
@@ -84,16 +91,12 @@ pub trait HasPolicy: PolicySubject {
     type Policy: Policy;
 }
 
-/// The enum of conditions, facts and delegates that `#[policy]` generates: `ReportFunction` for
-/// `ReportPolicy`. It names what to invalidate. Only the macro implements this.
-pub trait PolicyFunction: Copy {
-    /// The policy's table.
-    const TABLE: &'static Table;
-
-    /// `None` for a generic policy.
-    #[doc(hidden)]
-    const PROGRAM: Option<fn() -> &'static Program>;
-
-    /// The function's index in [`Table::functions`].
-    fn index(self) -> usize;
+impl Model {
+    /// Spells out each path of delegates on which no policy comes round more than `rounds` times.
+    ///
+    /// # Errors
+    /// If that passes one of the [`limits`](crate::limits), or an ability depends on itself.
+    pub fn of<P: Policy + ?Sized>(rounds: usize) -> Result<Self, Error> {
+        crate::plan::model(P::program(), rounds)
+    }
 }

@@ -76,6 +76,9 @@ pub struct Key {
     pub text: String,
     /// The names under which the answer can be invalidated. Each starts with `/dp/tag/`.
     pub tags: Vec<String>,
+    /// How many of the last `tags` are those of records inside an id, as the `7` in `Robot(7)` is. The first
+    /// release stored answers without them.
+    pub inner_tags: usize,
     /// How long the answer may be kept.
     pub ttl: Duration,
     /// When the cache was given its store. The answer may rest on facts that were loaded as early as that.

@@ -214,33 +214,3 @@ pub enum Effect {
     /// Denies it, whatever enables it.
     Prevent,
 }
-
-impl Table {
-    /// The indexes of the function and of every other that takes it as a fact, directly or not.
-    pub(crate) fn with_dependents(&self, function: usize) -> Vec<usize> {
-        self.closure(vec![function], |found, other| self.takes(other, found))
-    }
-
-    /// The indexes of every function whose result may hold, or rest on, a copy of the delegate's subject.
-    pub(crate) fn holders(&self, delegate: usize) -> Vec<usize> {
-        let sources = self.closure(vec![delegate], |found, other| self.takes(found, other));
-        self.closure(sources, |found, other| self.takes(other, found))
-    }
-
-    fn takes(&self, function: usize, input: usize) -> bool {
-        self.functions[function].inputs.contains(&(input as u16))
-    }
-
-    fn closure(&self, mut found: Vec<usize>, leads_to: impl Fn(usize, usize) -> bool) -> Vec<usize> {
-        let mut next = 0;
-        while let Some(&current) = found.get(next) {
-            for other in 0..self.functions.len() {
-                if leads_to(current, other) && !found.contains(&other) {
-                    found.push(other);
-                }
-            }
-            next += 1;
-        }
-        found
-    }
-}

@@ -56,6 +56,11 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
     let name = &input.ident;
     let arms = shapes.iter().map(|(variant, parts)| arm(&dp, *variant, parts));
     let body = if errors.count() == 0 { quote!(match *self { #(#arms)* }) } else { quote!(#dp::Id::unsaved()) };
+    // A type that borrows may be another form of an owned record.
+    let all_parts = shapes.iter().flat_map(|(_, parts)| parts);
+    let is_plain =
+        errors.count() == 0 && generics.lifetimes().next().is_none() && all_parts.clone().all(|it| it.with.is_none());
+    let values = all_parts.filter(|_| is_plain).map(|Part { ty, .. }| quote!(<#ty as #dp::private::IdPart>::IS_VALUE));
     let has_policy = policy.map(|policy| {
         quote! {
             #[automatically_derived]
@@ -72,6 +77,10 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
             #[inline]
             fn identity(&self) -> #dp::Id {
                 #body
+            }
+
+            fn record_type() -> #dp::private::RecordType {
+                #dp::private::RecordType::of::<Self>(#is_plain #(&& #values)*)
             }
         }
         #has_policy

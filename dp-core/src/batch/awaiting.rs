@@ -22,7 +22,7 @@ where
         ability: impl Ability,
         items: impl IntoIterator<Item = T>,
     ) -> impl Future<Output = E::Answer<Vec<T>>> + Send {
-        let kept = self.kept(self.ask.memory, ability.name(), Vec::from_iter(items));
+        let kept = self.kept(self.now(), ability.name(), Vec::from_iter(items));
         async { E::answer(kept.await) }
     }
 
@@ -31,7 +31,7 @@ where
         &self,
         items: impl IntoIterator<Item = T>,
     ) -> impl Future<Output = E::Answer<Vec<Allowed>>> + Send {
-        let allowed = self.allowed(P::program().abilities().collect(), Vec::from_iter(items));
+        let allowed = self.allowed(self.now(), P::program().abilities().collect(), Vec::from_iter(items));
         async { E::answer(allowed.await) }
     }
 
@@ -41,7 +41,7 @@ where
         abilities: &[impl Ability],
         items: impl IntoIterator<Item = T>,
     ) -> impl Future<Output = E::Answer<Vec<Allowed>>> + Send {
-        let allowed = self.allowed(Self::goals(abilities), Vec::from_iter(items));
+        let allowed = self.allowed(self.now(), Self::goals(abilities), Vec::from_iter(items));
         async { E::answer(allowed.await) }
     }
 

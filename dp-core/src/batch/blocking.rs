@@ -1,7 +1,7 @@
 use std::borrow::Borrow;
 
 use super::{Batch, Side};
-use crate::check::now;
+use crate::blocking::block_on;
 use crate::mode::{Blocking, Errors};
 use crate::{Ability, Allowed, Decides};
 
@@ -13,13 +13,13 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, E: Errors>
         ability: impl Ability,
         items: impl IntoIterator<Item = T>,
     ) -> E::Answer<Vec<T>> {
-        E::answer(now(self.kept(self.ask.memory, ability.name(), Vec::from_iter(items))))
+        E::answer(block_on(self.kept(self.now(), ability.name(), Vec::from_iter(items))))
     }
 
     /// For each item, every allowed ability.
     #[must_use]
     pub fn allowed_abilities<T: Borrow<D::Item>>(&self, items: impl IntoIterator<Item = T>) -> E::Answer<Vec<Allowed>> {
-        E::answer(now(self.allowed(P::program().abilities().collect(), Vec::from_iter(items))))
+        E::answer(block_on(self.allowed(self.now(), P::program().abilities().collect(), Vec::from_iter(items))))
     }
 
     /// For each item, the allowed ones among `abilities`.
@@ -29,7 +29,7 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, E: Errors>
         abilities: &[impl Ability],
         items: impl IntoIterator<Item = T>,
     ) -> E::Answer<Vec<Allowed>> {
-        E::answer(now(self.allowed(Self::goals(abilities), Vec::from_iter(items))))
+        E::answer(block_on(self.allowed(self.now(), Self::goals(abilities), Vec::from_iter(items))))
     }
 
     /// [`filter`](Self::filter) for any number of items, in bounded memory. It ends after an error.
@@ -45,7 +45,7 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, E: Errors>
         let chunks = std::iter::from_fn(move || {
             let chunk = Vec::from_iter(items.as_mut()?.take(self.chunk_size()));
             let (is_last, kept) =
-                (chunk.len() < self.chunk_size(), now(self.filter_chunk(&mut scratch, ability.name(), chunk)));
+                (chunk.len() < self.chunk_size(), block_on(self.filter_chunk(&mut scratch, ability.name(), chunk)));
             items.take_if(|_| is_last || kept.is_err());
             Some(kept)
         });

@@ -2,8 +2,10 @@
 
 use std::borrow::Borrow;
 
-use super::{Batch, Side};
+use super::{Batch, Moment, Side};
 use crate::cache::Memory;
+use crate::check::id_or_nobody;
+use crate::layout::Bits;
 use crate::mode::Mode;
 use crate::{Decides, Error};
 
@@ -25,10 +27,17 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
         ability: &str,
         chunk: Vec<T>,
     ) -> Result<Vec<T>, Error> {
-        let epoch = self.ask.memory.epoch();
+        let (epoch, shared) = (self.ask.memory.epoch(), self.shared_id().flatten());
         let previous = scratch.take().filter(|(_, seen)| *seen == epoch);
-        let memory = previous.as_ref().map_or(self.ask.memory, |(memory, _)| memory).narrowed_to(D::SHARED);
+        let source = previous.as_ref().map_or(self.ask.memory, |(memory, _)| memory);
+        let memory = source.extract(|key| match (D::SHARED.has_user(), id_or_nobody(&shared)) {
+            (true, user) if key.subject.is_nobody() && key.user == user => Bits::MAX,
+            (false, subject) if key.subject == subject => !key.group.per_user,
+            _ if key.subject.is_nobody() => !key.group.per_user,
+            _ => 0,
+        });
         drop(previous);
-        self.kept(&scratch.insert((memory, epoch)).0, ability, chunk).await
+        let (memory, _) = scratch.insert((memory, epoch));
+        self.kept(Moment { epoch: memory.now(), memory }, ability, chunk).await
     }
 }

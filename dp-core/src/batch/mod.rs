@@ -3,26 +3,25 @@
 mod awaiting;
 mod blocking;
 mod chunks;
-mod cohorts;
-mod columns;
 mod sides;
 mod translating;
-mod waves;
 
 use std::borrow::Borrow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use cohorts::Cohorts;
-use columns::Columns;
+use sides::Items;
 pub use sides::{ForSubject, ForUser, Side};
-use waves::{Item, waves};
 
-use crate::cache::{Memory, Token};
-use crate::check::{Arena, Check, Request, Typed};
+use crate::cache::{Epoch, Memory, Visit};
+use crate::check::{Arena, Check, Detail, Request, Sizes, id_or_nobody};
 use crate::mode::{Errors, Mode};
-use crate::plan::{Goal, Knowledge, Linked, Plan};
-use crate::{Ability, Allowed, Ask, Bound, Decides, Error, Policy};
+use crate::plan::{Goal, Plan};
+use crate::typed::Typed;
+use crate::{Ability, Allowed, Ask, Bound, Decides, Error, Id, Policy};
+
+/// How many items go forward together. It bounds the memory that a list needs beside the cache's.
+const MAX_ITEMS: usize = 1 << 17;
 
 /// Policy `P` for one user and many subjects, from `P::for_user`, or the reverse, from `P::for_subject`.
 ///
@@ -50,20 +49,21 @@ pub struct Batch<'a, P: Policy + ?Sized, D, C: ?Sized = (), M = <P as Policy>::M
     side: D,
     sizes: Sizes,
     /// Set while several calls make up one answer, to the epoch at which the first began.
-    since: Option<u64>,
+    since: Option<Epoch>,
     policy: PhantomData<fn(&P, M)>,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Sizes {
-    max_batch: usize,
-    concurrency: usize,
+/// The cache that a call uses, and its epoch when the call was made.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment<'a> {
+    memory: &'a Memory,
+    epoch: Epoch,
 }
 
 impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
     #[doc(hidden)]
     pub fn new(ask: Ask<'a, C>, side: D) -> Self {
-        Self { ask, side, sizes: Sizes { max_batch: 1000, concurrency: 16 }, since: None, policy: PhantomData }
+        Self { ask, side, sizes: Sizes::DEFAULT, since: None, policy: PhantomData }
     }
 
     /// The most keys in one call of a batch loader. The default is 1,000, and `usize::MAX` is no limit.
@@ -87,79 +87,74 @@ impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
     }
 }
 
-impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> Batch<'_, P, D, C, M> {
+impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> Batch<'a, P, D, C, M> {
+    /// An async method notes this before it returns its future, because an invalidation may come before that is polled.
+    pub(crate) fn now(&self) -> Moment<'a> {
+        Moment { memory: self.ask.memory, epoch: self.since.unwrap_or_else(|| self.ask.epoch()) }
+    }
+
     /// The answer to each of `goals` for the first item, then for the second, and so on.
-    async fn decide(&self, memory: &Memory, goals: &[&'static Goal], items: &[&D::Item]) -> Result<Vec<bool>, Error> {
-        self.ask.memory.note_question();
-        let (count, first) = (items.len() * goals.len(), self.request(memory));
-        let Some(tokens) = self.tokens(memory, items) else { return Ok(vec![false; count]) };
-        let request = |item: usize| Request { user: tokens[item].0, subject: tokens[item].1, ..first };
-        let root = |item: usize| {
-            let (user, subject) = self.side.pair(items[item]);
-            Typed::<P, _, _, _>::new(user, subject, self.ask.context)
-        };
-
-        let plans = Vec::from_iter(goals.iter().map(|goal| goal.first_plan()));
-        let answers = if self.ask.trail.is_none()
-            && !memory.is_watched()
-            && plans.iter().all(|plan| columns::fits(plan, D::SHARED))
-        {
-            Columns::new(Cohorts::new(request(0), &plans, &tokens), root).decide(self.sizes.max_batch).await?
-        } else {
-            vec![None; count]
-        };
-
-        let left =
-            Vec::from_iter((0..count).filter(|&position| answers[position].is_none()).map(|it| (it, Arena::default())));
-        let mut waves = waves(answers, self.sizes, M::Errors::FALLIBLE);
-        for (position, arena) in &left {
-            let (item, goal) = (position / goals.len(), goals[position % goals.len()]);
-            let (mut check, root) = (Check::new(request(item), goal, arena), root(item));
-            let step = check.begin(&root);
-            waves.add(Item { check, root, position: *position }, step)?;
-            if waves.is_busy() {
-                waves.make_room().await?;
-            }
-        }
-        Ok(waves.finish().await?.into_iter().map(|answer| answer == Some(true)).collect())
-    }
-
-    /// Each item's user and subject. `None` without items or without a subject.
-    fn tokens(&self, memory: &Memory, items: &[&D::Item]) -> Option<Vec<(Token, Token)>> {
-        let user = |item: &D::Item| self.side.pair(item).0.map_or(Token::NOBODY, |user| memory.token(P::user_id(user)));
-        let subject = |item: &D::Item| self.side.pair(item).1.map(|subject| memory.token(P::subject_id(subject)));
-        // Taken once, so that an unsaved record stays one record.
-        let first = items.first().and_then(|first| Some((user(first), subject(first)?)))?;
-        let tokens = |item: &&D::Item| {
-            Some(if D::SHARED.has_user() { (first.0, subject(item)?) } else { (user(item), first.1) })
-        };
-        items.iter().map(tokens).collect()
-    }
-
-    /// Without a user or a subject.
-    fn request<'b>(&'b self, memory: &'b Memory) -> Request<'b> {
-        let (trail, user, subject) = (self.ask.trail, Token::NOBODY, Token::NOBODY);
-        let epoch = self.since.or(trail.map(|trail| trail.epoch)).unwrap_or_else(|| memory.epoch());
-        Request { memory, trail, epoch, user, subject, preferred: Some(D::SHARED), is_async: M::ASYNC }
-    }
-
-    async fn answers<T: Borrow<D::Item>>(
+    async fn decide<T: Borrow<D::Item>>(
         &self,
-        memory: &Memory,
-        ability: &str,
+        at: Moment<'_>,
+        goals: &[&'static Goal],
         items: &[T],
     ) -> Result<Vec<bool>, Error> {
-        let Some(goal) = P::program().ability(ability) else { return Ok(vec![false; items.len()]) };
-        self.decide(memory, &[goal], &Vec::from_iter(items.iter().map(T::borrow))).await
+        self.ask.memory.note_question();
+        let count = items.len() * goals.len();
+        let Some(shared) = self.shared_id() else { return Ok(vec![false; count]) };
+        let (plans, mut answers) = (Vec::from_iter(goals.iter().map(|goal| goal.plan())), Vec::with_capacity(count));
+        let mut visit = Visit::new(at.memory, at.epoch);
+        let at = Moment { epoch: visit.hold(), ..at };
+        for items in items.chunks(MAX_ITEMS) {
+            let (request, arena) = (self.request(at, &plans, items.len(), &shared), Arena::default());
+            let frame = Typed::<P, _, C>::new(Items { side: &self.side, items }, self.ask.context);
+            let mut check = Check::new(&request, &arena);
+            check.finish(&frame).await;
+            answers.extend(check.answers()?);
+        }
+        Ok(answers)
+    }
+
+    /// The id of the side that all items share. `None` if that is a subject, and it is absent.
+    fn shared_id(&self) -> Option<Option<Id>> {
+        match self.side.shared() {
+            (user, _) if D::SHARED.has_user() => Some(user.map(P::user_id)),
+            (_, subject) => subject.map(|subject| Some(P::subject_id(subject))),
+        }
+    }
+
+    fn request<'b>(
+        &'b self,
+        at: Moment<'b>,
+        plans: &'b [&'static Plan],
+        items: usize,
+        shared: &'b Option<Id>,
+    ) -> Request<'b> {
+        Request {
+            memory: at.memory,
+            epoch: at.epoch,
+            asker: self.ask.asker,
+            plans,
+            items,
+            user: D::SHARED.has_user().then(|| id_or_nobody(shared)),
+            subject: D::SHARED.has_subject().then(|| id_or_nobody(shared)),
+            preferred: Some(D::SHARED),
+            detail: Detail::Answer,
+            is_async: M::ASYNC,
+            fails_whole: M::Errors::FALLIBLE,
+            sizes: self.sizes,
+        }
     }
 
     async fn kept<T: Borrow<D::Item>>(
         &self,
-        memory: &Memory,
+        at: Moment<'_>,
         ability: &str,
         mut items: Vec<T>,
     ) -> Result<Vec<T>, Error> {
-        let mut answers = self.answers(memory, ability, &items).await?.into_iter();
+        let Some(goal) = P::program().ability(ability) else { return Ok(Vec::new()) };
+        let mut answers = self.decide(at, &[goal], &items).await?.into_iter();
         items.retain(|_| answers.next() == Some(true));
         Ok(items)
     }
@@ -167,11 +162,11 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
     /// For each item, the allowed ones among `goals`.
     pub(crate) async fn allowed<T: Borrow<D::Item>>(
         &self,
+        at: Moment<'_>,
         goals: Vec<&'static Goal>,
         items: Vec<T>,
     ) -> Result<Vec<Allowed>, Error> {
-        let mut answers =
-            self.decide(self.ask.memory, &goals, &Vec::from_iter(items.iter().map(T::borrow))).await?.into_iter();
+        let mut answers = self.decide(at, &goals, &items).await?.into_iter();
         let mut allowed =
             || Allowed(goals.iter().filter(|_| answers.next() == Some(true)).map(|goal| goal.name()).collect());
         Ok(items.iter().map(|_| allowed()).collect())
@@ -197,32 +192,24 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
     {
         Bound::new(self.ask.with_context(|it| it), self.side.user, Some(subject))
     }
-}
 
-/// The loader to call next: the one that the fewest items still waiting for another may come to need, so that
-/// it runs only once. Each of `waiting` is a loader, how far some items have got, and how many they are.
-fn least_awaited(waiting: &[(&'static Linked, &Plan, &Knowledge, usize)]) -> Option<&'static Linked> {
-    let mut latecomers: Vec<(&Linked, usize)> = Vec::new();
-    for &(loader, ..) in waiting {
-        if latecomers.iter().all(|(known, _)| !std::ptr::eq(*known, loader)) {
-            latecomers.push((loader, 0));
-        }
+    /// One check, as a part of the call that this batch was made for.
+    #[cfg(feature = "serde")]
+    pub(crate) async fn authorization(&self, subject: &S, ability: &'static str) -> Result<(), crate::AuthorizeError> {
+        let bound = self.bind(subject);
+        bound.authorization(crate::bound::Asked { epoch: self.now().epoch, ..bound.ask_by_name(ability) }).await
     }
-    if let [(only, _)] = latecomers[..] {
-        return Some(only);
-    }
-    for &(awaited, plan, knowledge, items) in waiting {
-        let open = Vec::from_iter(plan.still_open(knowledge).map(|atom| std::ptr::from_ref(atom.function)));
-        for (loader, count) in &mut latecomers {
-            *count +=
-                if !std::ptr::eq(*loader, awaited) && open.contains(&std::ptr::from_ref(*loader)) { items } else { 0 };
-        }
-    }
-    latecomers.into_iter().min_by_key(|(_, count)| *count).map(|(loader, _)| loader)
 }
 
 #[cfg(feature = "serde")]
 impl<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'a, P, ForUser<'a, U, S>, C, M> {
+    /// Keeps all further calls in one generation of the cache, for as long as the result lives.
+    pub(crate) fn hold(&mut self) -> Visit<'a> {
+        let mut visit = Visit::new(self.ask.memory, self.since.unwrap_or_else(|| self.ask.epoch()));
+        self.since = Some(visit.hold());
+        visit
+    }
+
     /// The same cache, user and sizes, for another policy or mode.
     pub(crate) fn recast<Q: Policy, T, N>(&self) -> Batch<'a, Q, ForUser<'a, U, T>, C, N> {
         let since = self.since.or_else(|| Some(self.ask.epoch()));

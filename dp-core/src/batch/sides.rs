@@ -1,6 +1,8 @@
+use std::borrow::Borrow;
 use std::marker::PhantomData;
 
 use crate::Scope;
+use crate::typed::Pairs;
 
 /// Which side of a [`Batch`](super::Batch) is shared: [`ForUser`] or [`ForSubject`].
 pub trait Side: sealed::Sealed {
@@ -13,6 +15,10 @@ pub trait Side: sealed::Sealed {
 
     #[doc(hidden)]
     const SHARED: Scope;
+
+    /// The side of which there are many is `None`.
+    #[doc(hidden)]
+    fn shared(&self) -> (Option<&Self::User>, Option<&Self::Subject>);
 
     #[doc(hidden)]
     fn pair<'b>(&'b self, item: &'b Self::Item) -> (Option<&'b Self::User>, Option<&'b Self::Subject>);
@@ -53,6 +59,10 @@ impl<U: ?Sized, S: ?Sized> Side for ForUser<'_, U, S> {
 
     const SHARED: Scope = Scope::User;
 
+    fn shared(&self) -> (Option<&U>, Option<&S>) {
+        (self.user, None)
+    }
+
     #[inline]
     fn pair<'b>(&'b self, subject: &'b S) -> (Option<&'b U>, Option<&'b S>) {
         (self.user, Some(subject))
@@ -66,9 +76,29 @@ impl<U: ?Sized, S: ?Sized> Side for ForSubject<'_, U, S> {
 
     const SHARED: Scope = Scope::Subject;
 
+    fn shared(&self) -> (Option<&U>, Option<&S>) {
+        (None, self.subject)
+    }
+
     #[inline]
     fn pair<'b>(&'b self, user: &'b U) -> (Option<&'b U>, Option<&'b S>) {
         (Some(user), self.subject)
+    }
+}
+
+/// The shared side with each of some items.
+pub(super) struct Items<'a, D, T> {
+    pub side: &'a D,
+    pub items: &'a [T],
+}
+
+impl<'a, D: Side, T: Borrow<D::Item>> Pairs<'a> for Items<'a, D, T> {
+    type User = D::User;
+    type Subject = D::Subject;
+
+    #[inline]
+    fn pair(&self, at: usize) -> (Option<&'a D::User>, Option<&'a D::Subject>) {
+        self.side.pair(self.items[at].borrow())
     }
 }
 

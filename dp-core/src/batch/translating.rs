@@ -1,11 +1,11 @@
 //! What tools need to translate a policy into another language.
 
-use super::{Batch, ForUser};
-use crate::cache::Token;
-use crate::check::{Arena, Check, Request, Typed};
+use super::{Batch, ForUser, Moment};
+use crate::check::{Arena, Check, Detail, Request};
 use crate::logic::{Declared, Logic, Question};
 use crate::mode::Mode;
 use crate::table::FunctionKind;
+use crate::typed::Typed;
 use crate::{Decides, Error};
 
 impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'_, P, ForUser<'_, U, S>, C, M> {
@@ -14,7 +14,11 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
     ///
     /// # Errors
     /// If the policy has an `error`, and an answer cannot be decided.
-    pub async fn truth_table(&self, subjects: &[&S]) -> Result<Vec<(Question, Vec<bool>)>, Error> {
+    pub fn truth_table(&self, subjects: &[&S]) -> impl Future<Output = Result<Vec<(Question, Vec<bool>)>, Error>> {
+        self.truth_table_at(self.now(), subjects)
+    }
+
+    async fn truth_table_at(&self, at: Moment<'_>, subjects: &[&S]) -> Result<Vec<(Question, Vec<bool>)>, Error> {
         let (program, table) = (P::program(), P::TABLE);
         let conditions = (0..table.functions.len())
             .filter(|&index| table.functions[index].kind == FunctionKind::Condition)
@@ -22,7 +26,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
         let abilities = program.abilities().map(|goal| (Question::Ability(goal.name()), goal));
         let mut answers = Vec::new();
         for (question, goal) in Vec::from_iter(conditions.chain(abilities)) {
-            answers.push((question, self.decide(self.ask.memory, &[goal], subjects).await?));
+            answers.push((question, self.decide::<&S>(at, &[goal], subjects).await?));
         }
         Ok(answers)
     }
@@ -32,15 +36,18 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
     ///
     /// # Errors
     /// If a condition fails, or the ability depends on itself.
-    pub async fn residual(&self, ability: &str) -> Result<Logic, Error> {
-        let (memory, user, arena) = (self.ask.memory, self.side.user, Arena::default());
-        memory.note_question();
-        let Some(goal) = P::program().ability(ability) else { return Ok(Logic::constant(P::program(), false)) };
-        let request =
-            Request { user: user.map_or(Token::NOBODY, |user| memory.token(P::user_id(user))), ..self.request(memory) };
-        let root = Typed::<P, _, S, _>::new(user, None, self.ask.context);
-        let mut check = Check::for_any_subject(request, goal, &arena, &root)?;
-        check.finish(&root).await?;
+    pub fn residual(&self, ability: &str) -> impl Future<Output = Result<Logic, Error>> {
+        self.residual_at(self.now(), ability)
+    }
+
+    async fn residual_at(&self, at: Moment<'_>, ability: &str) -> Result<Logic, Error> {
+        self.ask.memory.note_question();
+        let Some(goal) = P::program().ability(ability) else { return Ok(P::program().constant_logic(false)) };
+        let (plans, user, arena) = ([goal.plan_for_any_subject()?], self.shared_id().flatten(), Arena::default());
+        let request = Request { detail: Detail::Residual, fails_whole: true, ..self.request(at, &plans, 1, &user) };
+        let frame = Typed::<P, _, C>::new((self.side.user, None::<&S>), self.ask.context);
+        let mut check = Check::new(&request, &arena);
+        check.finish(&frame).await;
         check.residual()
     }
 }

@@ -1,4 +1,4 @@
-use super::Bound;
+use super::{Asked, Bound};
 use crate::explain::Explanation;
 use crate::mode::{Async, Errors};
 use crate::private::Checks;
@@ -17,7 +17,7 @@ where
     ///
     /// It may be one of the base's or a delegate's. One that none of them names is denied.
     pub fn can(&self, ability: impl Ability) -> impl Future<Output = E::Answer<bool>> + Send {
-        self.can_by_name(ability.name())
+        self.answer(self.ask_by_name(ability.name()))
     }
 
     /// [`can`](Self::can), with the reason for a "no".
@@ -25,28 +25,33 @@ where
     /// # Errors
     /// If the ability is denied, or could not be decided.
     pub fn authorize(&self, ability: impl Ability) -> impl Future<Output = Result<(), AuthorizeError>> + Send {
-        self.authorization(ability.name())
+        self.authorization(self.ask_by_name(ability.name()))
     }
 
     /// Makes the same check as [`can`](Self::can), and tells how it went.
     pub fn explain(&self, ability: impl Ability) -> impl Future<Output = Explanation> + Send {
-        self.explanation(ability.name())
+        self.explanation(self.ask_by_name(ability.name()))
     }
 
     /// Every allowed ability.
     pub fn allowed_abilities(&self) -> impl Future<Output = E::Answer<Allowed>> + Send {
-        let decided = self.decide_all();
+        let decided = self.decide_all(self.ask.epoch());
         async move { E::answer(decided.await) }
     }
 
     #[doc(hidden)]
     pub fn __answer(&self, goal: usize) -> impl Future<Output = E::Answer<bool>> + Send {
-        let decided = self.decide(goal, self.ask.epoch());
-        async move { E::answer(decided.await) }
+        self.answer(self.ask_by_index(goal))
     }
 
-    async fn can_by_name(&self, ability: &'static str) -> E::Answer<bool> {
-        E::answer(self.decide_by_name(ability).await)
+    #[doc(hidden)]
+    #[inline]
+    pub fn __authorize(&self, goal: usize) -> impl Future<Output = Result<(), AuthorizeError>> + Send {
+        self.authorization(self.ask_by_index(goal))
+    }
+
+    async fn answer(&self, asked: Asked) -> E::Answer<bool> {
+        E::answer(self.decide(asked).await)
     }
 }
 
@@ -68,10 +73,10 @@ where
         Self: 'b;
 
     fn can_named(&self, ability: &'static str) -> Self::Can<'_> {
-        Box::pin(self.can_by_name(ability))
+        Box::pin(self.answer(self.ask_by_name(ability)))
     }
 
     fn authorize_named(&self, ability: &'static str) -> Self::Authorize<'_> {
-        Box::pin(self.authorization(ability))
+        Box::pin(self.authorization(self.ask_by_name(ability)))
     }
 }

@@ -1,5 +1,5 @@
 use super::Bound;
-use crate::check::now;
+use crate::blocking::block_on;
 use crate::explain::Explanation;
 use crate::mode::{Blocking, Errors};
 use crate::private::Checks;
@@ -31,13 +31,13 @@ where
 
     /// Makes the same check as [`can`](Self::can), and tells how it went.
     pub fn explain(&self, ability: impl Ability) -> Explanation {
-        now(self.explanation(ability.name()))
+        block_on(self.explanation(self.ask_by_name(ability.name())))
     }
 
     /// Every allowed ability.
     #[must_use]
     pub fn allowed_abilities(&self) -> E::Answer<Allowed> {
-        E::answer(now(self.decide_all()))
+        E::answer(block_on(self.decide_all(self.ask.epoch())))
     }
 
     #[doc(hidden)]
@@ -46,16 +46,15 @@ where
         E::answer(self.remembered(goal).map_or_else(|| self.decide_anew(goal), Ok))
     }
 
+    #[doc(hidden)]
     #[inline(never)]
-    fn decide_anew(&self, goal: usize) -> Result<bool, Error> {
-        let epoch = self.ask.epoch();
-        self.decide_quickly(goal, epoch).unwrap_or_else(|| self.decide_slowly(goal, epoch))
+    pub fn __authorize(&self, goal: usize) -> Result<(), AuthorizeError> {
+        block_on(self.authorization(self.ask_by_index(goal)))
     }
 
-    /// Apart, so that the quick path does not pay for its stack frame.
     #[inline(never)]
-    fn decide_slowly(&self, goal: usize, epoch: u64) -> Result<bool, Error> {
-        now(self.decide_fully(goal, epoch))
+    fn decide_anew(&self, goal: usize) -> Result<bool, Error> {
+        block_on(self.decide(self.ask_by_index(goal)))
     }
 }
 
@@ -77,10 +76,10 @@ where
         Self: 'b;
 
     fn can_named(&self, ability: &'static str) -> E::Answer<bool> {
-        E::answer(now(self.decide_by_name(ability)))
+        E::answer(block_on(self.decide(self.ask_by_name(ability))))
     }
 
     fn authorize_named(&self, ability: &'static str) -> Result<(), AuthorizeError> {
-        now(self.authorization(ability))
+        block_on(self.authorization(self.ask_by_name(ability)))
     }
 }

@@ -11,13 +11,14 @@ use std::marker::PhantomData;
 use answers::Answers;
 pub use arguments::{HasContext, MaybeRef};
 
-use crate::cache::Token;
-use crate::check::{Arena, Check, Request, Typed, Verdict, quick};
+use crate::cache::{Epoch, Visit};
+use crate::check::{Arena, Check, Detail, Request, Sizes, id_or_nobody};
 use crate::explain::Explanation;
 use crate::mode::{Errors, Mode};
 use crate::plan::{Goal, Question};
 use crate::table::Scope;
-use crate::{Allowed, AsCache, Ask, AuthorizeError, Decides, Denial, Error, HasPolicy, Policy, Reason};
+use crate::typed::Typed;
+use crate::{Allowed, AsCache, Ask, AuthorizeError, Decides, Denial, Error, HasPolicy, Id, Policy, Reason};
 
 /// Policy `P` for one user and one subject. Each policy's `bind` returns a wrapper that adds the `can_*`
 /// methods and dereferences to this.
@@ -36,12 +37,20 @@ pub struct Bound<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized = (), M
     ask: Ask<'a, C>,
     user: Option<&'a U>,
     subject: Option<&'a S>,
-    /// Taken at once, so that an unsaved record stays one record. `None` if the cache has to intern the id.
-    user_token: Option<Token>,
-    subject_token: Option<Token>,
+    /// Taken at once, so that an unsaved record stays one record.
+    user_id: Option<Id>,
+    subject_id: Option<Id>,
     preferred: Option<Scope>,
     answers: Answers,
     policy: PhantomData<fn(&P, M)>,
+}
+
+/// A question, and when it was asked.
+#[derive(Clone, Copy)]
+pub(crate) struct Asked {
+    /// The name of the ability, if no rule has it.
+    pub goal: Result<&'static Goal, &'static str>,
+    pub epoch: Epoch,
 }
 
 /// Binds the policy that the subject's type names, for code that is generic over subjects.
@@ -97,10 +106,8 @@ where
     #[inline]
     pub fn new(ask: Ask<'a, C>, user: Option<&'a U>, subject: Option<&'a S>) -> Self {
         Self {
-            user_token: user.map_or(Some(Token::NOBODY), |user| Token::of(&P::user_id(user))),
-            subject_token: subject
-                .filter(|_| P::TABLE.has_subject)
-                .map_or(Some(Token::NOBODY), |it| Token::of(&P::subject_id(it))),
+            user_id: user.map(P::user_id),
+            subject_id: subject.filter(|_| P::TABLE.has_subject).map(P::subject_id),
             preferred: None,
             answers: Answers::default(),
             policy: PhantomData,
@@ -117,62 +124,42 @@ where
         Self { preferred: Some(scope), ..self }
     }
 
-    /// `None` if the subject is absent.
-    #[inline(always)]
-    fn request(&self, epoch: u64) -> Option<(Request<'a>, Typed<'a, P, U, S, C>)> {
-        self.ask.memory.note_question();
-        let (user, subject, Ask { memory, trail, context }) = (self.user, self.subject?, &self.ask);
-        let user_token = self.user_token.or_else(|| user.map(|user| memory.token(P::user_id(user))));
-        let request = Request {
-            memory,
-            trail: *trail,
-            epoch,
-            user: user_token.unwrap_or(Token::NOBODY),
-            subject: self.subject_token.unwrap_or_else(|| memory.token(P::subject_id(subject))),
-            preferred: self.preferred,
-            is_async: M::ASYNC,
-        };
-        Some((request, Typed::new(user, Some(subject), context)))
+    /// A question that is asked now. An async method notes this before it returns its future, because an
+    /// invalidation may come before that is polled.
+    #[inline]
+    fn ask(&self, goal: Result<&'static Goal, &'static str>) -> Asked {
+        Asked { goal, epoch: self.ask.epoch() }
+    }
+
+    #[inline]
+    fn ask_by_index(&self, goal: usize) -> Asked {
+        self.ask(Ok(P::program().goal(goal)))
+    }
+
+    #[inline]
+    pub(crate) fn ask_by_name(&self, ability: &'static str) -> Asked {
+        self.ask(P::program().ability(ability).ok_or(ability))
     }
 
     #[inline]
     fn remembered(&self, goal: usize) -> Option<bool> {
-        self.answers.get(goal, self.ask.memory.epoch()).filter(|_| !self.ask.memory.is_watched())
+        self.answers.get(goal, self.ask.memory.epoch()).filter(|_| !self.ask.memory.watch.is_on())
     }
 
-    /// The answer, unless it takes a full check.
-    #[inline(always)]
-    fn decide_quickly(&self, goal: usize, epoch: u64) -> Option<Result<bool, Error>> {
-        let plan = P::program().goal(goal).first_plan();
-        let (request, root) = self.request(epoch).filter(|_| !self.ask.memory.is_watched())?;
-        let result = quick::decide(&request, plan, |function| root.run_plain(function))?;
-        Some(result.inspect(|&answer| self.answers.set(goal, epoch, answer)))
-    }
-
-    async fn decide_fully(&self, goal: usize, epoch: u64) -> Result<bool, Error> {
-        let verdict = self.check(Ok(P::program().goal(goal)), epoch, false, |_, result| result).await.transpose()?;
-        self.answers.set(goal, epoch, verdict == Some(Verdict::Allowed));
-        Ok(verdict == Some(Verdict::Allowed))
-    }
-
-    async fn decide(&self, goal: usize, epoch: u64) -> Result<bool, Error> {
-        match self.remembered(goal).map(Ok).or_else(|| self.decide_quickly(goal, epoch)) {
-            Some(result) => result,
-            None => self.decide_fully(goal, epoch).await,
+    #[inline]
+    async fn decide(&self, asked: Asked) -> Result<bool, Error> {
+        match asked.goal.ok().and_then(|goal| self.remembered(goal.index)) {
+            Some(answer) => Ok(answer),
+            None => self.check(asked, Detail::Answer, |check| check.answer()).await.unwrap_or(Ok(false)),
         }
     }
 
-    async fn decide_by_name(&self, ability: &'static str) -> Result<bool, Error> {
-        match P::program().ability(ability) {
-            Some(goal) => self.decide(goal.index, self.ask.epoch()).await,
-            None => Ok(self.authorization(ability).await.is_ok()),
-        }
-    }
-
-    async fn decide_all(&self) -> Result<Allowed, Error> {
-        let (mut allowed, epoch) = (Vec::new(), self.ask.epoch());
+    async fn decide_all(&self, epoch: Epoch) -> Result<Allowed, Error> {
+        self.ask.memory.note_question();
+        let (mut visit, mut allowed) = (Visit::new(self.ask.memory, epoch), Vec::new());
+        let epoch = visit.hold();
         for goal in Vec::from_iter(P::program().abilities()) {
-            match self.decide(goal.index, epoch).await {
+            match self.decide(Asked { goal: Ok(goal), epoch }).await {
                 Err(error) if M::Errors::FALLIBLE => return Err(error),
                 result => allowed.extend(result.is_ok_and(|answer| answer).then(|| goal.name())),
             }
@@ -180,46 +167,65 @@ where
         Ok(Allowed(allowed))
     }
 
-    pub(crate) async fn authorization(&self, ability: &'static str) -> Result<(), AuthorizeError> {
-        let (goal, epoch) = (P::program().ability(ability), self.ask.epoch());
-        let quickly =
-            |goal: &Goal| self.remembered(goal.index).map(Ok).or_else(|| self.decide_quickly(goal.index, epoch));
-        if goal.and_then(quickly).transpose()? == Some(true) {
+    #[inline]
+    pub(crate) async fn authorization(&self, asked: Asked) -> Result<(), AuthorizeError> {
+        if asked.goal.is_ok_and(|goal| self.remembered(goal.index) == Some(true)) {
             return Ok(());
         }
-        let checked = self.check(goal.ok_or(ability), epoch, false, |check, result| check.authorization(result)).await;
-        checked.unwrap_or_else(|| Err(self.refusal(ability)))
+        let checked = self.check(asked, Detail::Reason, |check| check.authorization(0)).await;
+        checked.unwrap_or_else(|ability| Err(self.refusal(ability)))
     }
 
-    async fn explanation(&self, ability: &'static str) -> Explanation {
-        let explained =
-            self.check(P::program().ability(ability).ok_or(ability), self.ask.epoch(), true, |check, result| {
-                check.explanation(result)
-            });
-        explained.await.unwrap_or_else(|| self.explained_refusal(ability))
+    async fn explanation(&self, asked: Asked) -> Explanation {
+        let explained = self.check(asked, Detail::Explanation, |check| check.explanation(0)).await;
+        explained.unwrap_or_else(|ability| self.explained_refusal(ability))
     }
 
-    /// `goal` is the name of an ability if no rule names it. `None` then, and without a subject.
+    /// Runs the check, and gives what `report` reads off it. If there is nothing to check, it gives the goal's name.
+    #[inline]
     async fn check<T>(
         &self,
-        goal: Result<&'static Goal, &'static str>,
-        epoch: u64,
-        journal: bool,
-        report: fn(&Check<'_>, Result<Verdict, Error>) -> T,
-    ) -> Option<T> {
-        let arena = Arena::default();
-        let (Some((request, root)), Ok(goal)) = (self.request(epoch), goal) else {
-            if let Err(ability) | Ok(&Goal { question: Question::Ability(ability), .. }) = goal {
-                self.ask.memory.tell_watchers(|| self.explained_refusal(ability));
-            }
-            return None;
+        asked: Asked,
+        detail: Detail,
+        report: impl FnOnce(&mut Check<'_>) -> T,
+    ) -> Result<T, &'static str> {
+        self.ask.memory.note_question();
+        let (Ok(goal), Some(subject)) = (asked.goal, self.subject) else { return Err(self.refuse(asked)) };
+        let (plans, arena) = ([goal.plan()], Arena::default());
+        let request = Request {
+            memory: self.ask.memory,
+            epoch: asked.epoch,
+            asker: self.ask.asker,
+            plans: &plans,
+            items: 1,
+            user: Some(id_or_nobody(&self.user_id)),
+            subject: Some(id_or_nobody(&self.subject_id)),
+            preferred: self.preferred,
+            detail,
+            is_async: M::ASYNC,
+            fails_whole: true,
+            sizes: Sizes { concurrency: 1, ..Sizes::DEFAULT },
         };
-        let mut check = Check::new(request, goal, &arena);
-        if journal {
-            check.keep_journal();
+        let frame = Typed::<P, _, C>::new((self.user, Some(subject)), self.ask.context);
+        // Its own records are the same whenever it is asked, so for this bound policy a late start is as good as a late call.
+        let began = if asked.epoch.is_held { asked.epoch.number } else { self.ask.memory.epoch() };
+        let mut check = Check::new(&request, &arena);
+        check.finish(&frame).await;
+        if let Ok(answer) = check.answer() {
+            self.answers.set(goal.index, began, answer);
         }
-        let result = check.finish(&root).await;
-        Some(report(&check, result))
+        Ok(report(&mut check))
+    }
+
+    /// Tells the watchers of a denial for which there was nothing to check, and gives the goal's name.
+    #[cold]
+    fn refuse(&self, asked: Asked) -> &'static str {
+        let name = asked.goal.map_or_else(|name| name, Goal::name);
+        let is_ability = asked.goal.ok().is_none_or(|goal| matches!(goal.question, Question::Allowed(_)));
+        if is_ability && self.ask.memory.watch.is_on() {
+            self.ask.memory.watch.refused(self.explained_refusal(name));
+        }
+        name
     }
 
     /// The denial when there is nothing to check: no subject, or no rule that names the ability.
@@ -232,8 +238,8 @@ where
         Explanation {
             policy: P::TABLE.name,
             ability,
-            user: self.user.map(P::user_id),
-            subject: self.subject.filter(|_| P::TABLE.has_subject).map(P::subject_id),
+            user: self.user_id.clone(),
+            subject: self.subject_id.clone(),
             outcome: Err(self.refusal(ability)),
             rules: Vec::new(),
             functions: Vec::new(),

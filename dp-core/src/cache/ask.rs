@@ -2,7 +2,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::OnceLock;
 
-use super::{Cache, Job, Memory};
+use super::{Cache, Epoch, Job, Memory};
 use crate::Error;
 
 /// A function's way to the cache that is running it. Take it as a parameter, and `bind` any policy to it.
@@ -37,20 +37,28 @@ use crate::Error;
 /// ```
 pub struct Ask<'a, C: ?Sized = ()> {
     pub(crate) memory: &'a Memory,
-    pub(crate) trail: Option<&'a Trail<'a>>,
+    pub(crate) asker: Option<&'a Asker<'a>>,
     pub(crate) context: &'a C,
 }
 
 /// A running function that may ask, and the chain of those that asked for it.
-pub(crate) struct Trail<'a> {
+pub(crate) struct Asker<'a> {
     pub memory: &'a Memory,
     pub job: Job,
-    pub parent: Option<&'a Trail<'a>>,
+    pub parent: Option<&'a Asker<'a>>,
     pub depth: usize,
     /// That of the outermost check, from whose records those of the inner checks may come.
-    pub epoch: u64,
+    pub epoch: Epoch,
     /// The first check that it asked for and that could not be decided.
     pub failure: OnceLock<Error>,
+}
+
+impl Asker<'_> {
+    /// The functions in `memory` that cannot end before a check that this one asks for.
+    pub fn holding(&self, memory: &Memory) -> Vec<Job> {
+        let chain = std::iter::successors(Some(self), |asker| asker.parent);
+        chain.filter(|asker| std::ptr::eq(asker.memory, memory)).map(|asker| asker.job).collect()
+    }
 }
 
 /// What `bind` accepts: a [`Cache`], an [`Ask`], or any pointer to one. No other type implements it.
@@ -68,7 +76,7 @@ impl<C> AsCache for Cache<C> {
 
     #[inline]
     fn as_ask(&self) -> Ask<'_, C> {
-        Ask { memory: &self.memory, trail: None, context: &self.context }
+        Ask { memory: &self.memory, asker: None, context: &self.context }
     }
 }
 
@@ -94,14 +102,14 @@ impl<T: Deref<Target: AsCache>> AsCache for T {
 impl<'a, C: ?Sized> Ask<'a, C> {
     /// The epoch for a check that begins now.
     #[inline]
-    pub(crate) fn epoch(&self) -> u64 {
-        self.trail.map_or_else(|| self.memory.epoch(), |trail| trail.epoch)
+    pub(crate) fn epoch(&self) -> Epoch {
+        self.asker.map_or_else(|| self.memory.now(), |asker| asker.epoch)
     }
 
     #[doc(hidden)]
     #[inline]
     pub fn with_context<D: ?Sized>(&self, narrow: impl FnOnce(&'a C) -> &'a D) -> Ask<'a, D> {
-        Ask { memory: self.memory, trail: self.trail, context: narrow(self.context) }
+        Ask { memory: self.memory, asker: self.asker, context: narrow(self.context) }
     }
 }
 

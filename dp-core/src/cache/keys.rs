@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Key, Stale, State, Token};
-use crate::Id;
-use crate::identity::write_quoted;
-use crate::plan::{Linked, Shelf};
+use super::Stale;
+use super::rows::{RowKey, Rows};
+use crate::identity::{IdRef, Quoted};
+use crate::layout::{PolicyKey, each_bit};
 use crate::store::{self, Store};
 use crate::table::{Function, FunctionKind};
 
@@ -20,78 +20,68 @@ pub(crate) struct Outside {
 
 impl Outside {
     pub(super) fn new(store: Arc<dyn Store>, namespace: &str) -> Self {
-        let mut quoted = String::new();
-        // Writing to a string cannot fail.
-        let _ = write_quoted(&mut quoted, namespace);
-        Self { store, namespace: quoted, born: Instant::now() }
+        Self { store, namespace: Quoted(namespace).to_string(), born: Instant::now() }
     }
 
     /// `None` unless the function opts in and its records are saved.
-    pub fn key(&self, function: &Linked, key: Key, state: &State) -> Option<store::Key> {
-        let ttl = function.meta.ttl.filter(|_| !key.user.is_unsaved() && !key.subject.is_unsaved())?;
-        let name = name(key.shelf, function.meta);
-        let text = format!("/dp/condition/{}/{name}{}", self.namespace, sides(key, state)?);
+    pub fn key(&self, function: &Function, key: RowKey<'_>) -> Option<store::Key> {
+        let user = if function.scope.has_user() { key.user } else { IdRef::NOBODY };
+        let ttl = function.ttl.filter(|_| user.is_saved() && key.subject.is_saved())?;
+        let name = key.group.policy.spell(function);
+        let text = format!("/dp/condition/{}/{name}{}", self.namespace, sides(function, key));
 
         let mut tags = vec![self.tag(None, None), self.tag(Some(&name), None)];
-        let mut ids: Vec<Id> = [key.user, key.subject].into_iter().filter_map(|token| state.id(token)).collect();
+        let mut ids = Vec::from_iter([user, key.subject].into_iter().filter(|id| !id.is_nobody()));
         ids.dedup();
-        tags.extend(ids.iter().flat_map(|id| [self.tag(None, Some(id)), self.tag(Some(&name), Some(id))]));
-        Some(store::Key { text, tags, ttl, data_since: self.born })
+        let outer_tags = tags.len() + 2 * ids.len();
+        for part in [user, key.subject].into_iter().flat_map(IdRef::nested) {
+            ids.extend((!ids.contains(&part)).then_some(part));
+        }
+        tags.extend(ids.into_iter().flat_map(|id| [self.tag(None, Some(id)), self.tag(Some(&name), Some(id))]));
+        Some(store::Key { text, inner_tags: tags.len() - outer_tags, tags, ttl, data_since: self.born })
     }
 
     pub(super) fn tags_of(&self, stale: &Stale) -> Vec<String> {
-        let id = stale.record.as_ref().map(|(_, id)| id);
-        let Some(function) = stale.function else {
-            return if id.is_none_or(Id::is_saved) { vec![self.tag(None, id)] } else { Vec::new() };
+        let id = stale.record.as_ref().map(|(_, id)| id.as_ref());
+        let Some(named) = stale.function else {
+            return if id.is_none_or(IdRef::is_saved) { vec![self.tag(None, id)] } else { Vec::new() };
         };
-        let Some(program) = function.program else { return Vec::new() };
-        let affected = function.table.with_dependents(function.index).into_iter();
-        let stored = affected.map(|index| program().functions[index]).filter(|linked| linked.meta.ttl.is_some());
-        let tag = |linked: &Linked| {
-            let id = id.filter(|_| stale.sides(linked.shelf) != (false, false));
-            self.tag(Some(&name(linked.shelf, linked.meta)), id)
-        };
-        stored.map(tag).collect()
+        let Some(policy) = named.policy.map(|policy| policy()) else { return Vec::new() };
+        let id = id.filter(|_| stale.is_narrowed(policy));
+        let functions = named.table.functions.iter().zip(PolicyKey::dependents(named.table, named.index));
+        let stored = functions.filter(|&(function, is_stale)| is_stale && function.ttl.is_some());
+        stored.map(|(function, _)| self.tag(Some(&policy.spell(function)), id)).collect()
     }
 
     /// A type has no name that is sure to last, so a record's tag is shared by all records with its id.
-    fn tag(&self, function: Option<&str>, record: Option<&Id>) -> String {
+    fn tag(&self, function: Option<&str>, record: Option<IdRef<'_>>) -> String {
         let function = function.map(|name| format!("/{name}")).unwrap_or_default();
         let record = record.map(|id| format!("/id={id}")).unwrap_or_default();
         format!("/dp/tag/{}{function}{record}", self.namespace)
     }
 }
 
-pub(super) fn list(state: &State) -> Vec<String> {
+pub(super) fn list(rows: &Rows) -> Vec<String> {
     let mut keys = Vec::new();
-    for entry in &state.entries {
-        let (shelf, Some(sides)) = (entry.key.shelf, sides(entry.key, state)) else { continue };
-        for (_, &index) in shelf.functions.iter().enumerate().filter(|(bit, _)| entry.known >> bit & 1 == 1) {
-            let function = &shelf.table.functions[usize::from(index)];
+    for (row, key) in (0..rows.len()).filter_map(|row| Some((rows.get(row), rows.key(row)?))) {
+        for function in each_bit(row.known).map(|bit| key.group.function(bit)) {
             let kind = match function.kind {
                 FunctionKind::Condition => "condition",
                 FunctionKind::Fact => "fact",
                 FunctionKind::BorrowedDelegate | FunctionKind::OwnedDelegate => "delegate",
             };
-            keys.push(format!("/dp/{kind}/{}{sides}", name(shelf, function)));
+            keys.push(format!("/dp/{kind}/{}{}", key.group.policy.spell(function), sides(function, key)));
         }
     }
     keys.sort_unstable();
     keys
 }
 
-fn name(shelf: &Shelf, function: &Function) -> String {
-    format!("{}::{}/{}", shelf.home, shelf.table.name, function.name)
-}
-
-/// `None` if the cache was emptied since the key was made.
-fn sides(key: Key, state: &State) -> Option<String> {
-    let mut text = String::new();
-    if key.shelf.scope.has_user() {
-        text = if key.user == Token::NOBODY { "/anonymous".into() } else { format!("/user={}", state.id(key.user)?) };
-    }
-    if key.shelf.scope.has_subject() {
-        text += &format!("/subject={}", state.id(key.subject)?);
-    }
-    Some(text)
+fn sides(function: &Function, key: RowKey<'_>) -> String {
+    let user = match function.scope.has_user() {
+        false => String::new(),
+        true if key.user.is_nobody() => "/anonymous".to_owned(),
+        true => format!("/user={}", key.user),
+    };
+    if function.scope.has_subject() { format!("{user}/subject={}", key.subject) } else { user }
 }

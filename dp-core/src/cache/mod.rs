@@ -1,41 +1,34 @@
 //! What is known so far, by scope key.
 
 mod ask;
-mod claim;
+mod generation;
 mod keys;
-mod lock;
-mod solo;
+mod loaded;
+mod memory;
+mod rows;
 mod stale;
-mod state;
-mod token;
-mod wait;
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 
-pub(crate) use ask::Trail;
+pub(crate) use ask::Asker;
 pub use ask::{AsCache, Ask};
-pub(crate) use claim::{Claim, Claims, Published};
+pub(crate) use generation::{Generation, Waiter};
 pub(crate) use keys::Outside;
-pub(crate) use lock::Guard;
-use lock::Lock;
-use solo::Progress;
-pub(crate) use solo::{Solo, Start};
-pub use stale::Stale;
-pub(crate) use state::{Key, Slot, State, Truths, Value};
-pub(crate) use token::Token;
-pub(crate) use wait::{Job, Signal};
+pub use loaded::{Entry, Found, Loaded};
+pub(crate) use memory::{Epoch, Locked, Memory, Visit};
+pub(crate) use rows::{Job, NONE, Rows, Value, index};
+pub use stale::{PolicyFunction, Stale};
 
-#[cfg(feature = "observe")]
-use crate::observe::Watch;
 use crate::store::Store;
-use crate::{Error, Explanation, Id, Scope};
+use crate::{BoxError, Error};
 
 /// The answers of conditions and the values of facts, shared by all policies. Usually one per request.
 ///
-/// Each function runs at most once per scope key, also when threads or tasks share the cache. Nothing
-/// expires: a cache that outlives a change to the data must be told with [`invalidate`](Self::invalidate).
+/// Each function runs once for each scope key. Threads and tasks may share a cache: they wait for each other
+/// over a function that is async or takes the context or [`Ask`], and any other may run on two threads at once.
+/// Nothing expires: a cache that outlives a change to the data must be told with [`invalidate`](Self::invalidate).
 ///
 /// `C` is what policies with a `context` receive. It may be the context itself, a reference or an `Arc`.
 ///
@@ -50,18 +43,6 @@ use crate::{Error, Explanation, Id, Scope};
 pub struct Cache<C = ()> {
     pub(crate) memory: Memory,
     context: C,
-}
-
-/// The part of a cache that does not depend on its context's type.
-pub(crate) struct Memory {
-    state: Lock<State>,
-    /// Counts invalidations, so that a bound policy can trust its own answers without the lock.
-    epoch: AtomicU64,
-    progress: Progress,
-    was_asked: AtomicBool,
-    #[cfg(feature = "observe")]
-    pub watch: Watch,
-    pub outside: Option<Arc<Outside>>,
 }
 
 impl Cache {
@@ -116,7 +97,7 @@ impl<C> Cache<C> {
     /// `/dp/condition/app::ReportPolicy/author/user=1/subject="q3"`.
     #[must_use]
     pub fn keys(&self) -> Vec<String> {
-        keys::list(&self.memory.lock())
+        self.memory.read(keys::list)
     }
 
     /// Forgets what `stale` names and everything that rests on it, here and in the store.
@@ -145,6 +126,48 @@ impl<C> Cache<C> {
     }
 }
 
+#[cfg(feature = "observe")]
+impl<C> Cache<C> {
+    /// Has `log` record each decision that is made with this cache. It replaces an earlier one.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use dp_core::{Cache, observe::Decision};
+    ///
+    /// let log = |decision: &Decision<'_>| eprintln!("{:?} {}: {:?}", decision.user(), decision.ability, decision.outcome);
+    /// let cache = Cache::new().with_audit_log(Arc::new(log));
+    /// # assert!(cache.keys().is_empty());
+    /// ```
+    #[must_use]
+    pub fn with_audit_log(mut self, log: Arc<dyn crate::observe::AuditLog>) -> Self {
+        self.memory.watch.log = Some(log);
+        self
+    }
+
+    /// Tells `observer` how each decision that is made with this cache came about. It replaces an earlier one.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use dp_core::{Cache, Explanation};
+    ///
+    /// let cache = Cache::new().with_observer(Arc::new(|decision: &Explanation| eprintln!("{decision}")));
+    /// # assert!(cache.keys().is_empty());
+    /// ```
+    #[must_use]
+    pub fn with_observer(mut self, observer: Arc<dyn crate::observe::Observer>) -> Self {
+        self.memory.watch.observer = Some(observer);
+        self
+    }
+
+    /// Adds the ids of the user and the subject to this cache's `tracing` events. They may be personal data.
+    #[cfg(feature = "tracing")]
+    #[must_use]
+    pub fn with_ids_in_events(mut self) -> Self {
+        self.memory.watch.logs_ids = true;
+        self
+    }
+}
+
 impl<C> fmt::Debug for Cache<C> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cache").field("keys", &self.keys()).finish_non_exhaustive()
@@ -153,68 +176,8 @@ impl<C> fmt::Debug for Cache<C> {
 
 impl Memory {
     #[inline]
-    const fn new() -> Self {
-        Self {
-            state: Lock::new(State::new()),
-            epoch: AtomicU64::new(0),
-            progress: Progress::new(),
-            was_asked: AtomicBool::new(false),
-            #[cfg(feature = "observe")]
-            watch: Watch::NONE,
-            outside: None,
-        }
-    }
-
-    /// A new memory with this one's store, and with what it knows under keys that hold nothing beyond `scope`.
-    pub fn narrowed_to(&self, scope: Scope) -> Self {
-        let narrowed = Self {
-            epoch: AtomicU64::new(self.epoch()),
-            outside: self.outside.clone(),
-            #[cfg(feature = "observe")]
-            watch: self.watch.clone(),
-            ..Self::new()
-        };
-        narrowed.lock().adopt(&mut self.lock(), scope);
-        narrowed
-    }
-
-    #[inline]
-    pub fn lock(&self) -> Guard<'_, State> {
-        let state = self.state.lock();
-        if state.solo.is_some() { self.end_solo(state) } else { state }
-    }
-
-    #[inline]
     pub fn note_question(&self) {
         self.was_asked.store(true, Ordering::Relaxed);
-    }
-
-    /// Whether each decision has to be explained to an observer.
-    #[inline(always)]
-    pub fn is_watched(&self) -> bool {
-        cfg_select! {
-            feature = "observe" => { self.watch.is_on() }
-            _ => { false }
-        }
-    }
-
-    #[inline]
-    pub fn tell_watchers(&self, decision: impl FnOnce() -> Explanation) {
-        #[cfg(feature = "observe")]
-        if self.is_watched() {
-            return self.watch.tell(&decision());
-        }
-        drop(decision);
-    }
-
-    #[inline]
-    pub fn epoch(&self) -> u64 {
-        self.epoch.load(Ordering::Acquire)
-    }
-
-    #[inline]
-    pub fn token(&self, id: Id) -> Token {
-        Token::of(&id).unwrap_or_else(|| self.lock().intern(id))
     }
 
     /// Forgets locally, and says what the store has to forget.
@@ -225,17 +188,8 @@ impl Memory {
     }
 
     /// Forgets again, because a check may have fetched the old answer from the store meanwhile.
-    fn end_invalidation(&self, stale: &Stale, stored: Result<(), crate::BoxError>) -> Result<(), Error> {
+    fn end_invalidation(&self, stale: &Stale, stored: Result<(), BoxError>) -> Result<(), Error> {
         self.forget(stale);
         stored.map_err(Error::store)
-    }
-
-    fn forget(&self, stale: &Stale) {
-        let mut state = self.lock();
-        self.epoch.fetch_add(1, Ordering::Release);
-        let leftovers = stale.apply(&mut state);
-        // Dropping values and waking tasks runs user code.
-        drop(state);
-        drop(leftovers);
     }
 }

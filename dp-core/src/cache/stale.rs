@@ -1,13 +1,8 @@
-use std::any::TypeId;
-
-use super::state::Heap;
-use super::{Job, Key, Slot, State, Token, Value};
-use crate::plan::{Program, Shelf};
-use crate::table::{Scope, Table};
-use crate::{Id, PolicyFunction, PolicySubject};
-
-/// How many invalidations a cache remembers. A check that more of them have overtaken caches nothing further.
-const RECENT: usize = 32;
+use super::rows::RowKey;
+use crate::identity::{IdRef, RecordType};
+use crate::layout::{Bits, PolicyKey};
+use crate::table::{Function, Table};
+use crate::{Id, PolicySubject};
 
 /// What [`Cache::invalidate`](crate::Cache::invalidate) is to forget.
 ///
@@ -30,16 +25,30 @@ const RECENT: usize = 32;
 #[derive(Debug, Clone)]
 #[must_use = "pass it to `Cache::invalidate`"]
 pub struct Stale {
-    pub(super) function: Option<Located>,
-    pub(super) record: Option<(TypeId, Id)>,
+    pub(super) function: Option<Named>,
+    pub(super) record: Option<(RecordType, Id)>,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Located {
+pub(super) struct Named {
     pub table: &'static Table,
     pub index: usize,
-    /// `None` for a generic policy, which has a program for each instance.
-    pub program: Option<fn() -> &'static Program>,
+    /// `None` for a generic policy, which has a key for each instance.
+    pub policy: Option<fn() -> &'static PolicyKey>,
+}
+
+/// The enum of conditions, facts and delegates that `#[policy]` generates: `ReportFunction` for
+/// `ReportPolicy`. It names what to invalidate. Only the macro implements this.
+pub trait PolicyFunction: Copy {
+    /// The policy's table.
+    const TABLE: &'static Table;
+
+    /// `None` for a generic policy.
+    #[doc(hidden)]
+    const KEY: Option<fn() -> &'static PolicyKey>;
+
+    /// The function's index in [`Table::functions`].
+    fn index(self) -> usize;
 }
 
 impl Stale {
@@ -48,14 +57,14 @@ impl Stale {
         Self { function: None, record: None }
     }
 
-    /// Every result whose key holds `record`, as the user or as the subject.
+    /// Every result whose key holds `record`: as the user, as the subject, or inside the id of either.
     pub fn record<T: PolicySubject + ?Sized>(record: &T) -> Self {
         Self::everything().about(record)
     }
 
     /// One condition, fact or delegate under every key, and whatever takes it as a fact.
     pub fn function<F: PolicyFunction>(function: F) -> Self {
-        Self { function: Some(Located { table: F::TABLE, index: function.index(), program: F::PROGRAM }), record: None }
+        Self { function: Some(Named { table: F::TABLE, index: function.index(), policy: F::KEY }), record: None }
     }
 
     /// Only where the key holds `record`. A function that sees nothing of that type is forgotten whole.
@@ -63,76 +72,55 @@ impl Stale {
         Self { record: Some((T::record_type(), record.identity())), ..self }
     }
 
-    /// Returns what must be dropped outside the lock.
-    pub(super) fn apply(&self, state: &mut State) -> (Vec<Value>, Option<Box<Heap>>) {
-        let mut removed = Vec::new();
-        if self.function.is_none() && self.record.is_none() {
-            return (removed, state.clear());
-        }
-        let mask_of = self.masks(state);
-        for slot in 0..state.entries.len() as Slot {
-            let mask = mask_of(state.entry(slot).key);
-            if mask != 0 {
-                state.forget(slot, mask, &mut removed);
-            }
-        }
-        state.forget_rows(&mut removed);
-        let recent = state.recent();
-        recent.truncate(RECENT - 1);
-        recent.push_front(self.clone());
-        (removed, None)
+    pub(super) fn is_everything(&self) -> bool {
+        self.function.is_none() && self.record.is_none()
     }
 
-    /// Whether one of the last `count` invalidations would have forgotten this result, or may have.
-    #[cold]
-    pub(crate) fn any_recent_names(state: &mut State, count: u64, Job { key, bit }: Job) -> bool {
-        let recent = Vec::from_iter(state.recent().iter().take(count.min(RECENT as u64) as usize).cloned());
-        (recent.len() as u64) < count || recent.iter().any(|stale| stale.masks(state)(key) & bit != 0)
+    /// Whether it is about this very function, or about everything.
+    pub(crate) fn names(&self, function: &Function) -> bool {
+        self.is_everything() || self.function.is_some_and(|it| std::ptr::eq(&it.table.functions[it.index], function))
     }
 
-    /// For each key, the bits of the functions that are stale under it.
-    fn masks(&self, state: &State) -> impl Fn(Key) -> u64 + use<'_> {
-        let token = self.record.as_ref().and_then(|(_, id)| state.find_token(id));
-        let affected = self.function.map(|function| (function.table, function.table.with_dependents(function.index)));
+    /// For each row, the functions that are stale in it.
+    pub(super) fn functions(&self) -> impl Fn(RowKey<'_>) -> Bits {
+        let dependents = self.function.map(|named| (named.table, PolicyKey::dependents(named.table, named.index)));
         move |key| {
-            let named = match &affected {
-                _ if !self.covers(key, token) => 0,
-                None => u64::MAX,
-                Some((table, functions)) if std::ptr::eq(*table, key.shelf.table) => key.shelf.mask(functions),
+            let named = match &dependents {
+                None => Bits::MAX,
+                Some((table, marked)) if std::ptr::eq(*table, key.group.policy.table) => {
+                    key.group.bits(|it| marked[it])
+                }
                 Some(_) => 0,
             };
-            let copies = key.shelf.holding.iter().filter(|(target, mask)| *mask != 0 && self.concerns(target()));
-            copies.fold(named | key.shelf.asking, |all, (_, mask)| all | mask)
+            named & self.about_record(key) | key.group.volatile
         }
     }
 
-    /// Whether a subject of `program` may have changed, so that a loaded copy of one cannot be trusted.
-    fn concerns(&self, program: &Program) -> bool {
-        match (self.function, &self.record) {
-            (Some(Located { table, index, .. }), _) => {
-                table.functions[index].scope.has_subject()
-                    && program.levels.iter().any(|it| std::ptr::eq(it.table, table))
-            }
-            (None, record) => record.as_ref().is_some_and(|(record_type, _)| *record_type == program.subject_type),
+    /// Whether it is limited to the keys that hold its record, among those of `policy`.
+    pub(super) fn is_narrowed(&self, policy: &PolicyKey) -> bool {
+        let Some((record_type, _)) = self.record else { return false };
+        self.function.is_none_or(|Named { table, index, .. }| {
+            let scope = table.functions[index].scope;
+            scope.has_user() && policy.user_type.is(record_type)
+                || scope.has_subject() && policy.subject_type.is(record_type)
+        })
+    }
+
+    /// The functions of the row whose key holds the record, or all if it is not about a record.
+    fn about_record(&self, RowKey { group, user, subject }: RowKey<'_>) -> Bits {
+        if !self.is_narrowed(group.policy) || self.is_in(group.policy.subject_type, subject) {
+            Bits::MAX
+        } else if self.is_in(group.policy.user_type, user) {
+            group.per_user
+        } else {
+            0
         }
     }
 
-    /// Whether the record's type is that of the user, and of the subject, among the sides that matter.
-    pub(super) fn sides(&self, shelf: &Shelf) -> (bool, bool) {
-        let Some((record_type, _)) = self.record else { return (false, false) };
-        let scope = match self.function {
-            Some(function) => function.table.functions[function.index].scope,
-            None => Scope::Both,
-        };
-        (scope.has_user() && shelf.user_type == record_type, scope.has_subject() && shelf.subject_type == record_type)
-    }
-
-    fn covers(&self, key: Key, record: Option<Token>) -> bool {
-        // An unsaved record cannot be told from another of its type.
-        let is_record = |token: Token| record.is_some_and(|it| it == token || it.is_unsaved() && token.is_unsaved());
-        match self.sides(key.shelf) {
-            (false, false) => self.function.is_some(),
-            (user, subject) => user && is_record(key.user) || subject && is_record(key.subject),
-        }
+    fn is_in(&self, its_type: RecordType, id: IdRef<'_>) -> bool {
+        let Some((record_type, record)) = &self.record else { return false };
+        // An unsaved id tells neither which record it is, nor which others it was made of.
+        let may_be_it = !id.is_saved() && (!record.is_saved() || its_type.is_open());
+        its_type.may_stand_for(*record_type) && (may_be_it || id.holds(record.as_ref()))
     }
 }

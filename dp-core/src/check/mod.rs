@@ -1,287 +1,286 @@
-//! One question on its way to an answer.
+//! The driver: it takes one check, or a list of them, to the answers.
 //!
-//! A [`Check`] joins the scheduler to the cache. It does no I/O and never waits: it names the next
-//! [`Step`], and a driver in `drive` takes it.
+//! A [`Task`] is one question about one subject. The driver takes a task as far as it goes, in `advance`, and then
+//! the next. A task stops early only to wait: for an async function, for a batch loader, or for the task of a
+//! subject that its plan does not spell out.
 
-mod delegates;
-mod drive;
-mod frame;
-mod load;
-pub(crate) mod quick;
-mod recall;
-mod report;
-mod residual;
-mod run;
+mod advance;
+mod arena;
+mod explain;
+mod functions;
+mod loaders;
+mod loops;
+mod outcome;
+mod pending;
+mod progress;
+mod subjects;
+mod waits;
 
-use std::sync::Arc;
+use std::future::poll_fn;
+use std::task::{Context, Poll};
 
+pub(crate) use arena::Arena;
+pub(crate) use outcome::Detail;
+use outcome::Verdict;
 use smallvec::SmallVec;
+use subjects::Subjects;
 
-pub(crate) use delegates::Arena;
-pub(crate) use drive::{Stop, now};
-pub use frame::{Call, Delegated, Found, Outcome, Running, miswired};
-pub(crate) use frame::{Frame, Given, Typed};
-pub use load::Keys;
-
-use crate::cache::{Claim, Guard, Job, Key, Memory, Published, Signal, Slot, State, Token, Trail, Value};
-use crate::plan::{Atom, Goal, Knowledge, Next, Plan, PlanRef, Role};
+use crate::cache::{Asker, Epoch, Job, Locked, Memory, NONE, Visit, index};
+use crate::frame::Frame;
+use crate::identity::IdRef;
+use crate::plan::Plan;
 use crate::table::Scope;
-use crate::{Error, ErrorKind, Stale};
+use crate::{Error, Id};
 
-/// Who asks about what.
-#[derive(Clone, Copy)]
+/// What is asked, of whom, and how.
 pub(crate) struct Request<'a> {
     pub memory: &'a Memory,
-    pub trail: Option<&'a Trail<'a>>,
-    /// The cache's epoch when the caller asked. The user and the subject may predate any later invalidation.
-    pub epoch: u64,
-    pub user: Token,
-    pub subject: Token,
+    /// It is noted when the caller asks, because the users and subjects may predate any later invalidation.
+    pub epoch: Epoch,
+    pub asker: Option<&'a Asker<'a>>,
+    /// Each of these is decided for each item.
+    pub plans: &'a [&'static Plan],
+    pub items: usize,
+    /// The id of the user that all items share, if they do. It is taken once, so an unsaved record stays one record.
+    pub user: Option<IdRef<'a>>,
+    /// The same for the subject.
+    pub subject: Option<IdRef<'a>>,
     pub preferred: Option<Scope>,
-    /// Whether it waits by awaiting, and not by blocking.
+    pub detail: Detail,
     pub is_async: bool,
+    /// Whether one undecided item ends the whole call. Otherwise that item is denied.
+    pub fails_whole: bool,
+    pub sizes: Sizes,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Allowed,
-    Denied,
-    /// Nothing more can be found out. Given a subject, that means the answer depends on itself.
-    Stuck,
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Sizes {
+    /// The most keys in one call of a batch loader.
+    pub max_batch: usize,
+    /// The most tasks that wait for async functions at once.
+    pub concurrency: usize,
 }
 
-/// What a check needs next. The numbers are atoms of its plan.
-pub(crate) enum Step {
-    Done(Verdict),
-    Failed(Error),
-    /// Look at the cache again.
-    Advance,
-    /// Call the function's batch loader. Nothing is claimed yet.
-    Load(u32),
-    /// Run the function, which this check has claimed.
-    Run(u32),
-    /// Another check is running it.
-    Wait(Arc<Signal>),
-    Follow(u32),
-    /// Ask the outside store.
-    Get(Box<recall::Get>),
-    /// Offer an answer to the outside store.
-    Put(Box<recall::Put>),
+impl Sizes {
+    pub const DEFAULT: Self = Self { max_batch: 1000, concurrency: 16 };
 }
 
 pub(crate) struct Check<'a> {
-    request: Request<'a>,
-    goal: &'static Goal,
-    plan: PlanRef,
-    knowledge: Knowledge,
-    /// The entry of each of the plan's places.
-    slots: SmallVec<[Slot; 8]>,
-    /// The state's version and generation when it was last read.
-    version: u64,
-    generation: u64,
-    /// The function of `Step::Run`.
-    claim: Option<Claim<'a>>,
-    /// Its arguments.
-    inputs: SmallVec<[Value; 1]>,
-    arena: &'a Arena,
-    extras: Option<Box<Extras<'a>>>,
+    request: &'a Request<'a>,
+    visit: Visit<'a>,
+    subjects: Subjects<'a>,
+    tasks: SmallVec<[Task; 1]>,
+    /// The item and the plan of the next task to start.
+    next: (usize, usize),
+    /// The subject of the latest item.
+    item: u32,
+    /// How many of the request's questions have no answer yet.
+    unanswered: usize,
+    /// The function that this check has claimed and is calling.
+    claim: Option<Job>,
+    /// Why a root was not decided.
+    failure: Option<Error>,
+    detail: Detail,
+    is_watched: bool,
+    backlog: Option<Box<Backlog<'a>>>,
 }
 
-/// What a check of plain conditions on one subject does without.
+/// One question about one subject.
+struct Task {
+    plan: &'static Plan,
+    subject: u32,
+    verdict: Verdict,
+    /// Whether the request asks it. Otherwise it is there for other tasks.
+    is_root: bool,
+    /// The root on whose behalf it runs.
+    root: u32,
+    /// For a root, how many subjects have been reached on its behalf.
+    reached: u32,
+    /// How many others wait for it. One that nobody wants does not run.
+    wanted: u32,
+    /// The starts of the lists of its waits, and of the edges that lead to it.
+    first_wait: u32,
+    first_edge: u32,
+}
+
+/// Whatever waits. A check that never has to wait does without it.
 #[derive(Default)]
-struct Extras<'a> {
-    delegates: Option<delegates::Delegates<'a>>,
-    /// Values that were invalidated while they loaded. Only this check may use them.
-    outdated: Vec<(u32, Value)>,
-    recalls: Vec<recall::Recall>,
-    journal: Option<report::Journal>,
+struct Backlog<'a> {
+    /// What can go on now. The last goes first, so a check goes deep before it goes wide.
+    ready: Vec<Ready>,
+    pending: pending::Pending<'a>,
+    loaders: loaders::Loaders,
+    waits: waits::Waits,
+    journal: explain::Journal,
 }
 
-const NEVER_READ: u64 = u64::MAX;
+#[derive(Clone, Copy)]
+enum Ready {
+    Task(u32),
+    /// Start the next subject of this wait.
+    Wait(u32),
+}
 
 impl<'a> Check<'a> {
+    /// `arena` keeps the values that delegates borrow from.
     #[inline]
-    pub fn new(request: Request<'a>, goal: &'static Goal, arena: &'a Arena) -> Self {
-        let plan = goal.first_plan();
+    pub fn new(request: &'a Request<'a>, arena: &'a Arena) -> Self {
+        let watched = Detail::for_watchers(&request.memory.watch);
         Self {
-            knowledge: plan.initial_knowledge(request.user == Token::NOBODY),
-            plan: PlanRef::Kept(plan),
-            slots: SmallVec::new(),
-            version: NEVER_READ,
-            generation: NEVER_READ,
+            visit: Visit::new(request.memory, request.epoch),
+            subjects: Subjects::new(arena),
+            tasks: SmallVec::new(),
+            next: (0, 0),
+            item: NONE,
+            unanswered: request.items * request.plans.len(),
             claim: None,
-            inputs: SmallVec::new(),
-            extras: None,
+            failure: None,
+            detail: request.detail.max(watched),
+            is_watched: watched > Detail::Answer,
+            backlog: None,
             request,
-            goal,
-            arena,
         }
     }
 
+    /// Runs until every question has its answer. For a blocking policy it yields only to wait for another thread.
     #[inline]
-    pub fn begin(&mut self, root: &dyn Frame<'a>) -> Step {
-        if self.request.memory.is_watched() {
-            self.keep_journal();
-        }
-        // The function that asked will fail anyway. Going on could walk every path through a cycle.
-        if let Some(error) = self.request.trail.and_then(|trail| trail.failure.get()) {
-            return Step::Failed(error.clone());
-        }
-        if self.plan.has_free_link {
-            self.follow_free_delegates(root);
-        }
-        Step::Advance
-    }
-
-    #[inline]
-    fn advance(&mut self) -> Step {
-        self.next(&mut self.request.memory.lock())
-    }
-
-    #[inline]
-    fn next(&mut self, state: &mut State) -> Step {
+    pub async fn finish(&mut self, items: &impl Frame<'a>) {
         loop {
-            if self.version != state.version {
-                self.read(state);
+            poll_fn(|context| self.poll_tasks(items, context)).await;
+            if self.is_over() {
+                return;
             }
-            let step = match self.plan.next(&self.knowledge, self.request.preferred) {
-                Next::Decided(true) => Some(Step::Done(Verdict::Allowed)),
-                Next::Decided(false) => Some(Step::Done(Verdict::Denied)),
-                Next::Stuck => Some(Step::Done(Verdict::Stuck)),
-                Next::Find(atom) => self.claim_if_plain(atom, state).or_else(|| self.approach(atom, state)),
-            };
-            if let Some(step) = step {
-                return step;
+            match self.next_loader() {
+                Some(loader) => Box::pin(self.load(items, loader)).await,
+                None => self.break_loops(items),
             }
         }
     }
 
-    /// Learns all that the cache knows of the plan.
-    #[inline]
-    fn read(&mut self, state: &mut State) {
-        if self.generation != state.generation {
-            self.slots.clear();
-            for place in &self.plan.places {
-                let key = Key::new(place.shelf, self.request.user, self.subject_token(place.subject));
-                self.slots.push(state.find(key).0);
+    /// Takes every task as far as it goes without a batch loader.
+    fn poll_tasks(&mut self, items: &dyn Frame<'a>, context: &mut Context<'_>) -> Poll<()> {
+        if self.backlog.is_some() {
+            self.poll_pending(items, context);
+        }
+        while !self.is_over() {
+            if self.backlog.as_ref().is_some_and(|backlog| backlog.pending.len() >= self.request.sizes.concurrency) {
+                break;
+            } else if self.backlog.is_some() && self.resume_one(items, context) {
+                continue;
             }
+            let Some((task, locked)) = self.start_root(items) else { break };
+            self.advance(task, locked, None, items, context);
         }
-        for (place, &slot) in self.plan.places.iter().zip(&self.slots) {
-            place.for_each_known(state.entry(slot).truths(), |atom, truth| self.knowledge.learn(atom, truth));
-        }
-        (self.version, self.generation) = (state.version, state.generation);
+        let is_waiting = !self.is_over() && self.backlog.as_ref().is_some_and(|backlog| backlog.pending.len() > 0);
+        if is_waiting { Poll::Pending } else { Poll::Ready(()) }
     }
 
-    /// The common case of `approach`: a function that needs nothing, and that nobody has touched.
-    #[inline]
-    fn claim_if_plain(&mut self, index: u32, state: &mut State) -> Option<Step> {
-        (self.atom(index).is_plain && self.claim(index, true, state)).then_some(Step::Run(index))
-    }
-
-    /// The first step towards an atom, which may be to load one of its inputs. `None` if the cache has it.
-    fn approach(&mut self, mut index: u32, state: &mut State) -> Option<Step> {
-        loop {
-            let &Atom { role, place, bit, function, .. } = self.atom(index);
-            let slot = (role != Role::Link).then(|| self.slots[place as usize]);
-            if let Some(slot) = slot {
-                let entry = *state.entry(slot);
-                if let Some(truth) = entry.get(bit) {
-                    self.knowledge.learn(index, truth);
-                    return None;
-                }
-                let job = Job { key: entry.key, bit };
-                if entry.running & bit != 0 {
-                    let cycle = || Step::Failed(Error::at(ErrorKind::Cycle, function.place(), None));
-                    return Some(state.waiters().add(job, self.request.trail).map_or_else(cycle, Step::Wait));
-                }
-                if let Some(get) = self.recall(index, job, state) {
-                    return Some(Step::Get(get));
-                }
+    /// Goes on with something that had to wait. False if nothing can.
+    fn resume_one(&mut self, items: &dyn Frame<'a>, context: &mut Context<'_>) -> bool {
+        let (task, delivery) = match self.backlog().ready.pop() {
+            Some(Ready::Task(task)) => (task, None),
+            Some(Ready::Wait(wait)) => {
+                self.start_next_subject(wait);
+                return true;
             }
-            match self.gather_inputs(index, state) {
-                Err(missing) => index = missing,
-                Ok(_) if role == Role::Link => return Some(Step::Follow(index)),
-                Ok(_) if function.meta.is_batched => {
-                    self.inputs.clear();
-                    return Some(Step::Load(index));
-                }
-                Ok(current) => return self.claim(index, current, state).then_some(Step::Run(index)),
-            }
+            None => match self.backlog().loaders.next_delivery() {
+                Some((task, delivery)) => (task, Some(delivery)),
+                None => return self.resume_postponed(),
+            },
+        };
+        if self.is_wanted(task) {
+            let locked = self.visit.lock();
+            self.advance(task, locked, delivery, items, context);
         }
+        true
     }
 
-    /// Whether all of the atom's inputs are current, or the first one that is not loaded.
+    /// Makes the task for the request's next question.
     #[inline]
-    fn gather_inputs(&mut self, index: u32, state: &mut State) -> Result<bool, u32> {
-        let mut current = true;
-        for &input in &self.plan.atoms[index as usize].inputs {
-            let atom = &self.plan.atoms[input as usize];
-            let value = state.value(self.slots[atom.place as usize], atom.bit).or_else(|| {
-                current = false;
-                let mut outdated = self.extras.iter().flat_map(|extras| &extras.outdated);
-                outdated.find(|(atom, _)| *atom == input).map(|(_, value)| Arc::clone(value))
-            });
-            let Some(value) = value else {
-                self.inputs.clear();
-                return Err(input);
-            };
-            self.inputs.push(value);
-        }
-        Ok(current)
-    }
-
-    /// False if the function is known or running. What rests on inputs that are not `current` is not cached, nor
-    /// what has been invalidated since the check began.
-    #[inline]
-    fn claim(&mut self, index: u32, current: bool, state: &mut State) -> bool {
-        let &Atom { place, bit, .. } = self.atom(index);
-        let slot = self.slots[place as usize];
-        self.claim = Claim::take(self.request.memory, state, slot, bit);
-        let missed = self.request.memory.epoch() - self.request.epoch;
-        if self.claim.is_some() && (!current || missed > 0 && Stale::any_recent_names(state, missed, self.job(index))) {
-            state.entry(slot).outdated |= bit;
-        }
-        self.claim.is_some()
-    }
-
-    /// Ends the claim with its result. Gives the locked cache, unless the outside store is owed the answer.
-    #[inline]
-    fn keep(&mut self, index: u32, found: Found) -> Result<Guard<'a, State>, Box<recall::Put>> {
-        let (truth, value) = found.into_parts();
-        self.knowledge.learn(index, truth);
-        let Some(claim) = self.claim.take() else { return Ok(self.request.memory.lock()) };
-        let Published { state, is_current } = claim.publish(truth, value.as_ref());
-        if !is_current {
-            self.extras().outdated.extend(value.map(|value| (index, value)));
-        } else if let Some(put) = self.offer(index, truth) {
-            return Err(put);
-        } else if state.version == self.version + 1 {
-            self.version = state.version;
-        }
-        Ok(state)
-    }
-
-    /// Ends the claim without a result.
-    pub fn give_up(&mut self, error: Error) -> Step {
-        self.claim = None;
-        Step::Failed(error)
-    }
-
-    pub fn progress(&self) -> (&Plan, &Knowledge) {
-        (&self.plan, &self.knowledge)
+    fn start_root(&mut self, items: &dyn Frame<'a>) -> Option<(u32, Locked<'a>)> {
+        let (request, (item, position)) = (self.request, self.next);
+        let plan = *request.plans.get(position).filter(|_| item < request.items)?;
+        self.next = if position + 1 == request.plans.len() { (item + 1, 0) } else { (item, position + 1) };
+        let locked = if position == 0 { self.start_item(items, item, plan) } else { self.visit.lock() };
+        let task = index(self.tasks.len());
+        self.tasks.push(Task { is_root: true, wanted: 1, root: task, ..Task::new(plan, self.item) });
+        Some((task, locked))
     }
 
     #[inline]
-    pub fn atom(&self, index: u32) -> &Atom {
-        &self.plan.atoms[index as usize]
+    fn start_item(&mut self, items: &dyn Frame<'a>, item: usize, plan: &Plan) -> Locked<'a> {
+        let (request, program) = (self.request, plan.goal.program);
+        // Ids come from the user's code, so they are made before the lock is taken.
+        let own_user = if request.user.is_none() { items.user_id(item) } else { None };
+        let own_subject = if request.subject.is_none() { items.subject_id(item) } else { None };
+        let mut locked = self.visit.lock();
+        let rows = &mut locked.rows;
+        if item == 0 && request.items > 1 {
+            rows.reserve(request.items + request.items / 8 + 8);
+            self.tasks.reserve(self.unanswered);
+        }
+        let id = request.user.unwrap_or(id_or_nobody(&own_user));
+        let user = if item > 0 && request.user.is_some() { self.subjects.get(self.item).user } else { rows.user(id) };
+        let row = rows.record(program.identifying, request.subject.unwrap_or(id_or_nobody(&own_subject)));
+        self.item = self.subjects.add_item(program, item, row, (user, id.is_nobody()));
+        locked
     }
 
-    fn job(&self, index: u32) -> Job {
-        let atom = self.atom(index);
-        Job { key: Key::new(atom.function.shelf, self.request.user, self.subject_token(atom.subject)), bit: atom.bit }
+    #[inline]
+    fn is_over(&self) -> bool {
+        self.unanswered == 0 || self.request.fails_whole && self.failure.is_some()
     }
 
-    fn extras(&mut self) -> &mut Extras<'a> {
-        self.extras.get_or_insert_default()
+    #[inline]
+    fn is_wanted(&self, task: u32) -> bool {
+        self.task(task).wanted > 0 && matches!(self.task(task).verdict, Verdict::Open)
     }
+
+    #[inline]
+    fn task(&self, task: u32) -> &Task {
+        &self.tasks[task as usize]
+    }
+
+    #[inline]
+    fn task_mut(&mut self, task: u32) -> &mut Task {
+        &mut self.tasks[task as usize]
+    }
+
+    #[inline]
+    fn backlog(&mut self) -> &mut Backlog<'a> {
+        self.backlog.get_or_insert_default()
+    }
+}
+
+impl Task {
+    #[inline]
+    fn new(plan: &'static Plan, subject: u32) -> Self {
+        let verdict = Verdict::Open;
+        Self {
+            plan,
+            subject,
+            verdict,
+            is_root: false,
+            root: NONE,
+            reached: 0,
+            wanted: 0,
+            first_wait: NONE,
+            first_edge: NONE,
+        }
+    }
+}
+
+/// After an error, a panic or a cancellation, whoever waits for one of this check's functions runs it itself.
+impl Drop for Check<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.claim.is_some() || self.backlog.is_some() {
+            self.give_up_claims();
+        }
+    }
+}
+
+#[inline]
+pub(crate) fn id_or_nobody(id: &Option<Id>) -> IdRef<'_> {
+    id.as_ref().map_or(IdRef::NOBODY, Id::as_ref)
 }

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use super::sight::{Viewer, allowed, look_at, look_into};
 use super::{GuardedFor, View, Writable};
-use crate::check::now;
+use crate::blocking::block_on;
 use crate::mode::{Async, Blocking, Errors, Fallible, Mode};
 use crate::{AuthorizeError, Batch, Decides, Error, ForUser};
 
@@ -29,7 +29,7 @@ where
     /// # Errors
     /// If the record is denied, or any check could not be decided.
     pub fn view<T: Borrow<R>>(&self, record: T) -> Result<View<R, T>, AuthorizeError> {
-        now(view::<R, U, C, Blocking<Fallible>, T>(self.recast(), record))
+        block_on(view::<R, U, C, Blocking<Fallible>, T>(self.recast(), record))
     }
 
     /// What the user may see of each record, in order and without those that are denied.
@@ -45,7 +45,7 @@ where
     /// # Errors
     /// If any check could not be decided. In a policy without `error`, only a limit or a cycle causes that.
     pub fn views<T: Borrow<R>>(&self, records: impl IntoIterator<Item = T>) -> Result<Vec<View<R, T>>, Error> {
-        now(views::<R, U, C, Blocking<Fallible>, T>(self.recast(), Vec::from_iter(records)))
+        block_on(views::<R, U, C, Blocking<Fallible>, T>(self.recast(), Vec::from_iter(records)))
     }
 
     /// The fields of `record` that the user may change. [`Writable`] has an example.
@@ -53,7 +53,7 @@ where
     /// # Errors
     /// If the record is denied, or any check could not be decided.
     pub fn writable(&self, record: &R) -> Result<Writable, AuthorizeError> {
-        now(writable::<R, U, C, Blocking<Fallible>>(self.recast(), record))
+        block_on(writable::<R, U, C, Blocking<Fallible>>(self.recast(), record))
     }
 }
 
@@ -97,29 +97,30 @@ where
 }
 
 async fn view<R: GuardedFor<U, C>, U: ?Sized, C: ?Sized, M: Mode, T: Borrow<R>>(
-    viewer: Viewer<'_, R, U, C, M>,
+    mut viewer: Viewer<'_, R, U, C, M>,
     item: T,
 ) -> Result<View<R, T>, AuthorizeError> {
-    let record = item.borrow();
-    viewer.bind(record).authorization(R::READ).await?;
+    let (record, _visit) = (item.borrow(), viewer.hold());
+    viewer.authorization(record, R::READ).await?;
     let sight = look_into(&viewer, vec![Some(record)]).await?.finish().await?.pop().flatten();
     Ok(View::new(item, sight.unwrap_or_else(|| unreachable!("a visible record has a sight"))))
 }
 
 async fn views<R: GuardedFor<U, C>, U: ?Sized, C: ?Sized, M: Mode, T: Borrow<R>>(
-    viewer: Viewer<'_, R, U, C, M>,
+    mut viewer: Viewer<'_, R, U, C, M>,
     items: Vec<T>,
 ) -> Result<Vec<View<R, T>>, Error> {
-    let records = Vec::from_iter(items.iter().map(T::borrow));
+    let (records, _visit) = (Vec::from_iter(items.iter().map(T::borrow)), viewer.hold());
     let sights = look_at(&viewer, records).await?.finish().await?;
     Ok(items.into_iter().zip(sights).filter_map(|(item, sight)| Some(View::new(item, sight?))).collect())
 }
 
 async fn writable<R: GuardedFor<U, C>, U: ?Sized, C: ?Sized, M: Mode>(
-    viewer: Viewer<'_, R, U, C, M>,
+    mut viewer: Viewer<'_, R, U, C, M>,
     record: &R,
 ) -> Result<Writable, AuthorizeError> {
-    viewer.bind(record).authorization(R::READ).await?;
+    let _visit = viewer.hold();
+    viewer.authorization(record, R::READ).await?;
     let mut abilities = Vec::from_iter(R::KEYS.iter().filter_map(|field| field.write));
     abilities.sort_unstable();
     abilities.dedup();

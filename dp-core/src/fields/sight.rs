@@ -47,7 +47,7 @@ pub(super) async fn allowed<R: GuardedFor<U, C>, U: ?Sized, C: ?Sized, M: Mode>(
     if goals.is_empty() {
         return Ok(vec![Allowed::default(); records.len()]);
     }
-    viewer.allowed(goals, records.to_vec()).await
+    viewer.allowed(viewer.now(), goals, records.to_vec()).await
 }
 
 /// Records of one type that are checked together, and what is still to be checked below them.

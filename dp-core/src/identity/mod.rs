@@ -1,8 +1,12 @@
 //! Who or what a cached answer is about.
 
 mod id;
+mod record_type;
+mod spelling;
 mod subject;
 
 pub use id::Id;
-pub(crate) use id::{Repr, write_quoted};
+pub(crate) use id::{IdRef, Tag};
+pub use record_type::RecordType;
+pub(crate) use spelling::Quoted;
 pub use subject::PolicySubject;

@@ -1,10 +1,9 @@
-use std::any::TypeId;
 use std::borrow::Cow;
 use std::num::NonZero;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Id;
+use super::{Id, RecordType};
 
 /// A user, a subject, or a part of the id of one.
 ///
@@ -41,44 +40,49 @@ pub trait PolicySubject {
     /// invalidation through an `Arc<User>` finds what was cached for the `User`.
     #[doc(hidden)]
     #[must_use]
-    fn record_type() -> TypeId {
-        typeid::of::<Self>()
+    fn record_type() -> RecordType {
+        RecordType::of::<Self>(false)
     }
+
+    /// Whether it is a number, text, bytes or a UUID, and so no record of its own.
+    #[doc(hidden)]
+    const __IS_VALUE: bool = false;
 }
 
 macro_rules! identify {
-    ($($type:ty),+ => |$value:ident| $id:expr) => {$(
-        impl PolicySubject for $type {
+    ($($([$($generics:tt)*])? for $type:ty),+ => |$value:ident| $id:expr) => {$(
+        impl $(<$($generics)*>)? PolicySubject for $type {
             #[inline]
             fn identity(&self) -> Id {
                 let $value = self;
                 $id
             }
+
+            fn record_type() -> RecordType {
+                RecordType::value::<Self>()
+            }
+
+            const __IS_VALUE: bool = true;
         }
     )+};
 }
 
 macro_rules! identify_integers {
-    ($($type:ty),+) => {
-        identify!($($type),+ => |number| Id::number(*number));
-        identify!($(NonZero<$type>),+ => |number| Id::number(number.get()));
+    ($($type:ty),+ => |$number:ident| $id:expr) => {
+        identify!($(for $type),+ => |$number| $id);
+        identify!($(for NonZero<$type>),+ => |number| number.get().identity());
     };
 }
 
-identify_integers!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
-identify!(bool => |flag| Id::number(u8::from(*flag)));
-identify!(() => |_unit| Id::number(0));
-identify!(char => |letter| Id::text(letter.encode_utf8(&mut [0; 4])));
-identify!(str, String => |text| Id::text(text));
-identify!([u8], Vec<u8> => |bytes| Id::bytes(bytes));
+identify_integers!(u8, u16, u32, u64, u128, usize => |number| Id::number(false, *number as u128));
+identify_integers!(i8, i16, i32, i64, i128, isize => |number| Id::number(*number < 0, number.unsigned_abs() as u128));
+identify!(for bool => |flag| u8::from(*flag).identity());
+identify!(for () => |_unit| 0_u8.identity());
+identify!(for char => |letter| Id::text(letter.encode_utf8(&mut [0; 4])));
+identify!(for str, for String => |text| Id::text(text));
+identify!(for [u8], for Vec<u8>, [const N: usize] for [u8; N] => |bytes| Id::bytes(bytes));
 #[cfg(feature = "uuid")]
-identify!(uuid::Uuid => |uuid| Id::displayed(uuid.hyphenated()));
-
-impl<const N: usize> PolicySubject for [u8; N] {
-    fn identity(&self) -> Id {
-        Id::bytes(self)
-    }
-}
+identify!(for uuid::Uuid => |uuid| Id::uuid(uuid.as_bytes()));
 
 /// `None` is an unsaved record, which shares nothing with any other value.
 impl<T: PolicySubject> PolicySubject for Option<T> {
@@ -87,9 +91,11 @@ impl<T: PolicySubject> PolicySubject for Option<T> {
         self.as_ref().map_or_else(Id::unsaved, T::identity)
     }
 
-    fn record_type() -> TypeId {
+    fn record_type() -> RecordType {
         T::record_type()
     }
+
+    const __IS_VALUE: bool = T::__IS_VALUE;
 }
 
 macro_rules! identify_pointers {
@@ -100,9 +106,11 @@ macro_rules! identify_pointers {
                 T::identity(self)
             }
 
-            fn record_type() -> TypeId {
+            fn record_type() -> RecordType {
                 T::record_type()
             }
+
+            const __IS_VALUE: bool = T::__IS_VALUE;
         }
     )+};
 }

@@ -27,14 +27,14 @@ const COLUMNS: [Column; MAX_OPEN] = [
 
 /// `open` holds the atoms that the root still depends on, as bits modulo 64. False when unsure.
 pub(super) fn is_irrelevant(atom: u32, open: u64, formula: &Formula, gates: &[Outlook], knowledge: &Knowledge) -> bool {
-    if formula.cyclic || open.count_ones() as usize > MAX_OPEN {
+    if open.count_ones() as usize > MAX_OPEN {
         return false;
     }
     let mut table = TruthTable { open, knowledge, atoms: SmallVec::from_slice(&[atom]), gates: SmallVec::new() };
-    for (parts, outlook) in formula.gates.iter().zip(gates) {
+    for (parts, outlook) in formula.gates().zip(gates) {
         let column = match outlook.value {
             Some(value) => Some(constant(value)),
-            None => formula.parts[parts.clone()].iter().try_fold(constant(true), |all, &part| {
+            None => parts.iter().try_fold(constant(true), |all, &part| {
                 let part = table.edge(part)?;
                 Some(std::array::from_fn(|word| all[word] & part[word]))
             }),
@@ -42,7 +42,7 @@ pub(super) fn is_irrelevant(atom: u32, open: u64, formula: &Formula, gates: &[Ou
         let Some(column) = column else { return false };
         table.gates.push(column);
     }
-    table.edge(formula.roots[0]).is_some_and(|root| root[..2] == root[2..])
+    table.edge(formula.root).is_some_and(|root| root[..2] == root[2..])
 }
 
 fn constant(value: bool) -> Column {
@@ -62,6 +62,7 @@ impl TruthTable<'_> {
     fn edge(&mut self, edge: Edge) -> Option<Column> {
         let column = match edge.node {
             Node::Anonymous => constant(self.knowledge.anonymous),
+            Node::Circular => constant(false),
             Node::Gate(gate) => self.gates[gate as usize],
             Node::Atom(atom) => match self.knowledge.get(atom) {
                 Some(value) => constant(value),

@@ -1,115 +1,145 @@
 //! From a plan for any subject to the public types of [`logic`](crate::logic).
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
 
-use super::formula::{self, Edge};
-use super::{Knowledge, Next, Plan, Program, Role, Shape, build};
+use super::build::{Builder, Shared};
+use super::formula::{self, Edge, Formula};
+use super::paths::{Path, Paths};
+use super::{Atom, Knowledge, Next, Plan, Program, Role};
 use crate::limits::MAX_MODEL_SIZE;
 use crate::logic::{Applied, Condition, Delegate, Logic, Model, Node, Statement, Subject};
+use crate::table::FunctionKind;
 use crate::{Error, ErrorKind};
 
 struct Exporter<'a> {
-    plan: &'a Plan,
+    atoms: &'a [Atom],
     /// `None` for a model, in which even the user is not given.
     knowledge: Option<&'a Knowledge>,
-    /// The scheduler has found out all that it can and that matters.
-    is_stuck: bool,
     nodes: Vec<Node>,
     indexes: AHashMap<Node, usize>,
     /// Each gate as it is, and negated.
-    gates: AHashMap<usize, [usize; 2]>,
+    gates: Vec<[usize; 2]>,
     /// The same for each atom that is not known.
     leaves: AHashMap<u32, [usize; 2]>,
 }
 
 impl Plan {
-    /// The plan's formula, with all that is known put in. `None` if it depends on itself.
-    pub fn export(&self, knowledge: &Knowledge) -> Option<Logic> {
-        let mut exporter = Exporter::new(self, Some(knowledge), &[self.root], &AHashSet::new())?;
-        Some(Logic { root: exporter.edge(self.root), nodes: exporter.nodes, subjects: subjects(&self.shape) })
+    /// What is left of the formula once the scheduler has found out all that it can.
+    pub fn export(&self, knowledge: &Knowledge) -> Result<Logic, Error> {
+        if let Next::Decided(answer) = self.next(knowledge) {
+            return Ok(self.goal.program.constant_logic(answer));
+        }
+        let mut exporter = Exporter::new(&self.atoms, Some(knowledge));
+        exporter.add_gates(&self.written, |_, _| None).ok_or_else(|| cycle(self.goal.program, self.goal.name()))?;
+        Ok(Logic { root: exporter.edge(self.written.root), nodes: exporter.nodes, subjects: subjects(&self.paths) })
     }
 }
 
+impl Program {
+    pub(crate) fn constant_logic(&'static self, answer: bool) -> Logic {
+        Logic { nodes: vec![Node::Constant(answer)], root: 0, subjects: subjects(&Paths::for_checks(self)) }
+    }
+}
+
+/// Builds one formula with an edge for each ability, and for each rule and condition of each subject.
 pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, Error> {
-    let shape = Shape::of_every_path(program, rounds)?;
-    let levels = (0..shape.len()).flat_map(|subject| &shape.program(subject).levels);
+    let paths = Paths::all(program, rounds)?;
+    let levels = paths.list.iter().flat_map(|path| &path.program.levels);
     let items: usize = levels.map(|level| level.table.functions.len() + level.table.rules.len()).sum();
-    if items + usize::from(shape.len()) * program.abilities().count() > MAX_MODEL_SIZE {
+    if items + paths.list.len() * program.abilities().count() > MAX_MODEL_SIZE {
         let limit = format!("a model may have {MAX_MODEL_SIZE} functions, rules and abilities on all its subjects");
         return Err(Error::at(ErrorKind::Limit, (program.table().name, "can"), Some(limit.into())));
     }
-    let build::Whole { plan, abilities, rules, conditions, allowed } = build::whole(shape);
-    let roots = Vec::from_iter(abilities.iter().map(|it| it.1).chain(rules.iter().map(|it| it.2)));
-    let cycle = || Error::at(ErrorKind::Cycle, (program.table().name, "can"), None);
-    let mut exporter = Exporter::new(&plan, None, &roots, &allowed).ok_or_else(cycle)?;
-    let applied = |it: &super::RuleUse| Applied {
-        rule: it.rule,
-        subject: it.subject.into(),
-        effect: it.effect,
-        ability: it.ability,
-    };
+    let (subjects, delegates, list) = (subjects(&paths), delegates(&paths), paths.list.clone());
+    let mut builder = Builder::new(paths);
+    let mut abilities =
+        Vec::from_iter(program.abilities().map(|it| (it.name(), builder.question(0, it.question, false))));
+    let (mut rules, mut conditions) = (Vec::new(), Vec::new());
+    for (path, Path { program, .. }) in (0..).zip(list) {
+        for (level, linked) in program.levels.iter().enumerate() {
+            let each = (0..).zip(linked.table.rules);
+            rules.extend(
+                each.map(|(rule, declared)| (path, declared, builder.gate(Shared::Rule { path, level, rule }))),
+            );
+        }
+        let in_force = (0..).zip(&program.effective).filter(|&(index, &effective)| index == effective);
+        let own = in_force.filter(|&(index, _)| program.function(index).meta.kind == FunctionKind::Condition);
+        conditions.extend(own.map(|(index, _)| (path, builder.atoms.cached(path, index))));
+    }
+    builder.define_gates();
+
+    let Builder { atoms, mut draft, shared, rules: mut uses, .. } = builder;
+    let mut allowed =
+        Vec::from_iter(shared.into_iter().filter(|(it, _)| matches!(it, Shared::Allowed { .. })).map(|it| it.1));
+    let root = draft.all(abilities.iter().map(|it| it.1).chain(rules.iter().map(|it| it.2)).collect());
+    draft.cut_cycles(root);
+    let edges = abilities.iter_mut().map(|it| &mut it.1).chain(rules.iter_mut().map(|it| &mut it.2));
+    let formula = draft.finish(root, edges.chain(uses.iter_mut().map(|used| &mut used.edge)).chain(&mut allowed));
+
+    // Each gate of an effect has its index, and each gate of an ability has none.
+    let effects = uses.iter().enumerate().map(|(index, used)| (used.edge.gate(), Some(index)));
+    let marked: AHashMap<_, _> = effects.chain(allowed.iter().map(|edge| (edge.gate(), None))).collect();
+    let mark = |gate, node| Some(marked.get(&Some(gate))?.map_or(Node::Allowed(node), |it| Node::Effect(it, node)));
+    let mut exporter = Exporter::new(&atoms.list, None);
+    exporter.add_gates(&formula, mark).ok_or_else(|| cycle(program, "can"))?;
     Ok(Model {
         abilities: abilities.into_iter().map(|(name, edge)| (name, exporter.edge(edge))).collect(),
         rules: rules
             .into_iter()
-            .map(|(subject, rule, edge)| Statement { rule, subject: subject.into(), node: exporter.edge(edge) })
+            .map(|(path, rule, edge)| Statement { rule, subject: path.into(), node: exporter.edge(edge) })
             .collect(),
         conditions: conditions
             .into_iter()
-            .map(|(subject, atom)| Condition { subject: subject.into(), node: exporter.leaf(atom)[0] })
+            .map(|(path, atom)| Condition { subject: path.into(), node: exporter.leaf(atom)[0] })
             .collect(),
-        delegates: delegates(&plan.shape),
-        effects: plan.rules.iter().map(applied).collect(),
-        subjects: subjects(&plan.shape),
+        effects: uses
+            .iter()
+            .map(|it| Applied { rule: it.rule, subject: it.path.into(), effect: it.effect, ability: it.ability })
+            .collect(),
         nodes: exporter.nodes,
+        delegates,
+        subjects,
     })
 }
 
-fn subjects(shape: &Shape) -> Vec<Subject> {
-    let mut subjects = Vec::from_iter((0..shape.len()).map(|subject| Subject::new(shape.program(subject), None)));
-    for (subject, delegate, target) in shape.followed() {
-        subjects[usize::from(target)].via =
-            Some((subject.into(), shape.program(subject).function(delegate).declared()));
-    }
-    subjects
+fn cycle(program: &Program, name: &'static str) -> Error {
+    Error::at(ErrorKind::Cycle, (program.table().name, name), None)
 }
 
-fn delegates(shape: &Shape) -> Vec<Delegate> {
-    let of_subject = |subject: u16| {
-        shape.program(subject).functions.iter().filter_map(move |function| {
-            let target = function.target?();
-            let first = (0..shape.len()).position(|other| std::ptr::eq(shape.program(other), target))?;
-            Some(Delegate { declared: function.declared(), subject: subject.into(), first_of_policy: first })
-        })
+fn subjects(paths: &Paths) -> Vec<Subject> {
+    let subject = |&Path { program, via }: &Path| Subject {
+        tables: program.levels.iter().map(|level| level.table).collect(),
+        via: via.map(|(before, delegate)| (before.into(), paths.program(before).function(delegate).declared())),
     };
-    (0..shape.len()).flat_map(of_subject).collect()
+    paths.list.iter().map(subject).collect()
+}
+
+fn delegates(paths: &Paths) -> Vec<Delegate> {
+    let mut delegates = Vec::new();
+    for (subject, &Path { program, .. }) in paths.list.iter().enumerate() {
+        for &delegate in &program.delegates {
+            let first = paths.list.iter().position(|other| std::ptr::eq(other.program, program.target(delegate)));
+            let declared = program.function(delegate).declared();
+            delegates.extend(first.map(|first_of_policy| Delegate { declared, subject, first_of_policy }));
+        }
+    }
+    delegates
 }
 
 impl<'a> Exporter<'a> {
-    /// `None` if there is a cycle below `roots`. The `allowed` gates become [`Node::Allowed`].
-    fn new(
-        plan: &'a Plan,
-        knowledge: Option<&'a Knowledge>,
-        roots: &[Edge],
-        allowed: &AHashSet<usize>,
-    ) -> Option<Self> {
-        let (order, false) = plan.draft.post_order(roots) else { return None };
-        let is_stuck = knowledge.is_some_and(|knowledge| plan.next(knowledge, None) == Next::Stuck);
-        let (indexes, gates, leaves) = Default::default();
-        let mut exporter = Self { plan, knowledge, is_stuck, nodes: Vec::new(), indexes, gates, leaves };
-        let effects = plan.rules.iter().enumerate().filter(|_| knowledge.is_none());
-        let effects: AHashMap<usize, usize> =
-            effects.filter_map(|(index, used)| Some((used.edge.gate()?, index))).collect();
-        for gate in order {
-            let mut both_ways = exporter.gate(plan.draft.parts(gate));
-            if let Some(&effect) = effects.get(&gate) {
-                both_ways = exporter.both_ways(Node::Effect(effect, both_ways[0]));
-            } else if allowed.contains(&gate) {
-                both_ways = exporter.both_ways(Node::Allowed(both_ways[0]));
-            }
-            exporter.gates.insert(gate, both_ways);
+    fn new(atoms: &'a [Atom], knowledge: Option<&'a Knowledge>) -> Self {
+        let (nodes, indexes, gates, leaves) = Default::default();
+        Self { atoms, knowledge, nodes, indexes, gates, leaves }
+    }
+
+    /// `mark` may wrap the node of a gate in another. It gives `None` if the formula depends on itself.
+    fn add_gates(&mut self, formula: &Formula, mark: impl Fn(usize, usize) -> Option<Node>) -> Option<()> {
+        for (gate, parts) in formula.gates().enumerate() {
+            let plain = self.gate(parts);
+            let both_ways = mark(gate, plain[0]).map_or(plain, |marked| self.both_ways(marked));
+            self.gates.push(both_ways);
         }
-        Some(exporter)
+        (!formula.is_circular()).then_some(())
     }
 
     fn gate(&mut self, parts: &[Edge]) -> [usize; 2] {
@@ -128,13 +158,14 @@ impl<'a> Exporter<'a> {
     /// The target and the inner edge, if the gate is "the delegate is present, and".
     fn through(&self, parts: &[Edge]) -> Option<(usize, Edge)> {
         let [Edge { node: formula::Node::Atom(first), .. }, inner] = *parts else { return None };
-        let atom = Some(&self.plan.atoms[first as usize]).filter(|atom| atom.role == Role::Presence)?;
-        Some((self.plan.shape.link(atom.subject, atom.index).target()?.into(), inner))
+        let Role::Presence(target) = self.atoms[first as usize].role else { return None };
+        Some((target?.into(), inner))
     }
 
     fn edge(&mut self, edge: Edge) -> usize {
         let both_ways = match edge.node {
-            formula::Node::Gate(gate) => self.gates[&(gate as usize)],
+            formula::Node::Gate(gate) => self.gates[gate as usize],
+            formula::Node::Circular => self.both_ways(Node::Constant(false)),
             formula::Node::Anonymous => {
                 self.both_ways(self.knowledge.map_or(Node::Anonymous, |it| Node::Constant(it.anonymous)))
             }
@@ -144,12 +175,12 @@ impl<'a> Exporter<'a> {
     }
 
     fn atom(&mut self, index: u32) -> [usize; 2] {
-        let atom = &self.plan.atoms[index as usize];
+        let atom = &self.atoms[index as usize];
         match self.knowledge.map(|knowledge| knowledge.get(index)) {
             Some(Some(truth)) => self.both_ways(Node::Constant(truth)),
-            // The draft still has atoms that cancel out. The scheduler never asks for those, and any value will do.
-            Some(None) if self.is_stuck && atom.can_be_found => self.both_ways(Node::Constant(false)),
-            None if atom.role == Role::Condition && atom.function.meta.needs_user => {
+            // The written formula still has atoms that cancel out. The scheduler never asks for those, and any value will do.
+            Some(None) if !atom.needs_subject() => self.both_ways(Node::Constant(false)),
+            None if matches!(atom.role, Role::Condition) && atom.function.meta.needs_user => {
                 let [anonymous, known] = self.both_ways(Node::Anonymous);
                 let [holds, fails] = self.leaf(index);
                 [self.join(vec![known, holds], true), self.join(vec![anonymous, fails], false)]
@@ -160,11 +191,11 @@ impl<'a> Exporter<'a> {
 
     /// Two atoms never share a node, even if they look alike: that would claim that they are equal.
     fn leaf(&mut self, index: u32) -> [usize; 2] {
-        let atom = &self.plan.atoms[index as usize];
-        let node = if atom.role == Role::Condition { Node::Condition } else { Node::Beyond };
+        let atom = &self.atoms[index as usize];
+        let node = if matches!(atom.role, Role::Condition) { Node::Condition } else { Node::Beyond };
         *self.leaves.entry(index).or_insert_with(|| {
             let at = self.nodes.len();
-            self.nodes.extend([node(atom.subject.into(), atom.function.declared()), Node::Not(at)]);
+            self.nodes.extend([node(atom.path.into(), atom.function.declared()), Node::Not(at)]);
             [at, at + 1]
         })
     }

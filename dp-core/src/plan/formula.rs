@@ -1,7 +1,6 @@
 //! Boolean formulas as graphs of "and" gates, with negation on the edges.
 //!
-//! Gates may be shared, and loops in the delegates make cycles. No walk here recurses, because a chain of
-//! delegates makes a formula thousands of gates deep.
+//! No walk here recurses, because a chain of `can` may be thousands of gates deep.
 
 use std::ops::{Not, Range};
 
@@ -11,6 +10,8 @@ const MAX_SPLICED: usize = 32;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Node {
     Anonymous,
+    /// A gate that needs itself, in a cycle of `can` too long for the compiler to find. It is never known.
+    Circular,
     Atom(u32),
     Gate(u32),
 }
@@ -32,15 +33,16 @@ impl Edge {
         Self { node, negated: false, chance: 0.5 }
     }
 
-    fn key(&self) -> (Node, bool) {
-        (self.node, self.negated)
+    pub const fn atom(atom: u32, chance: f32) -> Self {
+        Self { chance, ..Self::to(Node::Atom(atom)) }
     }
 
     pub fn gate(self) -> Option<usize> {
-        match self.node {
-            Node::Gate(gate) => Some(gate as usize),
-            _ => None,
-        }
+        if let Node::Gate(gate) = self.node { Some(gate as usize) } else { None }
+    }
+
+    fn key(&self) -> (Node, bool) {
+        (self.node, self.negated)
     }
 
     fn negated_if(self, negate: bool) -> Self {
@@ -56,16 +58,25 @@ impl Not for Edge {
     }
 }
 
-/// A formula in flat arrays. A gate comes after its parts, except along a cycle.
+/// A formula in flat arrays. A gate comes after its parts.
 pub(super) struct Formula {
-    pub gates: Vec<Range<usize>>,
-    pub parts: Vec<Edge>,
-    pub roots: Vec<Edge>,
-    pub cyclic: bool,
+    gates: Vec<Range<usize>>,
+    parts: Vec<Edge>,
+    pub root: Edge,
+}
+
+impl Formula {
+    /// The parts of each gate.
+    pub fn gates(&self) -> impl Iterator<Item = &[Edge]> {
+        self.gates.iter().map(|parts| &self.parts[parts.clone()])
+    }
+
+    pub fn is_circular(&self) -> bool {
+        self.parts.iter().chain([&self.root]).any(|part| part.node == Node::Circular)
+    }
 }
 
 /// A formula while it is being built: the parts of each gate.
-#[derive(Clone)]
 pub(super) struct Draft(Vec<Vec<Edge>>);
 
 impl Draft {
@@ -82,10 +93,6 @@ impl Draft {
         !self.all(parts.into_iter().map(Not::not).collect())
     }
 
-    pub fn parts(&self, gate: usize) -> &[Edge] {
-        &self.0[gate]
-    }
-
     /// Fills a gate that was made empty so that others could refer to it first.
     pub fn define(&mut self, gate: Edge, parts: Vec<Edge>) {
         if let Some(gate) = gate.gate() {
@@ -93,42 +100,62 @@ impl Draft {
         }
     }
 
-    /// An equivalent formula with constants folded, nesting flattened and repeats removed.
-    pub fn simplified(mut self, root: Edge) -> Formula {
-        let mut root = self.flatten(root);
-        if self.assume_top_parts(root) {
-            root = self.flatten(root);
+    /// Turns each part that leads back to a gate above it into [`Node::Circular`].
+    pub fn cut_cycles(&mut self, root: Edge) {
+        let mut is_done = vec![false; self.0.len()];
+        for gate in self.post_order(root) {
+            let back = self.0[gate].iter_mut().filter(|part| part.gate().is_some_and(|inner| !is_done[inner]));
+            back.for_each(|part| part.node = Node::Circular);
+            is_done[gate] = true;
         }
-        self.finish(&[root])
     }
 
-    fn flatten(&mut self, root: Edge) -> Edge {
-        let (order, cyclic) = self.post_order(&[root]);
-        let mut stand_ins: Vec<Option<Edge>> = vec![None; self.0.len()];
-        let resolve = |stand_ins: &[Option<Edge>], edge: Edge| {
-            edge.gate().and_then(|gate| stand_ins[gate]).map_or(edge, |found| found.negated_if(edge.negated))
+    /// An equivalent formula with constants folded, nesting flattened and repeats removed.
+    ///
+    /// On looped data an atom that `may_loop` can be neither true nor false. So `x & !x` is not folded to false
+    /// where `x` rests on one, or the answer would depend on what the scheduler knew first.
+    pub fn simplified(mut self, root: Edge, may_loop: impl Fn(u32) -> bool) -> Formula {
+        let mut loops = vec![false; self.0.len()];
+        let rests_on_loop = |loops: &[bool], node: Node| match node {
+            Node::Anonymous => false,
+            Node::Circular => true,
+            Node::Atom(atom) => may_loop(atom),
+            Node::Gate(gate) => loops[gate as usize],
         };
-        for gate in order {
+        for gate in self.post_order(root) {
+            loops[gate] = self.0[gate].iter().any(|part| rests_on_loop(&loops, part.node));
+        }
+        let is_two_valued = |node: Node| !rests_on_loop(&loops, node);
+        let root = self.flatten(root, is_two_valued);
+        self.assume_top_parts(root, is_two_valued);
+        let root = self.flatten(root, is_two_valued);
+        self.finish(root, [])
+    }
+
+    fn flatten(&mut self, root: Edge, is_two_valued: impl Fn(Node) -> bool) -> Edge {
+        let mut stand_ins = vec![Edge::TRUE; self.0.len()];
+        let resolve =
+            |stand_ins: &[Edge], edge: Edge| edge.gate().map_or(edge, |it| stand_ins[it].negated_if(edge.negated));
+        for gate in self.post_order(root) {
             let mut parts = Vec::new();
             for part in std::mem::take(&mut self.0[gate]) {
                 let part = resolve(&stand_ins, part);
-                match part.gate().filter(|&inner| !part.negated && stand_ins[inner].is_some()) {
+                match part.gate().filter(|_| !part.negated) {
                     Some(inner) if self.0[inner].len() <= MAX_SPLICED => parts.extend(&self.0[inner]),
                     _ => parts.push(part),
                 }
             }
             parts.sort_by_key(Edge::key);
             parts.dedup_by_key(|part| part.key());
-            // A gate on a cycle may be neither true nor false, so "x and not x" need not be false there.
-            let contradicts = |pair: &[Edge]| pair[0].node == pair[1].node && !(cyclic && pair[0].gate().is_some());
+            let contradicts = |pair: &[Edge]| pair[0].node == pair[1].node && is_two_valued(pair[0].node);
             if parts.windows(2).any(contradicts) || parts.iter().any(|part| part.key() == Edge::FALSE.key()) {
                 parts = vec![Edge::FALSE];
             }
-            stand_ins[gate] = Some(match parts[..] {
+            stand_ins[gate] = match parts[..] {
                 [] => Edge::TRUE,
                 [only] => only,
                 _ => Edge::to(Node::Gate(gate as u32)),
-            });
+            };
             self.0[gate] = parts;
         }
         resolve(&stand_ins, root)
@@ -136,32 +163,27 @@ impl Draft {
 
     /// In `x & f(x)`, `f` matters only where `x` holds. This strips the copy of the `prevent_all` rules
     /// that every `can` brings along.
-    fn assume_top_parts(&mut self, root: Edge) -> bool {
-        let (order, cyclic) = self.post_order(&[root]);
-        let Some(top) = root.gate().filter(|_| !cyclic) else { return false };
-        let assumed = self.0[top].clone();
-        for gate in order.into_iter().filter(|&gate| gate != top) {
+    fn assume_top_parts(&mut self, root: Edge, is_two_valued: impl Fn(Node) -> bool) {
+        let Some(top) = root.gate() else { return };
+        let assumed = Vec::from_iter(self.0[top].iter().copied().filter(|part| is_two_valued(part.node)));
+        for gate in self.post_order(root).into_iter().filter(|&gate| gate != top) {
             for part in &mut self.0[gate] {
                 if let Ok(found) = assumed.binary_search_by_key(&part.node, |edge| edge.node) {
                     *part = Edge::TRUE.negated_if(assumed[found].negated != part.negated);
                 }
             }
         }
-        true
     }
 
-    /// The gates that `roots` need, in flat form.
-    pub fn finish(&self, roots: &[Edge]) -> Formula {
-        let (order, cyclic) = self.post_order(roots);
-        let mut positions = vec![0; self.0.len()];
-        for (position, &gate) in (0..).zip(&order) {
-            positions[gate] = position;
-        }
+    /// The gates that `root` needs, in flat form. `others` are edges to some of them, and are renumbered too.
+    pub fn finish<'a>(&self, root: Edge, others: impl IntoIterator<Item = &'a mut Edge>) -> Formula {
+        let (order, mut positions) = (self.post_order(root), vec![0; self.0.len()]);
+        (0..).zip(&order).for_each(|(position, &gate)| positions[gate] = position);
         let renumber =
             |edge: &Edge| edge.gate().map_or(*edge, |gate| Edge { node: Node::Gate(positions[gate]), ..*edge });
+        others.into_iter().for_each(|edge| *edge = renumber(edge));
 
-        let mut formula =
-            Formula { gates: Vec::new(), parts: Vec::new(), roots: roots.iter().map(renumber).collect(), cyclic };
+        let mut formula = Formula { gates: Vec::new(), parts: Vec::new(), root: renumber(&root) };
         for gate in order {
             let start = formula.parts.len();
             formula.parts.extend(self.0[gate].iter().map(renumber));
@@ -170,35 +192,19 @@ impl Draft {
         formula
     }
 
-    /// The gates below `roots`, parts first, and whether they hold a cycle.
-    pub fn post_order(&self, roots: &[Edge]) -> (Vec<usize>, bool) {
-        #[derive(Clone, Copy)]
-        enum Visit {
-            New,
-            Open,
-            Done,
-        }
-        let mut visits = vec![Visit::New; self.0.len()];
-        let (mut order, mut cyclic) = (Vec::new(), false);
-        let mut stack = vec![(None, roots.iter())];
+    /// The gates below `root`, each after its parts unless they lead back to it.
+    fn post_order(&self, root: Edge) -> Vec<usize> {
+        let (mut seen, mut order, root) = (vec![false; self.0.len()], Vec::new(), [root]);
+        let mut stack = vec![(None, root.iter())];
         while let Some((current, parts)) = stack.last_mut() {
-            if let Some(gate) = parts.find_map(|part| part.gate()) {
-                match visits[gate] {
-                    Visit::New => {
-                        visits[gate] = Visit::Open;
-                        stack.push((Some(gate), self.0[gate].iter()));
-                    }
-                    Visit::Open => cyclic = true,
-                    Visit::Done => {}
+            match parts.find_map(|part| part.gate().filter(|&gate| !std::mem::replace(&mut seen[gate], true))) {
+                Some(gate) => stack.push((Some(gate), self.0[gate].iter())),
+                None => {
+                    order.extend(*current);
+                    stack.pop();
                 }
-            } else {
-                if let Some(gate) = *current {
-                    visits[gate] = Visit::Done;
-                    order.push(gate);
-                }
-                stack.pop();
             }
         }
-        (order, cyclic)
+        order
     }
 }

@@ -1,171 +1,111 @@
-use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Mutex, PoisonError};
 
-use ahash::{AHashMap, RandomState};
+use ahash::AHashMap;
 use once_cell::sync::OnceCell;
 
-use super::build::Subjects;
-use super::memo::Memo;
-use super::{Plan, Program, Shape, build};
+use super::paths::Paths;
+use super::{Plan, Program, build};
 use crate::Error;
+use crate::table::Effect;
 
-/// Plans are kept for this many shapes of one goal. Further shapes are planned anew in each check.
-const KEPT_SHAPES: usize = 128;
-pub(crate) const KEPT_SUBJECTS: u16 = 32;
-const PROBES: usize = 8;
-
-#[derive(Debug, Clone, Copy)]
+/// Something that can be asked about a user and a subject.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Question {
-    Ability(&'static str),
+    Allowed(&'static str),
+    /// Whether a rule of the subject, or of one that it delegates to, has the effect on the ability.
+    Affected(&'static str, Effect),
     Condition(u16),
-    /// Only to follow this delegate of this subject.
-    Link(u16, u16),
+    /// Whether the condition or rule of this name holds.
+    Named(&'static str),
 }
 
-/// Something that can be asked of a policy, with the plans made for it so far.
+/// A question to one policy. Its plans are made at first use, and kept.
 pub(crate) struct Goal {
     pub program: &'static Program,
     pub question: Question,
-    /// Its position among the program's goals.
+    /// Its position among the goals that a caller can ask for.
     pub index: usize,
-    first: OnceCell<Box<Plan>>,
+    plan: OnceCell<Box<Plan>>,
     for_any_subject: OnceCell<Box<Plan>>,
-    by_shape: OnceCell<Box<[OnceCell<Box<Plan>>]>>,
 }
 
-/// A policy's own abilities, then its own functions, then the abilities that only related policies name.
 pub(super) struct Goals {
-    all: Vec<Goal>,
-    by_name: AHashMap<&'static str, usize>,
-}
-
-#[derive(Clone)]
-pub(crate) enum PlanRef {
-    Kept(&'static Plan),
-    Temporary(Arc<Plan>),
-}
-
-impl Deref for PlanRef {
-    type Target = Plan;
-
-    #[inline]
-    fn deref(&self) -> &Plan {
-        match self {
-            Self::Kept(plan) => plan,
-            Self::Temporary(plan) => plan,
-        }
-    }
-}
-
-impl PlanRef {
-    pub fn temporary(question: Question, shape: &Shape) -> Self {
-        Self::Temporary(Arc::new(build::plan(question, shape.clone(), Subjects::Given)))
-    }
+    /// The policy's own abilities, then its own functions, then the abilities that only related policies name.
+    public: Vec<Goal>,
+    by_ability: AHashMap<&'static str, usize>,
+    /// What the plans of other subjects ask of this policy.
+    inner: Mutex<AHashMap<Question, &'static Goal>>,
 }
 
 impl Goal {
-    /// The plan before any delegate is followed.
-    #[inline]
-    pub fn first_plan(&self) -> &Plan {
-        self.first.get_or_init(|| self.plan_to_keep(Shape::new(self.program)))
+    fn new(program: &'static Program, question: Question, index: usize) -> Self {
+        Self { program, question, index, plan: OnceCell::new(), for_any_subject: OnceCell::new() }
     }
 
-    pub fn plan(&'static self, shape: &Shape) -> PlanRef {
-        if shape.len() <= KEPT_SUBJECTS {
-            let slots = self.by_shape.get_or_init(|| (0..KEPT_SHAPES).map(|_| OnceCell::new()).collect());
-            let start = RandomState::with_seeds(1, 2, 3, 4).hash_one(&shape.links) as usize % KEPT_SHAPES;
-            for slot in slots.iter().cycle().skip(start).take(PROBES) {
-                let plan = slot.get_or_init(|| self.plan_to_keep(shape.clone()));
-                if plan.shape.same_as(shape) {
-                    return PlanRef::Kept(plan);
-                }
-            }
-        }
-        PlanRef::temporary(self.question, shape)
+    #[inline]
+    pub fn plan(&'static self) -> &'static Plan {
+        self.plan.get_or_init(|| Box::new(build::plan(self, Paths::for_checks(self.program))))
     }
 
     /// The plan in which whatever depends on a subject stays open.
-    pub fn plan_for_any_subject(&self) -> Result<&Plan, Error> {
-        let plan = self.for_any_subject.get_or_try_init(|| {
-            let shape = Shape::of_every_path(self.program, 0)?;
-            Ok(Box::new(build::plan(self.question, shape, Subjects::Any)))
-        });
+    pub fn plan_for_any_subject(&'static self) -> Result<&'static Plan, Error> {
+        let plan =
+            self.for_any_subject.get_or_try_init(|| Ok(Box::new(build::plan(self, Paths::all(self.program, 0)?))));
         plan.map(Box::as_ref)
     }
 
     pub fn name(&self) -> &'static str {
         match self.question {
-            Question::Ability(name) => name,
-            Question::Condition(index) | Question::Link(_, index) => self.program.function(index).meta.name,
+            Question::Allowed(name) | Question::Affected(name, _) | Question::Named(name) => name,
+            Question::Condition(index) => self.program.function(index).meta.name,
         }
-    }
-
-    fn plan_to_keep(&self, shape: Shape) -> Box<Plan> {
-        let plan = build::plan(self.question, shape, Subjects::Given);
-        Box::new(Plan { memo: Memo::for_atoms(plan.atoms.len()), ..plan })
     }
 }
 
 impl Program {
     #[inline]
     pub(crate) fn goal(&'static self, index: usize) -> &'static Goal {
-        &self.goals().all[index]
+        &self.goals().public[index]
     }
 
     pub(crate) fn ability(&'static self, name: &str) -> Option<&'static Goal> {
-        self.goals().by_name.get(name).map(|&index| self.goal(index))
+        self.goals().by_ability.get(name).map(|&index| self.goal(index))
     }
 
     pub(crate) fn abilities(&'static self) -> impl Iterator<Item = &'static Goal> {
-        self.goals().all.iter().filter(|goal| matches!(goal.question, Question::Ability(_)))
+        self.goals().public.iter().filter(|goal| matches!(goal.question, Question::Allowed(_)))
+    }
+
+    pub(super) fn goal_for(&'static self, question: Question) -> &'static Goal {
+        if let Question::Allowed(name) = question
+            && let Some(goal) = self.ability(name)
+        {
+            return goal;
+        }
+        let mut inner = self.goals().inner.lock().unwrap_or_else(PoisonError::into_inner);
+        inner.entry(question).or_insert_with(|| Box::leak(Box::new(Goal::new(self, question, usize::MAX))))
     }
 
     #[inline]
     fn goals(&'static self) -> &'static Goals {
         self.goals.get_or_init(|| Goals::of(self))
     }
-
-    /// This program, and every one that its delegates can lead to.
-    fn with_delegates(&'static self) -> Vec<&'static Self> {
-        let mut found = vec![self];
-        let mut next = 0;
-        while let Some(program) = found.get(next) {
-            for target in program.functions.iter().filter_map(|function| function.target) {
-                if !found.iter().any(|&known| std::ptr::eq(known, target())) {
-                    found.push(target());
-                }
-            }
-            next += 1;
-        }
-        found
-    }
 }
 
 impl Goals {
     fn of(program: &'static Program) -> Self {
-        let mut goals = Self { all: Vec::new(), by_name: AHashMap::new() };
-        let table = program.table();
-        let own = table.abilities.iter().map(|ability| Question::Ability(ability.name));
+        let (table, mut public, mut by_ability) = (program.table(), Vec::new(), AHashMap::new());
+        let own = table.abilities.iter().map(|ability| Question::Allowed(ability.name));
         let functions = (0..table.functions.len() as u16).map(Question::Condition);
-        let levels = program.with_delegates().into_iter().flat_map(|related| &related.levels);
-        let related = levels.flat_map(|level| level.table.abilities).map(|ability| Question::Ability(ability.name));
+        let levels = program.reach(|it| &it.delegates).into_iter().flat_map(|related| &related.levels);
+        let related = levels.flat_map(|level| level.table.abilities).map(|ability| Question::Allowed(ability.name));
 
         for question in own.chain(functions).chain(related) {
-            let index = goals.all.len();
-            if let Question::Ability(name) = question
-                && *goals.by_name.entry(name).or_insert(index) != index
-            {
-                continue;
+            let index = public.len();
+            if !matches!(question, Question::Allowed(name) if *by_ability.entry(name).or_insert(index) != index) {
+                public.push(Goal::new(program, question, index));
             }
-            goals.all.push(Goal {
-                program,
-                question,
-                index,
-                first: OnceCell::new(),
-                for_any_subject: OnceCell::new(),
-                by_shape: OnceCell::new(),
-            });
         }
-        goals
+        Self { public, by_ability, inner: Mutex::default() }
     }
 }

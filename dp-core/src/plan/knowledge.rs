@@ -1,44 +1,70 @@
-/// Which atoms of a plan are known, and their values, as bit sets. A loaded fact counts as true.
-#[derive(Clone, PartialEq)]
+use crate::table::Scope;
+
+/// All that the scheduler is told: which atoms of a plan are known, and for whom it decides.
+#[derive(Clone)]
 pub(crate) struct Knowledge {
-    pub anonymous: bool,
     /// The first 64 atoms.
     pub(super) first: Word,
     rest: Box<[Word]>,
+    pub anonymous: bool,
+    pub preferred: Option<Scope>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Word {
-    pub(super) known: u64,
-    pub(super) values: u64,
-}
-
-impl Word {
-    /// The first value learnt stays, so that one check never sees a condition both ways.
-    #[inline]
-    pub fn learn(&mut self, atom: u32, value: bool) {
-        self.values |= (u64::from(value) << (atom % 64)) & !self.known;
-        self.known |= 1 << (atom % 64);
-    }
+pub(super) struct Word {
+    pub known: u64,
+    /// For an atom that is not known, the bit says that it is set aside.
+    pub values: u64,
 }
 
 impl Knowledge {
     #[inline]
-    pub(super) fn new(atoms: usize, first: Word, anonymous: bool) -> Self {
+    pub(super) fn new(atoms: usize, anonymous: bool, preferred: Option<Scope>) -> Self {
         let rest = if atoms <= 64 { Box::default() } else { vec![Word::default(); (atoms - 1) / 64].into() };
-        Self { anonymous, first, rest }
+        Self { first: Word::default(), rest, anonymous, preferred }
     }
 
+    /// A loaded fact counts as true.
     #[inline]
     pub fn get(&self, atom: u32) -> Option<bool> {
-        let word = if atom < 64 { self.first } else { self.rest[atom as usize / 64 - 1] };
-        let bit = 1 << (atom % 64);
+        let (word, bit) = self.word(atom);
         (word.known & bit != 0).then_some(word.values & bit != 0)
     }
 
+    /// Whether it is neither known nor set aside.
+    pub(super) fn can_be_found(&self, atom: u32) -> bool {
+        let (word, bit) = self.word(atom);
+        (word.known | word.values) & bit == 0
+    }
+
+    /// The first value learnt stays, so that one check never sees a condition both ways. True if it is new.
     #[inline]
-    pub fn learn(&mut self, atom: u32, value: bool) {
-        let word = if atom < 64 { &mut self.first } else { &mut self.rest[atom as usize / 64 - 1] };
-        word.learn(atom, value);
+    pub fn learn(&mut self, atom: u32, value: bool) -> bool {
+        let (word, bit) = self.word_mut(atom);
+        let new = bit & !word.known;
+        word.values = word.values & !new | if value { new } else { 0 };
+        word.known |= bit;
+        new != 0
+    }
+
+    /// Has the scheduler do what it can without this atom.
+    pub fn set_aside(&mut self, atom: u32) {
+        let (word, bit) = self.word_mut(atom);
+        word.values |= bit & !word.known;
+    }
+
+    #[inline]
+    pub(super) fn fits_a_word(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    #[inline]
+    fn word(&self, atom: u32) -> (&Word, u64) {
+        (if atom < 64 { &self.first } else { &self.rest[atom as usize / 64 - 1] }, 1 << (atom % 64))
+    }
+
+    #[inline]
+    fn word_mut(&mut self, atom: u32) -> (&mut Word, u64) {
+        (if atom < 64 { &mut self.first } else { &mut self.rest[atom as usize / 64 - 1] }, 1 << (atom % 64))
     }
 }

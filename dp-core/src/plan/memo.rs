@@ -1,76 +1,71 @@
-use once_cell::race::{OnceBox, OnceRef};
+use std::sync::OnceLock;
 
-use super::{Knowledge, Next, Plan, Word, schedule};
+use super::Knowledge;
+use super::knowledge::Word;
 use crate::table::Scope;
 
-/// The scheduler's answers for one plan of up to 63 atoms, shared by every check in the process.
+/// What a function of the knowledge gave before, for a plan of up to 64 atoms. All checks in the process share it.
 ///
-/// It holds no user's data: only "with these conditions known, go on thus". It is bounded and takes no
-/// lock. Once it is full, further situations go to the scheduler each time.
-pub(crate) struct Memo(Box<[OnceBox<Turn>]>);
+/// It holds no user's data: only "with these conditions known, go on thus". It takes no lock, and its size is
+/// bounded. Once it is full, the function is called each time.
+pub(super) struct Memo<T> {
+    slots: OnceLock<Box<[Slot<T>]>>,
+    /// A larger one, for what found no room here.
+    overflow: OnceLock<Box<Self>>,
+    size: usize,
+}
 
-const MAX_TURNS: usize = 512;
-const PROBES: usize = 4;
+type Slot<T> = OnceLock<(Situation, T)>;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Situation {
-    pub word: Word,
-    pub anonymous: bool,
-    pub preferred: Option<Scope>,
+struct Situation {
+    word: Word,
+    anonymous: bool,
+    preferred: Option<Scope>,
 }
 
-/// The scheduler's answer in one situation.
-pub(crate) struct Turn {
-    situation: Situation,
-    pub next: Next,
-    /// Copied from the atom to find, so that a step is one load away.
-    pub function: u16,
-    pub place: u8,
-    pub bit: u64,
-    /// The turns for that atom being false and being true.
-    after: [OnceRef<'static, Turn>; 2],
-}
+const FIRST_SIZE: usize = 128;
+const LAST_SIZE: usize = 2048;
+const PROBES: usize = 3;
 
-impl Memo {
-    pub(super) fn for_atoms(atoms: usize) -> Option<Self> {
-        let slots = (16 << atoms.min(16)).min(MAX_TURNS);
-        (atoms < 64).then(|| Self((0..slots).map(|_| OnceBox::new()).collect()))
+impl<T: Copy> Memo<T> {
+    pub const fn new() -> Self {
+        Self { slots: OnceLock::new(), overflow: OnceLock::new(), size: FIRST_SIZE }
     }
 
     #[inline(always)]
-    pub fn turn(&self, plan: &Plan, situation: Situation) -> Option<&Turn> {
-        let Situation { word, anonymous, preferred } = situation;
-        let circumstances = preferred.map_or(0, |scope| scope as u64) << 1 | u64::from(anonymous);
-        let mixed = word.known ^ word.values.rotate_left(29) ^ circumstances << 52;
-        let start = (mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 55) as usize;
-        (start..start + PROBES).find_map(|position| {
-            let slot = &self.0[position & (self.0.len() - 1)];
-            Some(slot.get().unwrap_or_else(|| fill(slot, plan, situation))).filter(|turn| turn.situation == situation)
-        })
+    pub fn get(&self, knowledge: &Knowledge, compute: impl Fn() -> T) -> T {
+        let situation =
+            Situation { word: knowledge.first, anonymous: knowledge.anonymous, preferred: knowledge.preferred };
+        let first_probe = self.slots.get().and_then(|slots| slots.get(situation.hash() % FIRST_SIZE)?.get());
+        match first_probe {
+            Some((known, result)) if *known == situation => *result,
+            _ if knowledge.fits_a_word() => self.search(situation, &compute),
+            _ => compute(),
+        }
+    }
+
+    #[inline(never)]
+    fn search(&self, situation: Situation, compute: &dyn Fn() -> T) -> T {
+        let slots = self.slots.get_or_init(|| (0..self.size).map(|_| Slot::new()).collect());
+        for probe in 0..PROBES {
+            let slot = &slots[(situation.hash() + probe) & (self.size - 1)];
+            let (known, result) = slot.get_or_init(|| (situation, compute()));
+            if *known == situation {
+                return *result;
+            }
+        }
+        if self.size == LAST_SIZE {
+            return compute();
+        }
+        self.overflow.get_or_init(|| Box::new(Self { size: self.size * 4, ..Self::new() })).search(situation, compute)
     }
 }
 
-#[cold]
-fn fill<'a>(slot: &'a OnceBox<Turn>, plan: &Plan, situation: Situation) -> &'a Turn {
-    let knowledge = Knowledge::new(0, situation.word, situation.anonymous);
-    let next = schedule::next(&plan.formula, &plan.atoms, &knowledge, situation.preferred);
-    let atom = if let Next::Find(atom) = next { plan.atoms.get(atom as usize) } else { None };
-    let (function, place, bit) = atom.map_or((0, 0, 0), |atom| (atom.index, atom.place as u8, atom.bit));
-    slot.get_or_init(|| Box::new(Turn { situation, next, function, place, bit, after: Default::default() }))
-}
-
-impl Turn {
-    /// The turn once this one's atom is found to be `truth`.
+impl Situation {
     #[inline(always)]
-    pub fn after(&self, plan: &'static Plan, truth: bool) -> Option<&'static Self> {
-        self.after[usize::from(truth)].get().or_else(|| self.link(plan, truth))
-    }
-
-    #[cold]
-    fn link(&self, plan: &'static Plan, truth: bool) -> Option<&'static Self> {
-        let (Next::Find(atom), mut situation) = (self.next, self.situation) else { return None };
-        situation.word.learn(atom, truth);
-        let turn = plan.memo.as_ref()?.turn(plan, situation)?;
-        Some(self.after[usize::from(truth)].get_or_init(|| turn))
+    fn hash(&self) -> usize {
+        let mixed = self.word.known ^ self.word.values.rotate_left(29);
+        (mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as usize
     }
 }

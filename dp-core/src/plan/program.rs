@@ -5,39 +5,37 @@ use ahash::AHashMap;
 use once_cell::sync::{Lazy, OnceCell};
 
 use super::goal::Goals;
+use crate::layout::{Bits, Group, PolicyKey};
 use crate::logic::Declared;
-use crate::table::{Function, FunctionKind, Scope, Table};
+use crate::table::{Effect, Function, FunctionKind, RuleKind, Table};
 use crate::{BoxError, Error, ErrorKind};
-
-/// A delegate's policy. It is a function because policies may form loops.
-type Target = fn() -> &'static Program;
 
 /// What generated code tells the runtime about a policy, beside its table.
 #[expect(missing_docs, reason = "public only for generated code")]
 pub struct Wiring {
-    pub table: &'static Table,
-    /// The full name of a type that was generated beside the impl block.
-    pub neighbour: &'static str,
-    pub user_type: TypeId,
-    pub subject_type: TypeId,
+    pub key: PolicyKey,
     pub base: Option<&'static Program>,
-    /// The policy of each delegate, in source order.
-    pub delegates: Vec<Target>,
+    /// The policy of each delegate, in source order. They are functions because policies may form loops.
+    pub targets: Vec<fn() -> &'static Program>,
+    /// The functions that take the context or `Ask`.
+    pub effectful: &'static [u16],
+    /// The functions that return a `Result`.
+    pub fallible: &'static [u16],
 }
 
 /// A policy linked with its bases, made once in a process.
 pub struct Program {
+    key: &'static PolicyKey,
     /// The policy's own table, then those of its bases.
     pub(crate) levels: Vec<Level>,
     /// The functions of all levels, in the same order.
     pub(crate) functions: Vec<&'static Linked>,
     /// The indexes of the delegates among `functions`.
     pub(crate) delegates: Vec<u16>,
-    /// Those of them that can be followed without loading anything.
-    pub(crate) free_delegates: Vec<u16>,
     /// For each function, the one that runs in its place: itself, unless it is overridden.
     pub(crate) effective: Vec<u16>,
-    pub(crate) subject_type: TypeId,
+    /// The group whose row stands for a subject.
+    pub(crate) identifying: &'static Group,
     pub(super) goals: OnceCell<Goals>,
 }
 
@@ -46,7 +44,7 @@ pub(crate) struct Level {
     pub table: &'static Table,
     /// The index of the table's first function in the program.
     pub offset: u16,
-    pub abilities: AHashMap<&'static str, u16>,
+    abilities: AHashMap<&'static str, u16>,
 }
 
 /// A function with its place in the cache. Policies that share a base share these.
@@ -54,35 +52,27 @@ pub(crate) struct Linked {
     pub meta: &'static Function,
     /// Its index in its own table.
     pub own_index: u16,
-    pub shelf: &'static Shelf,
-    pub bit: u64,
-    pub target: Option<Target>,
+    pub group: &'static Group,
+    pub bit: Bits,
+    /// Whether it may do I/O, so that a check claims it first and others wait for the result.
+    pub runs_once: bool,
+    pub can_fail: bool,
+    pub target: Option<fn() -> &'static Program>,
 }
 
-/// Up to 64 functions of one policy and one scope, which share an entry of the cache.
-///
-/// Its address is the part of a cache key that stands for the policy and its user and subject types.
-pub(crate) struct Shelf {
-    pub table: &'static Table,
-    /// The path of the module, or of the function, that holds the impl block.
-    pub home: &'static str,
-    pub scope: Scope,
-    pub user_type: TypeId,
-    pub subject_type: TypeId,
-    /// The index in `table` of the function of each bit.
-    pub functions: Vec<u16>,
-    /// The bits of the functions that ask.
-    pub asking: u64,
-    /// For each delegate's policy, the bits of the functions that may hold a copy of its subject.
-    pub holding: Vec<(Target, u64)>,
+/// A rule of one of a program's levels that has an effect on an ability.
+#[derive(Clone, Copy)]
+pub(super) struct Bearing {
+    pub level: usize,
+    pub rule: u16,
+    /// With `enable_from`, the condition that the fact holds the ability.
+    pub grant: Option<u16>,
 }
 
-impl Shelf {
-    /// The bits of those of the table's `functions` that are on this shelf.
-    pub fn mask(&self, functions: &[usize]) -> u64 {
-        let bits = self.functions.iter().enumerate().filter(|(_, index)| functions.contains(&usize::from(**index)));
-        bits.fold(0, |mask, (bit, _)| mask | 1 << bit)
-    }
+/// What a name in a rule stands for.
+pub(super) enum Named {
+    Condition(u16),
+    Rule { level: usize, rule: u16 },
 }
 
 impl Linked {
@@ -92,12 +82,12 @@ impl Linked {
     }
 
     pub fn declared(&self) -> Declared {
-        Declared { table: self.shelf.table, index: self.own_index.into() }
+        Declared { table: self.group.policy.table, index: self.own_index.into() }
     }
 
     /// The names of the policy and the function, for errors.
     pub fn place(&self) -> (&'static str, &'static str) {
-        (self.shelf.table.name, self.meta.name)
+        (self.group.policy.table.name, self.meta.name)
     }
 }
 
@@ -106,36 +96,40 @@ impl Program {
     /// If the policy and its bases have more functions than an index can name.
     #[must_use]
     pub fn link(wiring: Wiring) -> Self {
-        let table = wiring.table;
-        let mut functions = link_functions(&wiring);
+        let Wiring { key, base, targets, effectful, fallible } = wiring;
+        let key: &'static PolicyKey = Box::leak(Box::new(key));
+        let (table, groups, mut targets) = (key.table, &*key.groups().leak(), targets.into_iter());
+        let places =
+            groups.iter().flat_map(|group| group.functions.iter().zip(0..).map(move |(&it, bit)| (it, group, bit)));
+        let mut places = Vec::from_iter(places);
+        places.sort_unstable_by_key(|&(index, ..)| index);
+        let linked = (0..).zip(table.functions).zip(places).map(|((own_index, meta), (_, group, bit))| Linked {
+            runs_once: meta.is_async || effectful.contains(&own_index),
+            can_fail: fallible.contains(&own_index),
+            target: if meta.kind.is_delegate() { targets.next() } else { None },
+            bit: 1 << bit,
+            meta,
+            own_index,
+            group,
+        });
+        let mut functions = Vec::from_iter(&*Vec::from_iter(linked).leak());
+
         let own = functions.len() as u16;
         let abilities = table.abilities.iter().zip(0..).map(|(ability, index)| (ability.name, index)).collect();
         let mut levels = vec![Level { table, offset: 0, abilities }];
         let mut effective: Vec<u16> = (0..own).collect();
-
-        if let Some(base) = wiring.base {
+        if let Some(base) = base {
             functions.extend(&base.functions);
             assert!(u16::try_from(functions.len()).is_ok(), "{} and its bases have over 65,535 functions", table.name);
             levels.extend(base.levels.iter().map(|level| Level { offset: level.offset + own, ..level.clone() }));
             effective.extend(base.effective.iter().map(|&inherited| {
-                let name = base.functions[usize::from(inherited)].meta.name;
+                let name = base.function(inherited).meta.name;
                 let replacement = table.functions.iter().position(|own| own.overrides && own.name == name);
                 replacement.map_or(inherited + own, |index| index as u16)
             }));
         }
-        let delegates = (0..).zip(&functions).filter(|(_, function)| function.target.is_some());
-        let is_free = |meta: &Function| meta.kind == FunctionKind::BorrowedDelegate && meta.inputs.is_empty();
-        let free_delegates = delegates.clone().filter(|(_, it)| is_free(it.meta)).map(|(index, _)| index).collect();
-        let delegates = delegates.map(|(index, _)| index).collect();
-        Self {
-            levels,
-            functions,
-            delegates,
-            free_delegates,
-            effective,
-            subject_type: wiring.subject_type,
-            goals: OnceCell::new(),
-        }
+        let delegates = (0..).zip(&functions).filter(|(_, it)| it.target.is_some()).map(|(index, _)| index).collect();
+        Self { key, levels, functions, delegates, effective, identifying: &groups[0], goals: OnceCell::new() }
     }
 
     /// The program of one instance of a generic policy, which cannot have a static of its own.
@@ -151,56 +145,71 @@ impl Program {
         programs.entry(policy).or_insert_with(|| Box::leak(Box::new(Self::link(wiring))))
     }
 
+    /// What stands for the policy in cache keys.
+    #[must_use]
+    pub fn key(&self) -> &'static PolicyKey {
+        self.key
+    }
+
     pub(crate) fn table(&self) -> &'static Table {
-        self.levels[0].table
+        self.key.table
     }
 
     pub(crate) fn function(&self, index: u16) -> &'static Linked {
         self.functions[usize::from(index)]
     }
-}
 
-/// Gives each of the table's own functions a bit on a shelf. Both live as long as the process.
-fn link_functions(wiring: &Wiring) -> Vec<&'static Linked> {
-    let &Wiring { table, user_type, subject_type, .. } = wiring;
-    // Only a type's name tells apart two policies that are declared inside two functions.
-    let around = wiring.neighbour.rsplit_once("::").map(|(around, _)| around);
-    let home = around.filter(|around| around.starts_with(table.module)).unwrap_or(table.module);
-    let mut shelves: Vec<Shelf> = Vec::new();
-    let mut places = Vec::new();
-    for (index, function) in (0..).zip(table.functions) {
-        let scope = function.scope;
-        let with_room = shelves.iter().position(|shelf| shelf.scope == scope && shelf.functions.len() < 64);
-        let shelf = with_room.unwrap_or_else(|| {
-            shelves.push(Shelf {
-                table,
-                home,
-                scope,
-                user_type,
-                subject_type,
-                functions: Vec::new(),
-                asking: 0,
-                holding: Vec::new(),
-            });
-            shelves.len() - 1
-        });
-        let bit = 1 << shelves[shelf].functions.len();
-        places.push((shelf, bit));
-        shelves[shelf].asking |= if function.asks { bit } else { 0 };
-        shelves[shelf].functions.push(index);
+    /// The policy that a delegate leads to.
+    pub(super) fn target(&'static self, delegate: u16) -> &'static Self {
+        self.function(delegate).target.map_or(self, |target| target())
     }
 
-    let delegates = table.functions.iter().enumerate().filter(|(_, function)| function.kind.is_delegate());
-    for ((delegate, _), &target) in delegates.zip(&wiring.delegates) {
-        let holders = table.holders(delegate);
-        shelves.iter_mut().for_each(|shelf| shelf.holding.push((target, shelf.mask(&holders))));
+    /// The delegates whose rules count for `ability`.
+    pub(super) fn inherits_from(&self, ability: &str) -> &[u16] {
+        let overrides = |level: &Level| {
+            level.abilities.get(ability).is_some_and(|&index| level.table.abilities[usize::from(index)].overrides)
+        };
+        if self.levels.iter().any(overrides) { &[] } else { &self.delegates }
     }
 
-    let shelves: &'static [Shelf] = shelves.leak();
-    let mut targets = wiring.delegates.iter().copied();
-    let linked = (0..).zip(table.functions).zip(places).map(|((own_index, meta), (shelf, bit))| {
-        let target = if meta.kind.is_delegate() { targets.next() } else { None };
-        Linked { meta, own_index, shelf: &shelves[shelf], bit, target }
-    });
-    linked.collect::<Vec<_>>().leak().iter().collect()
+    /// The rules of the policy and its bases that have `effect` on `ability`.
+    pub(super) fn bearing(&self, ability: &str, effect: Effect) -> Vec<Bearing> {
+        let mut bearing = Vec::new();
+        for (level, Level { table, offset, abilities }) in self.levels.iter().enumerate() {
+            let position = abilities.get(ability).copied();
+            let rules = match (position.map(|position| &table.abilities[usize::from(position)]), effect) {
+                (Some(named), Effect::Enable) => named.enabled_by,
+                (Some(named), Effect::Prevent) => named.prevented_by,
+                (None, Effect::Enable) => &[],
+                (None, Effect::Prevent) => table.prevent_all,
+            };
+            bearing.extend(rules.iter().map(|&rule| {
+                let first = table.rules[usize::from(rule)].grants.filter(|_| effect == Effect::Enable);
+                Bearing { level, rule, grant: first.zip(position).map(|(first, position)| offset + first + position) }
+            }));
+        }
+        bearing
+    }
+
+    /// A condition or rule, from `first_level` down to the last base.
+    pub(super) fn named(&self, first_level: usize, name: &str) -> Option<Named> {
+        self.levels.iter().enumerate().skip(first_level).find_map(|(level, Level { table, offset, .. })| {
+            let condition = table.functions.iter().position(|it| it.kind == FunctionKind::Condition && it.name == name);
+            let rule = || table.rules.iter().position(|it| it.kind == RuleKind::Rule && it.name == name);
+            let condition = condition.map(|index| Named::Condition(offset + index as u16));
+            condition.or_else(|| Some(Named::Rule { level, rule: rule()? as u16 }))
+        })
+    }
+
+    /// This program, and every one that the delegates which `followed` picks can lead to.
+    pub(super) fn reach(&'static self, followed: impl Fn(&'static Self) -> &'static [u16]) -> Vec<&'static Self> {
+        let (mut found, mut next) = (vec![self], 0);
+        while let Some(&program) = found.get(next) {
+            for target in followed(program).iter().map(|&delegate| program.target(delegate)) {
+                found.extend(found.iter().all(|&known| !std::ptr::eq(known, target)).then_some(target));
+            }
+            next += 1;
+        }
+        found
+    }
 }

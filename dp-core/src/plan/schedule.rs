@@ -7,7 +7,6 @@ use smallvec::SmallVec;
 
 use super::formula::{Edge, Formula, Node};
 use super::{Atom, Knowledge, exact};
-use crate::table::Scope;
 
 /// Free conditions still take time, and this lets their chances order them.
 const LEAST_COST: f32 = 0.01;
@@ -17,7 +16,7 @@ const NO_PICK: u32 = u32::MAX;
 pub(crate) enum Next {
     Decided(bool),
     Find(u32),
-    /// Nothing more can be found out: the answer waits on itself, or on a subject that is not given.
+    /// Nothing more can be found out: the answer waits on atoms that are set aside, or on itself.
     Stuck,
 }
 
@@ -27,17 +26,20 @@ pub(super) struct Outlook {
     pub value: Option<bool>,
     /// Whether an open atom occurs in it twice.
     repeats: bool,
+    /// Whether some of it may never be known.
+    is_doubtful: bool,
     /// The atom to start with.
     pick: u32,
     cost: f32,
     /// The chance that it is true.
     chance: f32,
     /// The atoms that are open in it, as bits modulo 64.
-    pub open: u64,
+    open: u64,
 }
 
 impl Outlook {
-    const STUCK: Self = Self { value: None, repeats: false, pick: NO_PICK, cost: 0.0, chance: 0.5, open: 0 };
+    const STUCK: Self =
+        Self { value: None, repeats: false, is_doubtful: true, pick: NO_PICK, cost: 0.0, chance: 0.5, open: 0 };
 
     fn settled(value: bool) -> Self {
         Self { value: Some(value), ..Self::STUCK }
@@ -49,79 +51,73 @@ impl Outlook {
     }
 }
 
-pub(super) fn next(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge, preferred: Option<Scope>) -> Next {
-    let sweep = Sweep::new(formula, atoms, knowledge, preferred);
-    let root = sweep.edge(formula.roots[0]);
-    match root.value {
-        Some(value) => Next::Decided(value),
-        None if root.pick == NO_PICK => Next::Stuck,
-        None if root.repeats
-            && atoms.iter().all(|atom| atom.can_be_found)
-            && exact::is_irrelevant(root.pick, root.open, formula, &sweep.gates, knowledge) =>
-        {
-            let mut knowledge = knowledge.clone();
-            knowledge.learn(root.pick, false);
-            next(formula, atoms, &knowledge, preferred)
-        }
-        None => Next::Find(root.pick),
+pub(super) fn next(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> Next {
+    let sweep = Sweep::new(formula, atoms, knowledge);
+    let root = sweep.edge(formula.root);
+    if let Some(value) = root.value {
+        return Next::Decided(value);
+    }
+    // Following a delegate shows what the cache has on its subject, so a free one comes before all else.
+    let is_reachable = |atom: &Atom| atom.guard.is_none_or(|guard| knowledge.get(guard) == Some(true));
+    if let Some((free, _)) = sweep.open_atoms(root.open).find(|(_, atom)| atom.is_free() && is_reachable(atom)) {
+        Next::Find(free)
+    } else if root.pick == NO_PICK {
+        Next::Stuck
+    } else if root.repeats
+        && !root.is_doubtful
+        && exact::is_irrelevant(root.pick, root.open, formula, &sweep.gates, knowledge)
+    {
+        let mut knowledge = knowledge.clone();
+        knowledge.learn(root.pick, false);
+        next(formula, atoms, &knowledge)
+    } else {
+        Next::Find(root.pick)
     }
 }
 
-/// The atoms that are open in the root, as bits modulo 64.
+/// The atoms that are open in the root, with the facts that they still need, as bits modulo 64.
 pub(super) fn open(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> u64 {
-    Sweep::new(formula, atoms, knowledge, None).edge(formula.roots[0]).open
+    let sweep = Sweep::new(formula, atoms, knowledge);
+    let open = sweep.edge(formula.root).open;
+    let needs = sweep.open_atoms(open).flat_map(|(_, atom)| &atom.needs);
+    needs.filter(|&&fact| knowledge.get(fact).is_none()).fold(open, |open, fact| open | 1 << (fact % 64))
 }
 
-/// The value of each root, as far as it is known.
-pub(super) fn values(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> Vec<Option<bool>> {
-    let sweep = Sweep::new(formula, atoms, knowledge, None);
-    formula.roots.iter().map(|&root| sweep.edge(root).value).collect()
+/// The value of each edge, as far as it is known.
+pub(super) fn values<'a>(
+    formula: &Formula,
+    atoms: &'a [Atom],
+    knowledge: &'a Knowledge,
+) -> impl Fn(Edge) -> Option<bool> + use<'a> {
+    let sweep = Sweep::new(formula, atoms, knowledge);
+    move |edge| sweep.edge(edge).value
 }
 
 struct Sweep<'a> {
-    formula: &'a Formula,
     atoms: &'a [Atom],
     knowledge: &'a Knowledge,
-    preferred: Option<Scope>,
+    /// What a question about a further subject is taken to cost.
+    beyond_cost: f32,
     gates: SmallVec<[Outlook; 64]>,
 }
 
 impl<'a> Sweep<'a> {
     #[inline(always)]
-    fn new(formula: &'a Formula, atoms: &'a [Atom], knowledge: &'a Knowledge, preferred: Option<Scope>) -> Self {
-        let mut sweep = Self { formula, atoms, knowledge, preferred, gates: SmallVec::new() };
-        sweep.run();
+    fn new(formula: &Formula, atoms: &'a [Atom], knowledge: &'a Knowledge) -> Self {
+        // A further subject has rules like this one's, and may lead to more. So this one's come first.
+        let beyond_cost = atoms.iter().map(|atom| atom.score(None) as f32).sum::<f32>() + 1.0;
+        let (mut sweep, mut open) = (Self { atoms, knowledge, beyond_cost, gates: SmallVec::new() }, SmallVec::new());
+        for parts in formula.gates() {
+            let outlook = sweep.all(parts, &mut open);
+            sweep.gates.push(outlook);
+        }
         sweep
     }
 
-    fn run(&mut self) {
-        self.gates.resize(self.formula.gates.len(), Outlook::STUCK);
-        if !self.formula.cyclic {
-            return self.pass();
-        }
-        // Along a cycle a gate sees its parts as they were a pass ago. Values go round first; then the
-        // picks start afresh, so that none comes from a part that was settled meanwhile.
-        self.repeat_while_gaining(|gate| gate.value.is_some());
-        self.gates.iter_mut().filter(|gate| gate.value.is_none()).for_each(|gate| *gate = Outlook::STUCK);
-        self.repeat_while_gaining(|gate| gate.pick != NO_PICK);
-    }
-
-    fn repeat_while_gaining(&mut self, counts: impl Fn(&Outlook) -> bool) {
-        let count = |gates: &[Outlook]| gates.iter().filter(|gate| counts(gate)).count();
-        loop {
-            let before = count(&self.gates);
-            self.pass();
-            if count(&self.gates) == before {
-                return;
-            }
-        }
-    }
-
-    fn pass(&mut self) {
-        let mut open = SmallVec::new();
-        for (gate, parts) in self.formula.gates.iter().enumerate() {
-            self.gates[gate] = self.all(&self.formula.parts[parts.clone()], &mut open);
-        }
+    fn open_atoms(&self, open: u64) -> impl Iterator<Item = (u32, &'a Atom)> {
+        (0..)
+            .zip(self.atoms)
+            .filter(move |&(index, _)| open >> (index % 64) & 1 == 1 && self.knowledge.can_be_found(index))
     }
 
     #[inline]
@@ -142,7 +138,7 @@ impl<'a> Sweep<'a> {
         }
         sort(open);
 
-        let mut gate = Outlook { pick: open[0].pick, chance: 1.0, ..Outlook::STUCK };
+        let mut gate = Outlook { pick: open[0].pick, chance: 1.0, is_doubtful: stuck, ..Outlook::STUCK };
         for (position, part) in open.iter().enumerate() {
             // An atom that an earlier part has too is known about half the time by now.
             let repeated = (gate.open & part.open).count_ones() as f32 / part.open.count_ones() as f32;
@@ -150,6 +146,7 @@ impl<'a> Sweep<'a> {
                 gate.chance * (part.cost - self.already_loaded(part, &open[..position])) * (1.0 - repeated / 2.0);
             gate.chance *= part.chance;
             gate.repeats |= part.repeats || gate.open & part.open != 0;
+            gate.is_doubtful |= part.is_doubtful;
             gate.open |= part.open;
         }
         gate
@@ -159,23 +156,31 @@ impl<'a> Sweep<'a> {
     fn edge(&self, edge: Edge) -> Outlook {
         match edge.node {
             Node::Anonymous => Outlook::settled(self.knowledge.anonymous != edge.negated),
-            Node::Atom(atom) => match self.knowledge.get(atom) {
+            Node::Circular => Outlook::STUCK,
+            Node::Atom(index) => match self.knowledge.get(index) {
                 Some(value) => Outlook::settled(value != edge.negated),
-                None if !self.atoms[atom as usize].can_be_found => Outlook::STUCK,
+                None if !self.knowledge.can_be_found(index) => Outlook::STUCK,
                 None => {
-                    let found = &self.atoms[atom as usize];
-                    let cost = LEAST_COST + found.score(self.preferred) as f32 + self.cost_to_load(found.needs.iter());
-                    Outlook { pick: atom, cost, chance: edge.chance, open: 1 << (atom % 64), ..Outlook::STUCK }
+                    let atom = &self.atoms[index as usize];
+                    let own =
+                        if atom.is_beyond() { self.beyond_cost } else { atom.score(self.knowledge.preferred) as f32 };
+                    let (cost, open) = (LEAST_COST + own + self.cost_to_load(atom.needs.iter()), 1 << (index % 64));
+                    Outlook {
+                        pick: index,
+                        cost,
+                        chance: edge.chance,
+                        open,
+                        is_doubtful: atom.is_beyond(),
+                        ..Outlook::STUCK
+                    }
                 }
             },
-            Node::Gate(gate) => {
-                let gate = self.gates[gate as usize];
-                if edge.negated {
+            Node::Gate(gate) => match self.gates[gate as usize] {
+                gate if edge.negated => {
                     Outlook { value: gate.value.map(|value| !value), chance: 1.0 - gate.chance, ..gate }
-                } else {
-                    gate
                 }
-            }
+                gate => gate,
+            },
         }
     }
 
@@ -189,7 +194,7 @@ impl<'a> Sweep<'a> {
     #[inline]
     fn cost_to_load<'b>(&self, facts: impl Iterator<Item = &'b u32>) -> f32 {
         let missing = facts.filter(|&&fact| self.knowledge.get(fact).is_none());
-        missing.map(|&fact| self.atoms[fact as usize].score(self.preferred) as f32).sum()
+        missing.map(|&fact| self.atoms[fact as usize].score(self.knowledge.preferred) as f32).sum()
     }
 }
 

@@ -15,9 +15,13 @@ pub use roles::{Base, Delegate, IdPart, UserOrSubject};
 pub use rows::{BatchKey, RowMap, RowSet};
 
 pub use crate::ability::parse_ability;
-pub use crate::check::{Call, Delegated, Found, Keys, Outcome, Running, miswired};
+pub use crate::cache::{Entry, Found, Loaded};
+pub use crate::error::miswired;
 #[cfg(feature = "serde")]
 pub use crate::fields::private as fields;
+pub use crate::frame::{Call, Delegated, Facts, Given, Outcome, Running};
+pub use crate::identity::RecordType;
+pub use crate::layout::PolicyKey;
 pub use crate::plan::{Program, Wiring};
 
 /// Names that the user's module may have shadowed, or may lack under `no_implicit_prelude`.
@@ -27,6 +31,7 @@ pub mod prelude {
     pub use std::clone::Clone;
     pub use std::cmp::{Eq, Ord, PartialEq, PartialOrd};
     pub use std::fmt::{self, Debug};
+    pub use std::future::Future;
     pub use std::hash::Hash;
     pub use std::marker::{Copy, PhantomData, Send, Sized, Sync};
     pub use std::ops::Deref;

@@ -2,9 +2,8 @@
 //!
 //! Each trait only forwards to a public one, so that a misfit gets advice for the place where it was named.
 
-use std::any::TypeId;
-
-use super::{Call, Delegated, Keys, Outcome, Running};
+use super::{Call, Delegated, Entry, Facts, Given, Loaded, Outcome, RecordType, Running};
+use crate::typed::Typed;
 use crate::{BoxError, Decides, Id, PolicySubject};
 
 #[diagnostic::on_unimplemented(
@@ -15,7 +14,7 @@ use crate::{BoxError, Decides, Id, PolicySubject};
 pub trait UserOrSubject {
     fn identity(&self) -> Id;
 
-    fn record_type() -> TypeId;
+    fn record_type() -> RecordType;
 }
 
 #[diagnostic::do_not_recommend]
@@ -25,7 +24,7 @@ impl<T: PolicySubject + ?Sized> UserOrSubject for T {
         PolicySubject::identity(self)
     }
 
-    fn record_type() -> TypeId {
+    fn record_type() -> RecordType {
         <T as PolicySubject>::record_type()
     }
 }
@@ -36,11 +35,15 @@ impl<T: PolicySubject + ?Sized> UserOrSubject for T {
     note = "add `#[derive(PolicySubject)]` to it, or convert it: `#[subject(id, with = ToString::to_string)]`"
 )]
 pub trait IdPart {
+    const IS_VALUE: bool;
+
     fn identity(&self) -> Id;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: PolicySubject + ?Sized> IdPart for T {
+    const IS_VALUE: bool = T::__IS_VALUE;
+
     #[inline]
     fn identity(&self) -> Id {
         PolicySubject::identity(self)
@@ -53,15 +56,20 @@ impl<T: PolicySubject + ?Sized> IdPart for T {
     note = "a base has `user = {U}`, and this policy's subject or none; if it has a `context`, give this policy the same"
 )]
 pub trait Base<U: ?Sized, S: ?Sized, C: ?Sized> {
-    fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome;
+    fn run(function: usize, call: Call<'_, U, S, C>, given: &Given<'_>) -> Outcome;
 
-    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<usize, BoxError>;
+    fn look_up(function: usize, call: Call<'_, U, S, C>, given: &Given<'_>, loaded: &Loaded)
+    -> Result<Entry, BoxError>;
 
-    fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
+    fn start<'a>(function: usize, call: Call<'a, U, S, C>, given: &Given<'a>) -> Result<Running<'a>, BoxError>
     where
         Self: 'a;
 
-    fn follow<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Option<Delegated<'a>>, BoxError>
+    fn follow<'a>(
+        function: usize,
+        call: Call<'a, U, S, C>,
+        facts: &'a Facts,
+    ) -> Result<Option<Delegated<'a>>, BoxError>
     where
         Self: 'a;
 }
@@ -69,26 +77,31 @@ pub trait Base<U: ?Sized, S: ?Sized, C: ?Sized> {
 #[diagnostic::do_not_recommend]
 impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Base<U, S, C> for P {
     #[inline]
-    fn run(function: usize, call: Call<'_, U, S, C>) -> Outcome {
-        <P as Decides<U, S, C>>::run(function, call)
+    fn run(function: usize, call: Call<'_, U, S, C>, given: &Given<'_>) -> Outcome {
+        <P as Decides<U, S, C>>::run(function, call, given)
     }
 
-    fn enlist(function: usize, call: Call<'_, U, S, C>, keys: &mut Keys) -> Result<usize, BoxError> {
-        <P as Decides<U, S, C>>::enlist(function, call, keys)
+    fn look_up(
+        function: usize,
+        call: Call<'_, U, S, C>,
+        given: &Given<'_>,
+        loaded: &Loaded,
+    ) -> Result<Entry, BoxError> {
+        <P as Decides<U, S, C>>::look_up(function, call, given, loaded)
     }
 
-    fn start<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Running<'a>, BoxError>
+    fn start<'a>(function: usize, call: Call<'a, U, S, C>, given: &Given<'a>) -> Result<Running<'a>, BoxError>
     where
         Self: 'a,
     {
-        <P as Decides<U, S, C>>::start(function, call)
+        <P as Decides<U, S, C>>::start(function, call, given)
     }
 
-    fn follow<'a>(function: usize, call: Call<'a, U, S, C>) -> Result<Option<Delegated<'a>>, BoxError>
+    fn follow<'a>(function: usize, call: Call<'a, U, S, C>, facts: &'a Facts) -> Result<Option<Delegated<'a>>, BoxError>
     where
         Self: 'a,
     {
-        <P as Decides<U, S, C>>::follow(function, call)
+        <P as Decides<U, S, C>>::follow(function, call, facts)
     }
 }
 
@@ -126,7 +139,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Delegate<U, 
         S: Sync,
         C: Sync,
     {
-        call.enter::<P, S>(Some(subject))
+        Box::new(Typed::<P, _, C>::new((call.user, Some(subject)), call.context))
     }
 
     fn enter_any<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, _: Enter<'a, U, Outer, S, C>) -> Delegated<'a>
@@ -136,6 +149,6 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Delegate<U, 
         S: Sync + 'a,
         C: Sync,
     {
-        call.enter::<P, S>(None)
+        Box::new(Typed::<P, _, C>::new((call.user, None::<&S>), call.context))
     }
 }

@@ -4,12 +4,13 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use super::calls::Arguments;
 use super::{Emitter, own_name};
 use crate::policy::parse::{Batch, Function, Kind};
 
 impl Emitter<'_> {
-    /// Adds one check's key. `arguments` are those of the closure.
-    pub(super) fn enlist(&self, batch: &Batch, arguments: &[TokenStream]) -> TokenStream {
+    /// Looks one check's key up among the loader's rows. `arguments` are those of the closure.
+    pub(super) fn look_up(&self, batch: &Batch, arguments: &[TokenStream]) -> TokenStream {
         let (dp, std, Batch { closure, key, value, .. }) = (self.dp, &self.std, batch);
         let absent = match value {
             Some(value) => quote!(#dp::private::Found::value::<#value>(#std::None)),
@@ -20,16 +21,13 @@ impl Emitter<'_> {
         quote! {
             let __key_of = #closure;
             let #found = __key_of(#(#arguments),*);
-            match #dp::private::BatchKey::<#key>::into_key(#found) {
-                #std::Some(__key) => __keys.add(__key),
-                #std::None => #std::Ok(__keys.add_none(|| #absent)),
-            }
+            __loaded.entry(#dp::private::BatchKey::<#key>::into_key(#found), || #absent)
         }
     }
 
-    /// The statements that pick the loader's arguments, and its outcome.
-    pub(super) fn load(&self, function: &Function, batch: &Batch) -> (TokenStream, TokenStream) {
-        let Self { dp, context, .. } = self;
+    /// The loader's arguments, and its outcome.
+    pub(super) fn load(&self, function: &Function, batch: &Batch) -> (Arguments, TokenStream) {
+        let Self { dp, std, context, .. } = self;
         let (name, key, rows) = (own_name(&function.name), &batch.key, function.returned_type());
         let arguments = (0..function.signature.inputs.len()).map(|position| match position == batch.keys_position {
             true => quote!(__keys),
@@ -38,8 +36,12 @@ impl Emitter<'_> {
         let awaited = function.signature.asyncness.map(|_| quote!(.await));
         let found = self.unwrapped(function, &quote!(Self::#name(#(#arguments),*) #awaited));
         let kind = if function.kind == Kind::Condition { quote!(RowSet) } else { quote!(RowMap) };
-        let statements = quote!(let (__keys, __context) = (__call.keys::<#key>()?, __call.context););
-        (statements, quote!(<#rows as #dp::private::#kind<#key>>::outcome(#found, __keys)))
+        let typed = quote!(let __context = __call.context;);
+        let given = quote!(let __keys = __given.input::<#std::Vec<#key>>(0)?.as_slice(););
+        (
+            Arguments { typed, given, values: Vec::new() },
+            quote!(<#rows as #dp::private::#kind<#key>>::outcome(#found, __keys)),
+        )
     }
 
     /// `for_user` and `for_subject`, given the parameter that takes the cache and the `Ask` made of it.

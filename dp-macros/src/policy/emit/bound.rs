@@ -124,9 +124,8 @@ impl Emitter<'_> {
     }
 
     fn methods(&self) -> TokenStream {
-        let Self { dp, std, ability_enum, .. } = self;
+        let Self { dp, std, .. } = self;
         let (header, abilities) = (&self.policy.header, &self.lowered.checked.abilities);
-        let (asyncness, awaited) = if header.is_async { (quote!(async), quote!(.await)) } else { (quote!(), quote!()) };
         // A `Result` has its own warning for being unused.
         let answer = match header.error {
             Some(_) => (quote!(#std::Result<#std::bool, #dp::Error>), None),
@@ -137,13 +136,15 @@ impl Emitter<'_> {
         let mut taken = HashSet::from(RESERVED.map(String::from));
         let mut method =
             |name: Ident, doc: String, (returns, must_use): &(TokenStream, Option<TokenStream>), call: TokenStream| {
+                // No `async fn`, which would not note the time of the call until it is polled.
+                let returns = if header.is_async { &quote!(impl #std::Future<Output = #returns>) } else { returns };
                 taken.insert(text(&name)).then(|| {
                     quote! {
                         #[doc = #doc]
                         #[inline]
                         #must_use
-                        #visibility #asyncness fn #name(&self) -> #returns {
-                            #core.#call #awaited
+                        #visibility fn #name(&self) -> #returns {
+                            #core.#call
                         }
                     }
                 })
@@ -151,15 +152,10 @@ impl Emitter<'_> {
 
         let mut methods = TokenStream::new();
         let authorized = (quote!(#std::Result<(), #dp::AuthorizeError>), None);
-        for (goal, (ability, variant)) in abilities.iter().zip(self.ability_variants()).enumerate() {
+        for (goal, ability) in abilities.iter().enumerate() {
             let [can, authorize] = method_names(&ability.name);
             methods.extend(method(can, docs::can(self.policy, ability), &answer, quote!(__answer(#goal))));
-            methods.extend(method(
-                authorize,
-                docs::authorize(ability),
-                &authorized,
-                quote!(authorize(#ability_enum::#variant)),
-            ));
+            methods.extend(method(authorize, docs::authorize(ability), &authorized, quote!(__authorize(#goal))));
         }
         for (goal, function) in
             (abilities.len()..).zip(&self.policy.functions).filter(|(_, it)| it.kind == Kind::Condition)

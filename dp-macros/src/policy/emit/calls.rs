@@ -10,6 +10,21 @@ use crate::policy::check::{Argument, Parameter};
 use crate::policy::parse::{Function, Kind};
 use crate::policy::types;
 
+/// The arguments of one call, and the statements that pick them.
+pub(super) struct Arguments {
+    /// Those that read `__call`. A future holds what they pick and never `__call`, which may not be `Send`.
+    pub typed: TokenStream,
+    /// Those that read `__given`, of which a future holds its own copy.
+    pub given: TokenStream,
+    pub values: Vec<TokenStream>,
+}
+
+impl Arguments {
+    fn statements(&self) -> TokenStream {
+        TokenStream::from_iter([self.typed.clone(), self.given.clone()])
+    }
+}
+
 impl Emitter<'_> {
     pub(super) fn decides_impl(&self) -> TokenStream {
         let Self { dp, std, user, context, .. } = self;
@@ -30,31 +45,33 @@ impl Emitter<'_> {
         let (impl_generics, _, where_clause) = generics.split_for_impl();
         let decides = quote!(#dp::Decides<#user, #subject, __C>);
 
-        let (mut run, mut start, mut enlist, mut follow) = (self.role_arms(), Vec::new(), Vec::new(), Vec::new());
+        let (mut run, mut start, mut look_up, mut follow) = (self.role_arms(), Vec::new(), Vec::new(), Vec::new());
         for (index, function) in self.policy.functions.iter().enumerate() {
             let all = &self.lowered.checked.parameters;
             let has_inputs = self.lowered.functions[index].inputs.iter().all(|&fact| all[fact].is_some());
             let Some(parameters) = all[index].as_ref().filter(|_| has_inputs) else { continue };
-            let (number, (statements, arguments)) = (Literal::usize_unsuffixed(index), self.arguments(parameters));
+            let (number, arguments) = (Literal::usize_unsuffixed(index), self.arguments(parameters));
             let (name, awaited) = (own_name(&function.name), function.signature.asyncness.map(|_| quote!(.await)));
-            let call = quote!(Self::#name(#(#arguments),*) #awaited);
+            let (statements, values) = (arguments.statements(), &arguments.values);
+            let call = quote!(Self::#name(#(#values),*) #awaited);
             follow.extend(self.follow(function, &statements, &call).map(|body| quote!(#number => { #body })));
-            let (arguments, outcome) = match &function.batch {
+            let (Arguments { typed, given, .. }, outcome) = match &function.batch {
                 Some(batch) => {
-                    let body = self.enlist(batch, &arguments);
-                    enlist.push(quote!(#number => { #statements #body }));
+                    let body = self.look_up(batch, values);
+                    look_up.push(quote!(#number => { #statements #body }));
                     self.load(function, batch)
                 }
-                None => (statements, self.outcome(function, &call)),
+                None => (arguments, self.outcome(function, &call)),
             };
             match (function.kind, function.signature.asyncness) {
                 (Kind::BorrowedDelegate, _) => {}
-                (_, None) => run.push(quote!(#number => { #arguments #outcome })),
+                (_, None) => run.push(quote!(#number => { #typed #given #outcome })),
                 (_, Some(_)) => {
                     let span = Span::call_site().located_at(function.name.span());
                     let pin = respan(quote!(#std::Box::pin), span);
-                    let future = quote_spanned!(span=> #pin(async move { #outcome }));
-                    start.push(quote!(#number => { #arguments #std::Ok(#future) }));
+                    let future = quote_spanned!(span=> #pin(async move { #given #outcome }));
+                    let owned = (!given.is_empty()).then(|| quote!(let __given = #std::Clone::clone(__given);));
+                    start.push(quote!(#number => { #typed #owned #std::Ok(#future) }));
                 }
             }
         }
@@ -63,16 +80,17 @@ impl Emitter<'_> {
         let dispatch = |method: TokenStream, more: TokenStream, arms: &[TokenStream]| {
             let rest = match self.base() {
                 Some(base) => {
-                    quote!(<#base as #dp::private::Base<#user, #subject, __C>>::#method(__function.wrapping_sub(#own), __call, #more))
+                    quote!(<#base as #dp::private::Base<#user, #subject, __C>>::#method(__function.wrapping_sub(#own), __call, __given, #more))
                 }
                 None => quote!(#std::Err(#dp::private::miswired())),
             };
             quote!(match __function { #(#arms)* _ => #rest })
         };
         let (run, start) = (dispatch(quote!(run), quote!(), &run), dispatch(quote!(start), quote!(), &start));
-        let enlist = dispatch(quote!(enlist), quote!(__keys), &enlist);
+        let look_up = dispatch(quote!(look_up), quote!(__loaded), &look_up);
         let follow = dispatch(quote!(follow), quote!(), &follow);
         let parameters = quote!(__function: #std::usize, __call: #dp::private::Call<'__call, #user, #subject, __C>);
+        let given = quote!(__given: &#dp::private::Given);
         quote! {
             #[automatically_derived]
             impl #impl_generics #decides for #policy #where_clause {
@@ -86,26 +104,30 @@ impl Emitter<'_> {
                     #subject_id
                 }
 
-                #[inline(always)]
-                fn run<'__call>(#parameters) -> #dp::private::Outcome {
+                #[inline]
+                fn run<'__call>(#parameters, #given<'_>) -> #dp::private::Outcome {
                     #run
                 }
 
-                fn start<'__call>(#parameters) -> #std::Result<#dp::private::Running<'__call>, #dp::BoxError>
+                fn start<'__call>(#parameters, #given<'__call>) -> #std::Result<#dp::private::Running<'__call>, #dp::BoxError>
                 where
                     Self: '__call,
                 {
                     #start
                 }
 
-                fn enlist<'__call>(
+                fn look_up<'__call>(
                     #parameters,
-                    __keys: &mut #dp::private::Keys,
-                ) -> #std::Result<#std::usize, #dp::BoxError> {
-                    #enlist
+                    #given<'_>,
+                    __loaded: &#dp::private::Loaded,
+                ) -> #std::Result<#dp::private::Entry, #dp::BoxError> {
+                    #look_up
                 }
 
-                fn follow<'__call>(#parameters) -> #std::Result<#std::Option<#dp::private::Delegated<'__call>>, #dp::BoxError>
+                fn follow<'__call>(
+                    #parameters,
+                    __given: &'__call #dp::private::Facts,
+                ) -> #std::Result<#std::Option<#dp::private::Delegated<'__call>>, #dp::BoxError>
                 where
                     Self: '__call,
                 {
@@ -115,41 +137,42 @@ impl Emitter<'_> {
         }
     }
 
-    /// The statements that pick the arguments, and the arguments. A future holds the arguments, never `__call`.
-    fn arguments(&self, parameters: &[Parameter]) -> (TokenStream, Vec<TokenStream>) {
+    fn arguments(&self, parameters: &[Parameter]) -> Arguments {
         let Self { dp, context, .. } = self;
         // The context is narrowed in the call, because a future may not hold the lifetimes of the narrow type.
         let narrow = self.policy.header.context.as_ref().map(|_| quote!(#dp::HasContext::<#context>::context));
         let context = if narrow.is_some() { quote!(__call.context) } else { quote!(&()) };
-        let (mut statements, mut arguments, mut inputs) = (TokenStream::new(), Vec::new(), 0_usize);
+        let (mut typed, mut given, mut values, mut inputs) = (TokenStream::new(), TokenStream::new(), Vec::new(), 0..);
         for (position, &Parameter { argument, span }) in parameters.iter().enumerate() {
-            let value = match argument {
-                Argument::User => quote!(__call.known_user()?),
-                Argument::MaybeUser => quote!(__call.user),
-                Argument::Subject => quote!(__call.known_subject()?),
-                Argument::Context => context.clone(),
-                Argument::Ask => quote!(__call.ask(#context)?),
-                Argument::Fact(fact) => {
-                    inputs += 1;
-                    self.input(fact, inputs - 1)
-                }
-            };
             let span = Span::mixed_site().located_at(span);
             let name = format_ident!("__argument{position}", span = span);
-            statements.extend(quote!(let #name = #value;));
-            arguments.push(match (argument, &narrow) {
+            match argument {
+                Argument::User => typed.extend(quote!(let #name = __call.known_user()?;)),
+                Argument::MaybeUser => typed.extend(quote!(let #name = __call.user;)),
+                Argument::Subject => typed.extend(quote!(let #name = __call.known_subject()?;)),
+                Argument::Context => typed.extend(quote!(let #name = #context;)),
+                Argument::Ask => {
+                    typed.extend(quote!(let #name = #context;));
+                    given.extend(quote!(let #name = __given.ask(#name)?;));
+                }
+                Argument::Fact(fact) => {
+                    let input = inputs.next().map(|position| self.input(fact, position));
+                    given.extend(quote!(let #name = #input;));
+                }
+            }
+            values.push(match (argument, &narrow) {
                 (Argument::Context, Some(narrow)) => quote_spanned!(span=> #narrow(#name)),
                 (Argument::Ask, Some(narrow)) => quote_spanned!(span=> &#name.with_context(#narrow)),
                 (Argument::Ask, None) => quote_spanned!(span=> &#name),
                 _ => quote!(#name),
             });
         }
-        (statements, arguments)
+        Arguments { typed, given, values }
     }
 
     fn input(&self, fact: usize, position: usize) -> TokenStream {
         let ty = self.policy.functions[fact].value_type();
-        quote!(__call.input::<#ty>(#position)?)
+        quote!(__given.input::<#ty>(#position)?)
     }
 
     /// Turns the call's result into what the cache keeps. A wrong type is reported at the return type.
@@ -185,8 +208,8 @@ impl Emitter<'_> {
         let is_optional = types::in_option(ty).is_some();
         let found = match function.kind {
             Kind::BorrowedDelegate => self.unwrapped(function, call),
-            _ if is_optional => quote!(__call.input::<#ty>(0)?.as_ref()),
-            _ => quote!(__call.input::<#ty>(0)?),
+            _ if is_optional => quote!(__given.input::<#ty>(0)?.as_ref()),
+            _ => quote!(__given.input::<#ty>(0)?),
         };
         let arguments = (function.kind == Kind::BorrowedDelegate).then_some(arguments);
         let found = if is_optional { found } else { quote!(#std::Some(#found)) };

@@ -37,7 +37,8 @@ impl Emitter<'_> {
         let Self { dp, std, name, ability_enum, function_enum, .. } = self;
         let (block, variants) = (&self.policy.block, self.ability_variants());
         let policy = &block.policy;
-        let program = self.option(block.generics.params.is_empty().then(|| quote!(<#policy as #dp::Policy>::program)));
+        let key =
+            self.option(block.generics.params.is_empty().then(|| quote!(|| <#policy as #dp::Policy>::program().key())));
         let index = |is_empty: bool| if is_empty { quote!(match self {}) } else { quote!(self as #std::usize) };
         let (ability_index, function_index) = (index(variants.is_empty()), index(self.policy.functions.is_empty()));
         let ability_name =
@@ -72,7 +73,7 @@ impl Emitter<'_> {
             #[automatically_derived]
             impl #dp::PolicyFunction for #function_enum {
                 const TABLE: &'static #dp::table::Table = &__DP_TABLE;
-                const PROGRAM: #std::Option<fn() -> &'static #dp::private::Program> = #program;
+                const KEY: #std::Option<fn() -> &'static #dp::private::PolicyKey> = #key;
 
                 fn index(self) -> #std::usize {
                     #function_index

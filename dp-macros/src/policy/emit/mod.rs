@@ -133,16 +133,25 @@ impl<'a> Emitter<'a> {
         let error_fits =
             header.error.iter().map(|error| quote!(let _ = <#error as #dp::private::Failure>::boxed::<()>;));
         let assertions = self.generic_assertions();
+        let takes_context = |parameters: &Vec<super::check::Parameter>| {
+            parameters
+                .iter()
+                .any(|it| matches!(it.argument, super::check::Argument::Context | super::check::Argument::Ask))
+        };
+        let effectful = (0_u16..)
+            .zip(&self.lowered.checked.parameters)
+            .filter(|(_, it)| it.as_ref().is_some_and(takes_context))
+            .map(|it| it.0);
+        let fallible = (0_u16..).zip(&self.policy.functions).filter(|(_, it)| it.is_fallible()).map(|it| it.0);
         let wiring = quote! {
             #assertions
             #(#error_fits)*
             #dp::private::Wiring {
-                table: &__DP_TABLE,
-                neighbour: #std::type_name::<#ability_enum>(),
-                user_type: #user,
-                subject_type: #subject,
+                key: #dp::private::PolicyKey::new(&__DP_TABLE, #std::type_name::<#ability_enum>(), #user, #subject),
                 base: #base_program,
-                delegates: #std::vec![#(#delegates),*],
+                targets: #std::vec![#(#delegates),*],
+                effectful: &[#(#effectful),*],
+                fallible: &[#(#fallible),*],
             }
         };
         let program = if block.generics.type_params().count() + block.generics.const_params().count() == 0 {

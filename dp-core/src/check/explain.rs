@@ -1,0 +1,133 @@
+//! Reads an [`Explanation`] off a task that has ended.
+
+use std::time::{Duration, Instant};
+
+use ahash::{AHashMap, AHashSet};
+
+use super::progress::Progress;
+use super::{Check, Detail};
+use crate::Id;
+use crate::cache::{Job, NONE, Rows};
+use crate::explain::{Explanation, FunctionReport, RuleReport, Source};
+use crate::plan::Role;
+use crate::table::Effect;
+
+/// The functions that a check ran or fetched. Nothing reads it before a task has ended, so it changes no step.
+#[derive(Default)]
+pub(super) struct Journal {
+    /// When the latest function began.
+    pub started: Option<Instant>,
+    entries: AHashMap<Job, Entry>,
+}
+
+struct Entry {
+    order: usize,
+    source: Source,
+    value: Option<bool>,
+    time: Duration,
+    /// The root whose explanation has it. For the others of a list it was cached.
+    root: Option<u32>,
+}
+
+/// An explanation's lists while they grow. What several tasks share is listed once.
+#[derive(Default)]
+struct Reports {
+    rules: Vec<RuleReport>,
+    /// Each with its place in the order.
+    functions: Vec<(usize, FunctionReport)>,
+    listed_rules: AHashMap<(usize, u32, &'static str, Effect), usize>,
+    listed_jobs: AHashSet<Job>,
+}
+
+impl<'a> Check<'a> {
+    #[inline]
+    pub(super) fn note_start(&mut self) {
+        if self.detail == Detail::Explanation {
+            self.backlog().journal.started = Some(Instant::now());
+        }
+    }
+
+    #[inline]
+    pub(super) fn note(&mut self, progress: &Progress<'a>, atom: u32, source: Source, value: Option<bool>) {
+        if self.detail == Detail::Explanation && progress.knowledge.get(atom).is_none() {
+            self.backlog().journal.add(progress.job(progress.plan.atom(atom)), source, value);
+        }
+    }
+
+    pub fn explanation(&mut self, root: u32) -> Explanation {
+        let (mut reports, mut locked) = (Reports::default(), self.visit.lock());
+        // Each task, and whether its rules bear on the root's ability itself.
+        let (mut tasks, mut seen, mut next) = (vec![(root, true)], AHashSet::new(), 0);
+        while let Some(&(task, direct)) = tasks.get(next) {
+            let progress = self.open(task, &mut locked);
+            self.report_rules(&progress, direct, &locked.rows, &mut reports);
+            self.report_functions(&progress, root, &locked.rows, &mut reports);
+            for (_, wait) in self.waits_of(task) {
+                let direct = direct && progress.plan.atom(wait.atom).inherits().is_some();
+                let inner = self.backlog.iter().flat_map(|backlog| backlog.waits.tasks_of(wait));
+                tasks.extend(inner.map(|inner| (inner, direct)).filter(|&inner| seen.insert(inner)));
+            }
+            next += 1;
+        }
+        reports.rules.sort_by_key(|report| (!report.direct, report.effect == Effect::Prevent));
+        reports.functions.sort_by_key(|(order, _)| *order);
+        let (goal, subject) = (self.task(root).plan.goal, self.subjects.get(self.task(root).subject));
+        Explanation {
+            policy: goal.program.table().name,
+            ability: goal.name(),
+            user: locked.rows.id(subject.user).to_id(),
+            subject: locked.rows.id(subject.row).to_id(),
+            outcome: self.authorization(root),
+            rules: reports.rules,
+            functions: reports.functions.into_iter().map(|(_, report)| report).collect(),
+        }
+    }
+
+    fn report_rules(&self, progress: &Progress<'a>, direct: bool, rows: &Rows, reports: &mut Reports) {
+        for (_, used, value) in progress.plan.rule_values(&progress.knowledge) {
+            let Some(row) = progress.subject(used.path).map(|subject| self.subjects.get(subject).row) else { continue };
+            let (table, rule, ability, effect) = (used.table, used.rule, used.ability, used.effect);
+            let key = (std::ptr::from_ref(rule).addr(), row, ability, effect);
+            let position = *reports.listed_rules.entry(key).or_insert_with(|| {
+                let subject: Option<Id> = rows.id(row).to_id();
+                reports.rules.push(RuleReport { table, rule, effect, ability, subject, direct: false, value });
+                reports.rules.len() - 1
+            });
+            let report = &mut reports.rules[position];
+            (report.direct, report.value) = (report.direct || direct && used.direct, report.value.or(value));
+        }
+    }
+
+    fn report_functions(&mut self, progress: &Progress<'a>, root: u32, rows: &Rows, reports: &mut Reports) {
+        let (knowledge, journal) = (&progress.knowledge, &mut self.backlog().journal);
+        for (index, atom) in (0..).zip(&progress.plan.atoms).filter(|(_, atom)| atom.is_cached()) {
+            let (job, function) = (progress.job(atom), atom.function.meta);
+            if job.row == NONE || !reports.listed_jobs.insert(job) {
+                continue;
+            }
+            let value = knowledge.get(index).filter(|_| matches!(atom.role, Role::Condition));
+            let noted =
+                journal.entries.get_mut(&job).and_then(|it| (*it.root.get_or_insert(root) == root).then_some(it));
+            let (order, source, value, time) = match (noted, knowledge.get(index)) {
+                (Some(entry), _) => (entry.order, entry.source, entry.value, entry.time),
+                (None, None) => (usize::MAX, Source::Skipped, None, Duration::ZERO),
+                (None, Some(_)) if knowledge.anonymous && function.needs_user => {
+                    (usize::MAX - 1, Source::NoUser, value, Duration::ZERO)
+                }
+                (None, Some(_)) => (usize::MAX - 1, Source::Cached, value, Duration::ZERO),
+            };
+            let score = if source == Source::Cached { 0 } else { atom.score(knowledge.preferred) };
+            let (table, subject) =
+                (atom.function.group.policy.table, rows.key(job.row).and_then(|key| key.subject.to_id()));
+            reports.functions.push((order, FunctionReport { table, function, subject, source, value, score, time }));
+        }
+    }
+}
+
+impl Journal {
+    #[cold]
+    fn add(&mut self, job: Job, source: Source, value: Option<bool>) {
+        let (order, time) = (self.entries.len(), self.started.map(|started| started.elapsed()).unwrap_or_default());
+        self.entries.insert(job, Entry { order, source, value, time, root: None });
+    }
+}

@@ -1,0 +1,181 @@
+//! Tasks that wait for a batch loader. Once no task can go on, one call serves all that wait for the same loader.
+
+use std::collections::VecDeque;
+use std::future::poll_fn;
+use std::sync::Arc;
+use std::task::Context;
+
+use super::Check;
+use super::advance::Halt;
+use super::pending::{Delivered, Delivery};
+use super::progress::Progress;
+use crate::cache::{Entry, Found, Loaded, Value};
+use crate::error::miswired;
+use crate::frame::{Frame, Given};
+use crate::plan::{Atom, Linked, Plan};
+use crate::{BoxError, Error};
+
+#[derive(Default)]
+pub(super) struct Loaders {
+    /// Those that the check has met.
+    loaders: Vec<Loader>,
+    /// The tasks whose loader has been called.
+    served: VecDeque<Queue>,
+    /// Why that call failed.
+    failure: Option<Error>,
+    has_repeated: bool,
+}
+
+struct Loader {
+    function: &'static Linked,
+    loaded: Arc<Loaded>,
+    queues: Vec<Queue>,
+}
+
+/// The tasks that wait at one atom of one plan.
+struct Queue {
+    loader: usize,
+    plan: &'static Plan,
+    atom: u32,
+    /// A subject whose frame has the loader.
+    subject: u32,
+    /// The atoms that any of them may still need.
+    open_atoms: u64,
+    /// Each task, with the position of its key.
+    tasks: VecDeque<(u32, u32)>,
+}
+
+impl Loaders {
+    pub fn next_delivery(&mut self) -> Option<(u32, Delivery)> {
+        loop {
+            let queue = self.served.front_mut()?;
+            let Some((task, position)) = queue.tasks.pop_front() else {
+                self.served.pop_front();
+                continue;
+            };
+            let Loader { function, loaded, .. } = &self.loaders[queue.loader];
+            let missing = || self.failure.clone().unwrap_or_else(|| function.failure(miswired()));
+            let what = Delivered::Result(loaded.row(position).ok_or_else(missing));
+            return Some((task, Delivery { atom: queue.atom, what }));
+        }
+    }
+
+    /// How many tasks that wait for another loader may come to need this one.
+    fn latecomers(&self, loader: &Loader) -> usize {
+        let is_open = |queue: &Queue, (index, atom): (u32, &Atom)| {
+            std::ptr::eq(atom.function, loader.function) && queue.open_atoms >> (index % 64) & 1 == 1
+        };
+        let others = self.loaders.iter().filter(|other| !std::ptr::eq(*other, loader)).flat_map(|other| &other.queues);
+        others
+            .filter(|queue| (0..).zip(&queue.plan.atoms).any(|it| is_open(queue, it)))
+            .map(|queue| queue.tasks.len())
+            .sum()
+    }
+}
+
+impl<'a> Check<'a> {
+    /// Takes the atom's row if it is loaded, and else waits for it.
+    pub(super) fn look_up(
+        &mut self,
+        progress: &mut Progress<'a>,
+        index: u32,
+        subject: u32,
+        items: &dyn Frame<'a>,
+        context: &mut Context<'_>,
+    ) -> Result<(), Halt> {
+        let (plan, atom) = (progress.plan, progress.plan.atom(index));
+        let loaders = &mut self.backlog.get_or_insert_default().loaders.loaders;
+        let loader =
+            loaders.iter().position(|known| std::ptr::eq(known.function, atom.function)).unwrap_or_else(|| {
+                let loaded = self.visit.lock().loaded(std::ptr::from_ref(atom.function).addr());
+                loaders.push(Loader { function: atom.function, loaded, queues: Vec::new() });
+                loaders.len() - 1
+            });
+        let (Loader { loaded, queues, .. }, (frame, at)) = (&mut loaders[loader], self.subjects.frame(subject, items));
+        let position = match frame
+            .look_up(at, atom.index, &progress.given, loaded)
+            .map_err(|error| atom.function.failure(error))?
+        {
+            Entry::Loaded(found) => return self.keep(progress, index, atom, found, context),
+            Entry::Missing(position) => position,
+        };
+        let queue = match queues.iter().rposition(|queue| std::ptr::eq(queue.plan, plan) && queue.atom == index) {
+            Some(known) => &mut queues[known],
+            None => {
+                queues.push_mut(Queue { loader, plan, atom: index, subject, open_atoms: 0, tasks: VecDeque::new() })
+            }
+        };
+        queue.open_atoms |= plan.open_atoms(&progress.knowledge);
+        queue.tasks.push_back((progress.task, position));
+        Err(Halt::Waiting)
+    }
+
+    /// The loader that the fewest other tasks may come to need, so that it seldom has to be called twice.
+    pub(super) fn next_loader(&mut self) -> Option<usize> {
+        let all = &self.backlog().loaders;
+        let awaited = all.loaders.iter().enumerate().filter(|(_, loader)| !loader.queues.is_empty());
+        awaited.min_by_key(|(_, loader)| all.latecomers(loader)).map(|(position, _)| position)
+    }
+
+    /// Gets the rows of all tasks that wait for the loader.
+    pub(super) async fn load(&mut self, items: &impl Frame<'a>, loader: usize) {
+        let Loader { function, loaded, queues } = &mut self.backlog().loaders.loaders[loader];
+        let (function, loaded, mut queues) = (*function, Arc::clone(loaded), std::mem::take(queues));
+        queues.iter_mut().for_each(|queue| queue.tasks.retain(|&(task, _)| self.is_wanted(task)));
+        self.note_start();
+        let failure = self.load_missing(items, &loaded, &queues).await.err().map(|error| function.failure(error));
+        let loaders = &mut self.backlog().loaders;
+        (loaders.served, loaders.failure) = (queues.into(), failure);
+    }
+
+    /// Rows that another call is loading are waited for, and loaded here only if it gives up.
+    async fn load_missing(
+        &mut self,
+        items: &impl Frame<'a>,
+        loaded: &Loaded,
+        queues: &[Queue],
+    ) -> Result<(), BoxError> {
+        let wanted = || queues.iter().flat_map(|queue| &queue.tasks).map(|&(_, position)| position);
+        while let Some(claim) = poll_fn(|context| loaded.poll_claim(wanted(), context)).await {
+            let (subject, atom) = (queues[0].subject, queues[0].plan.atom(queues[0].atom));
+            for positions in claim.positions.chunks(self.request.sizes.max_batch) {
+                let mut rows = self.call_loader(items, subject, atom, loaded.keys_at(positions)?).await?;
+                if self.should_repeat(atom.function) {
+                    rows = self.call_loader(items, subject, atom, loaded.keys_at(positions)?).await?;
+                }
+                loaded.fill(positions, rows);
+            }
+        }
+        Ok(())
+    }
+
+    async fn call_loader(
+        &mut self,
+        items: &impl Frame<'a>,
+        subject: u32,
+        atom: &Atom,
+        keys: Value,
+    ) -> Result<Vec<Found>, BoxError> {
+        let running = {
+            let ((frame, at), given) = (self.subjects.frame(subject, items), Given::keys(keys));
+            if atom.function.meta.is_async {
+                Ok(frame.start(at, atom.index, &given)?)
+            } else {
+                Err(frame.run(at, atom.index, &given))
+            }
+        };
+        let found = match running {
+            Ok(future) => future.await?,
+            Err(outcome) => outcome?,
+        };
+        let Found::Value(rows) = found else { return Err(miswired()) };
+        rows.downcast().ok().and_then(Arc::into_inner).ok_or_else(miswired)
+    }
+
+    /// Rows that were declared stale while they loaded would decide a whole list, so they are loaded anew, once.
+    fn should_repeat(&mut self, loader: &Linked) -> bool {
+        let is_stale =
+            self.visit.is_overtaken() && self.visit.lock().invalidations().iter().any(|it| it.names(loader.meta));
+        is_stale && !std::mem::replace(&mut self.backlog().loaders.has_repeated, true)
+    }
+}

@@ -1,0 +1,76 @@
+//! What happens when every open task waits for another: the data has a loop.
+//!
+//! First each task does what it can without the answers that it waits for. What is open after that hangs on the
+//! loops alone, so the result depends neither on the order of evaluation nor on what was cached.
+
+use ahash::AHashMap;
+
+use super::waits::{State, Wait};
+use super::{Check, Ready};
+use crate::frame::Frame;
+use crate::plan::Next;
+
+impl<'a> Check<'a> {
+    /// Leaves a task that can go on, or ends the open roots.
+    #[cold]
+    pub(super) fn break_loops(&mut self, items: &dyn Frame<'a>) {
+        let backlog = self.backlog();
+        let first = std::mem::replace(&mut backlog.waits.examined, backlog.waits.list.len());
+        for wait in backlog.waits.list[first..].iter_mut().filter(|wait| wait.state == State::Waiting) {
+            wait.state = State::SetAside;
+            backlog.ready.push(Ready::Task(wait.task));
+        }
+        if !backlog.ready.is_empty() {
+            return;
+        }
+        let open = Vec::from_iter((0..self.tasks.len() as u32).filter(|&task| self.is_wanted(task)));
+        let unfounded = self.unfounded(&open);
+        for &task in &unfounded {
+            self.settle(task, false, None, items);
+        }
+        if unfounded.is_empty() {
+            open.into_iter().for_each(|task| self.end_as_circular(task, items));
+        }
+    }
+
+    /// The tasks that could be true only if another of them were true first. A loop adds nothing, so they are false.
+    ///
+    /// It starts from all being false, and takes out each task that may be true even so.
+    fn unfounded(&mut self, open: &[u32]) -> Vec<u32> {
+        let mut may_hold = vec![false; self.tasks.len()];
+        // For each wait that counts as false, how many more of its tasks have to be taken out before it does not.
+        let founded = open.iter().flat_map(|&task| self.waits_of(task)).filter(|(_, wait)| self.needs_foundation(wait));
+        let mut lacking: AHashMap<u32, u32> = founded.map(|(number, _)| (number, 1)).collect();
+        let mut pending = open.to_vec();
+        while let Some(task) = pending.pop() {
+            if may_hold[task as usize] || self.is_false_without(task, &lacking) {
+                continue;
+            }
+            may_hold[task as usize] = true;
+            let first_edge = self.task(task).first_edge;
+            for (number, wait) in self.backlog().waits.for_task(first_edge) {
+                if let Some(count @ 1..) = lacking.get_mut(&number) {
+                    *count -= 1;
+                    pending.extend((*count == 0).then_some(wait.task));
+                }
+            }
+        }
+        open.iter().copied().filter(|&task| !may_hold[task as usize]).collect()
+    }
+
+    /// Whether a loop through the wait adds nothing. That is so where delegates bring their rules, each of which
+    /// counts once. A loop through `delegate.can(..)` is neither true nor false.
+    fn needs_foundation(&self, wait: &Wait) -> bool {
+        wait.is_open() && self.task(wait.task).plan.atom(wait.atom).inherits().is_some()
+    }
+
+    fn is_false_without(&mut self, task: u32, lacking: &AHashMap<u32, u32>) -> bool {
+        let mut locked = self.visit.lock();
+        let mut progress = self.open(task, &mut locked);
+        drop(locked);
+        for (_, wait) in self.waits_of(task).filter(|(number, _)| lacking.get(number).is_some_and(|&count| count > 0)) {
+            progress.knowledge.learn(wait.atom, false);
+        }
+        progress.plan.next(&progress.knowledge) == Next::Decided(false)
+    }
+}

@@ -1,0 +1,210 @@
+//! Tasks that wait for a future: an async function, the outside store, or another check's function.
+
+use std::sync::Arc;
+use std::task::{Context, Poll};
+
+use ahash::AHashMap;
+
+use super::advance::Halt;
+use super::functions::checked;
+use super::progress::Progress;
+use super::{Check, Ready};
+use crate::Error;
+use crate::cache::{Asker, Found, Job};
+use crate::explain::Source;
+use crate::frame::{Frame, Running};
+use crate::plan::Linked;
+use crate::store::{BoxFuture, Key, Lookup};
+
+#[derive(Default)]
+pub(super) struct Pending<'a> {
+    futures: Vec<Future<'a>>,
+    /// The tasks that wait for a function that is claimed.
+    pub blocked: Vec<u32>,
+    /// The keys that the store had no answer for, each with its ticket if the store wants one.
+    misses: AHashMap<Job, Option<(Key, Vec<u8>)>>,
+}
+
+struct Future<'a> {
+    task: u32,
+    atom: u32,
+    claim: Option<Job>,
+    started: Option<std::time::Instant>,
+    awaited: Awaited<'a>,
+}
+
+pub(super) enum Awaited<'a> {
+    Function { future: Running<'a>, asker: Option<Arc<Asker<'a>>> },
+    Store(BoxFuture<'a, Delivered>),
+}
+
+/// What a task has waited for.
+pub(super) struct Delivery {
+    pub atom: u32,
+    pub what: Delivered,
+}
+
+pub(super) enum Delivered {
+    Result(Result<Found, Error>),
+    Lookup(Box<(Key, Lookup)>),
+    /// The store has been given an answer.
+    Nothing,
+}
+
+impl Pending<'_> {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.futures.len() + self.blocked.len()
+    }
+}
+
+impl Awaited<'_> {
+    #[inline]
+    fn poll(&mut self, function: &Linked, context: &mut Context<'_>) -> Poll<Delivered> {
+        match self {
+            Self::Function { future, asker } => {
+                future.as_mut().poll(context).map(|outcome| Delivered::Result(checked(function, outcome, asker.take())))
+            }
+            Self::Store(future) => future.as_mut().poll(context),
+        }
+    }
+}
+
+impl<'a> Check<'a> {
+    /// Takes the result if it is ready at once. Otherwise the future keeps the task's claim.
+    pub(super) fn await_or_wait(
+        &mut self,
+        progress: &mut Progress<'a>,
+        atom: u32,
+        mut awaited: Awaited<'a>,
+        context: &mut Context<'_>,
+    ) -> Result<(), Halt> {
+        if let Poll::Ready(what) = awaited.poll(progress.plan.atom(atom).function, context) {
+            return self.accept(progress, Delivery { atom, what }, context);
+        }
+        let (task, claim, started) = (progress.task, self.claim.take(), self.backlog().journal.started);
+        self.backlog().pending.futures.push(Future { task, atom, claim, started, awaited });
+        Err(Halt::Waiting)
+    }
+
+    /// Polls each future once, and has the blocked tasks look again.
+    pub(super) fn poll_pending(&mut self, items: &dyn Frame<'a>, context: &mut Context<'_>) {
+        // Tasks that go on here may add futures, which they have polled already.
+        let (mut position, mut left) = (0, self.backlog().pending.futures.len());
+        while left > 0 && !self.is_over() {
+            left -= 1;
+            let Future { task, atom, .. } = self.backlog().pending.futures[position];
+            let function = self.task(task).plan.atom(atom).function;
+            let Poll::Ready(what) = self.backlog().pending.futures[position].awaited.poll(function, context) else {
+                position += 1;
+                continue;
+            };
+            let Future { claim, started, .. } = self.backlog().pending.futures.remove(position);
+            (self.claim, self.backlog().journal.started) = (claim, started);
+            let locked = self.visit.lock();
+            self.advance(task, locked, Some(Delivery { atom, what }), items, context);
+        }
+        let backlog = self.backlog();
+        backlog.ready.extend(backlog.pending.blocked.drain(..).rev().map(Ready::Task));
+    }
+
+    pub(super) fn accept(
+        &mut self,
+        progress: &mut Progress<'a>,
+        delivery: Delivery,
+        context: &mut Context<'_>,
+    ) -> Result<(), Halt> {
+        let (index, atom) = (delivery.atom, progress.plan.atom(delivery.atom));
+        match delivery.what {
+            Delivered::Result(Ok(found)) => return self.keep(progress, index, atom, found, context),
+            Delivered::Result(Err(error)) => {
+                self.note(progress, index, Source::Failed, None);
+                return Err(error.into());
+            }
+            Delivered::Lookup(lookup) => match *lookup {
+                (_, Lookup::Hit(truth)) => {
+                    self.note(progress, index, Source::Stored, Some(truth));
+                    progress.learn(index, atom, truth);
+                }
+                (key, other) => {
+                    let ticket = if let Lookup::Miss(ticket) = other { Some((key, ticket)) } else { None };
+                    self.backlog().pending.misses.insert(progress.job(atom), ticket);
+                }
+            },
+            Delivered::Nothing => {}
+        }
+        Ok(())
+    }
+
+    /// Looks a condition up in the outside store, once in a check. False if there is nothing to look up.
+    ///
+    /// It holds no claim meanwhile, so a blocking check never waits for a task that is waiting for the store.
+    pub(super) fn ask_store(
+        &mut self,
+        progress: &mut Progress<'a>,
+        index: u32,
+        context: &mut Context<'_>,
+    ) -> Result<bool, Halt> {
+        let (atom, is_async) = (progress.plan.atom(index), self.request.is_async);
+        let job = progress.job(atom);
+        let outside = self.request.memory.outside.as_deref();
+        let Some(outside) = outside.filter(|_| !self.backlog().pending.misses.contains_key(&job)) else {
+            return Ok(false);
+        };
+        if self.exchange(progress) {
+            return Ok(true);
+        }
+        let key = self.visit.lock().rows.key(job.row).and_then(|key| outside.key(atom.function.meta, key));
+        let Some(key) = key else { return Ok(false) };
+        let lookup = async move {
+            let lookup = if is_async { outside.store.get_async(&key).await } else { outside.store.get(&key) };
+            Delivered::Lookup(Box::new((key, lookup)))
+        };
+        self.note_start();
+        self.await_or_wait(progress, index, Awaited::Store(Box::pin(lookup)), context).map(|()| true)
+    }
+
+    /// Gives the store the answer that it missed, unless that may rest on data from before an invalidation.
+    pub(super) fn offer_to_store(
+        &mut self,
+        progress: &mut Progress<'a>,
+        index: u32,
+        answer: bool,
+        context: &mut Context<'_>,
+    ) -> Result<(), Halt> {
+        let (job, is_async) = (progress.job(progress.plan.atom(index)), self.request.is_async);
+        let Some(outside) = self.request.memory.outside.as_deref().filter(|_| !self.visit.is_overtaken()) else {
+            return Ok(());
+        };
+        let Some((key, ticket)) = self.backlog().pending.misses.get_mut(&job).and_then(Option::take) else {
+            return Ok(());
+        };
+        self.exchange(progress);
+        let put = async move {
+            if is_async {
+                outside.store.put_async(&key, &ticket, answer).await;
+            } else {
+                outside.store.put(&key, &ticket, answer);
+            }
+            Delivered::Nothing
+        };
+        self.await_or_wait(progress, index, Awaited::Store(Box::pin(put)), context)
+    }
+
+    /// Tells this check from all others that are under way.
+    pub(super) fn identity(&self) -> usize {
+        std::ptr::from_ref(self.request).addr()
+    }
+
+    #[cold]
+    pub(super) fn give_up_claims(&mut self) {
+        let futures = self.backlog.as_mut().map(|backlog| std::mem::take(&mut backlog.pending.futures));
+        // The futures end first, so that no function runs twice at once.
+        let claims =
+            Vec::from_iter(futures.into_iter().flatten().filter_map(|future| future.claim).chain(self.claim.take()));
+        let (check, mut locked) = (self.identity(), self.visit.lock());
+        let mut woken = locked.remove_waiters(&|waiter| waiter.check == check);
+        claims.into_iter().for_each(|job| woken.extend(locked.release(job)));
+        self.visit.leave(locked);
+    }
+}

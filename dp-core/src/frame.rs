@@ -1,0 +1,111 @@
+//! The border between the untyped check and a policy's typed functions.
+
+#![expect(missing_docs, reason = "these are public only for generated code")]
+
+use std::any::Any;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use crate::cache::{Asker, Entry, Found, Loaded, Value};
+use crate::error::miswired;
+use crate::store::BoxFuture;
+use crate::{Ask, BoxError, Id};
+
+pub type Outcome = Result<Found, BoxError>;
+pub type Running<'a> = BoxFuture<'a, Outcome>;
+
+/// The subject that a delegate leads to, with its policy.
+pub type Delegated<'a> = Box<dyn Frame<'a> + Send + Sync + 'a>;
+
+/// One policy's functions on a row of users and subjects. `at` picks a pair, and `function` is an index into the
+/// policy's program.
+pub trait Frame<'a> {
+    /// `None` for an anonymous visitor.
+    fn user_id(&self, at: usize) -> Option<Id>;
+
+    fn subject_id(&self, at: usize) -> Option<Id>;
+
+    fn run(&self, at: usize, function: u16, given: &Given<'a>) -> Outcome;
+
+    fn start(&self, at: usize, function: u16, given: &Given<'a>) -> Result<Running<'a>, BoxError>;
+
+    /// Makes the key for a batch loader, and looks it up among the loader's rows.
+    fn look_up(&self, at: usize, function: u16, given: &Given<'a>, loaded: &Loaded) -> Result<Entry, BoxError>;
+
+    /// Without `facts`, it gives the delegate's policy with no subject, for the functions that see none.
+    fn follow(&self, at: usize, function: u16, facts: Option<&'a Facts>) -> Result<Option<Delegated<'a>>, BoxError>;
+}
+
+/// The typed values that a function can take. Generated code picks its arguments from them.
+pub struct Call<'a, U: ?Sized, S: ?Sized, C: ?Sized> {
+    pub user: Option<&'a U>,
+    pub subject: Option<&'a S>,
+    pub context: &'a C,
+}
+
+/// What a check hands to a function beside those.
+#[derive(Clone, Default)]
+pub struct Given<'a> {
+    pub(crate) facts: Facts,
+    pub(crate) asker: Option<Arc<Asker<'a>>>,
+}
+
+/// The values that a check has at hand, each with its atom.
+#[derive(Clone, Default)]
+pub struct Facts {
+    pub(crate) held: SmallVec<[(u32, Value); 2]>,
+    /// The atoms of the parameters of the function that is called next.
+    pub(crate) wanted: &'static [u32],
+}
+
+impl<'a, U: ?Sized, S: ?Sized, C: ?Sized> Call<'a, U, S, C> {
+    #[inline]
+    pub fn known_user(&self) -> Result<&'a U, BoxError> {
+        self.user.ok_or_else(miswired)
+    }
+
+    #[inline]
+    pub fn known_subject(&self) -> Result<&'a S, BoxError> {
+        self.subject.ok_or_else(miswired)
+    }
+}
+
+impl Given<'_> {
+    /// For a batch loader, whose one input is a `Vec` of keys.
+    pub(crate) fn keys(keys: Value) -> Self {
+        Self { facts: Facts { held: SmallVec::from_iter([(0, keys)]), wanted: &[0] }, asker: None }
+    }
+
+    pub fn ask<'b, D: ?Sized>(&'b self, context: &'b D) -> Result<Ask<'b, D>, BoxError> {
+        let asker = self.asker.as_deref().ok_or_else(miswired)?;
+        Ok(Ask { memory: asker.memory, asker: Some(asker), context })
+    }
+}
+
+impl Deref for Given<'_> {
+    type Target = Facts;
+
+    #[inline]
+    fn deref(&self) -> &Facts {
+        &self.facts
+    }
+}
+
+impl Facts {
+    pub(crate) fn none() -> &'static Self {
+        static NONE: Facts = Facts { held: SmallVec::new_const(), wanted: &[] };
+        &NONE
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, atom: u32) -> Option<&Value> {
+        self.held.iter().find(|(held, _)| *held == atom).map(|(_, value)| value)
+    }
+
+    #[inline]
+    pub fn input<T: Any>(&self, position: usize) -> Result<&T, BoxError> {
+        self.wanted.get(position).and_then(|&atom| self.get(atom)?.downcast_ref()).ok_or_else(miswired)
+    }
+}

@@ -1,0 +1,69 @@
+//! Ids as text. Outside stores keep it in their keys, so it must never change.
+
+use std::fmt::{self, Write};
+
+use super::id::{IdRef, Kind};
+
+impl IdRef<'_> {
+    fn to_bytes(self) -> Vec<u8> {
+        self.words.iter().flat_map(|word| word.to_le_bytes()).take(self.tag.bytes()).collect()
+    }
+
+    fn to_text(self) -> String {
+        String::from_utf8_lossy(&self.to_bytes()).into_owned()
+    }
+
+    fn to_number(self) -> u128 {
+        self.words.iter().rfold(0, |number, &word| number << 64 | u128::from(word))
+    }
+
+    fn write_variant(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = self.fields();
+        let name = fields.next().map(Self::to_text).unwrap_or_default();
+        if name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+            write!(f, "{name}(")?;
+        } else {
+            write!(f, "{}(", Quoted(&name))?;
+        }
+        for (position, part) in fields.enumerate() {
+            write!(f, "{}{part}", if position == 0 { "" } else { "," })?;
+        }
+        f.write_char(')')
+    }
+}
+
+impl fmt::Display for IdRef<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.tag.kind() {
+            Kind::Natural => write!(f, "{}", self.to_number()),
+            Kind::Negative => write!(f, "-{}", self.to_number()),
+            Kind::Unsaved => write!(f, "unsaved#{}", self.to_number()),
+            Kind::Text => Quoted(&self.to_text()).fmt(f),
+            Kind::Bytes => {
+                f.write_str("0x")?;
+                self.to_bytes().iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+            }
+            Kind::Uuid => self.to_bytes().iter().enumerate().try_for_each(|(position, byte)| {
+                write!(f, "{}{byte:02x}", if matches!(position, 4 | 6 | 8 | 10) { "-" } else { "" })
+            }),
+            Kind::Variant => self.write_variant(f),
+            Kind::Internal => Ok(()),
+        }
+    }
+}
+
+/// Text in quotes. The escapes are ours, because those of `Debug` may change.
+pub(crate) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('"')?;
+        let mut rest = self.0;
+        while let Some(at) = rest.find(|c: char| c == '"' || c == '\\' || c.is_ascii_control()) {
+            write!(f, "{}\\x{:02x}", &rest[..at], rest.as_bytes()[at])?;
+            rest = &rest[at + 1..];
+        }
+        f.write_str(rest)?;
+        f.write_char('"')
+    }
+}

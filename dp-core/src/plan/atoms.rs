@@ -1,0 +1,205 @@
+//! The inputs of a plan's formula.
+
+use ahash::AHashMap;
+
+use super::paths::Paths;
+use super::{Goal, Linked, Program, Question};
+use crate::layout::{Bits, Group};
+use crate::table::{Effect, FunctionKind, Scope};
+
+/// One thing that a check can find out.
+pub(crate) struct Atom {
+    pub role: Role,
+    /// The condition, the fact or the delegate.
+    pub function: &'static Linked,
+    /// The function's index in the program of `path`.
+    pub index: u16,
+    /// The subject whose policy has the function.
+    pub path: u16,
+    /// For a delegate, the policy that it leads to.
+    pub target: &'static Program,
+    /// For a condition or a value, its index in [`Plan::places`](super::Plan::places). For a delegate, its
+    /// position among those of its program.
+    pub place: u32,
+    /// The atom that says whether its subject is present. It is found out first.
+    pub guard: Option<u32>,
+    /// The atoms of its parameters.
+    pub inputs: Box<[u32]>,
+    /// Every value that must be loaded before it runs, directly or not.
+    pub needs: Box<[u32]>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    Condition,
+    /// A fact or a loaded delegate. It is never part of the formula, only an input of other atoms.
+    Value,
+    /// Whether a delegate leads to a subject. It has that subject's path, if the plan spells it out.
+    Presence(Option<u16>),
+    /// A question about a subject that the plan does not spell out. It is decided by a task of its own.
+    Beyond {
+        goal: &'static Goal,
+        /// Whether it bears on the plan's goal itself, and not through a `can`.
+        direct: bool,
+    },
+}
+
+/// The atoms that share a row of the cache.
+pub(crate) struct Place {
+    pub group: &'static Group,
+    /// `None` if they see no subject.
+    pub path: Option<u16>,
+    pub used: Bits,
+    /// The atom of each bit that is used.
+    pub atoms: [u32; Bits::BITS as usize],
+}
+
+impl Atom {
+    /// The cost of this atom alone.
+    pub fn score(&self, preferred: Option<Scope>) -> u32 {
+        let function = self.function.meta;
+        match self.role {
+            Role::Presence(_) | Role::Beyond { .. } => 0,
+            _ if preferred == Some(function.scope) => function.preferred_score,
+            _ => function.score,
+        }
+    }
+
+    /// Whether it is a condition or a value, whose result the cache keeps.
+    pub fn is_cached(&self) -> bool {
+        matches!(self.role, Role::Condition | Role::Value)
+    }
+
+    pub fn is_beyond(&self) -> bool {
+        matches!(self.role, Role::Beyond { .. })
+    }
+
+    pub fn needs_subject(&self) -> bool {
+        !self.is_cached() || self.function.meta.scope.has_subject()
+    }
+
+    /// The effect, if the atom brings a delegate's rules to bear on the plan's goal.
+    pub fn inherits(&self) -> Option<Effect> {
+        let Role::Beyond { goal: &Goal { question: Question::Affected(_, effect), .. }, direct: true } = self.role
+        else {
+            return None;
+        };
+        Some(effect)
+    }
+
+    /// Whether it is the presence of a delegate that costs nothing to follow.
+    pub(super) fn is_free(&self) -> bool {
+        matches!(self.role, Role::Presence(_)) && self.inputs.is_empty() && !self.function.can_fail
+    }
+}
+
+/// The atoms of a plan while it is being built. Each is made once.
+pub(super) struct Atoms {
+    pub paths: Paths,
+    pub list: Vec<Atom>,
+    pub places: Vec<Place>,
+    place_of: AHashMap<(*const Group, Option<u16>), u32>,
+    presences: AHashMap<(u16, u16), u32>,
+    beyond: AHashMap<(u16, u16, Question, bool), u32>,
+}
+
+impl Atoms {
+    pub fn new(paths: Paths) -> Self {
+        let (place_of, presences, beyond) = Default::default();
+        Self { paths, list: Vec::new(), places: Vec::new(), place_of, presences, beyond }
+    }
+
+    /// A condition or a value. Subjects that share its cache key, as they do for the user's, share the atom.
+    pub fn cached(&mut self, path: u16, index: u16) -> u32 {
+        let &Linked { group, bit, meta, .. } = self.paths.program(path).function(index);
+        let owner = group.has_subject.then_some(path);
+        let place = *self.place_of.entry((group, owner)).or_insert_with(|| {
+            self.places.push(Place { group, path: owner, used: 0, atoms: [0; _] });
+            self.places.len() as u32 - 1
+        });
+        let position = bit.trailing_zeros() as usize;
+        if self.places[place as usize].used & bit == 0 {
+            let role = if meta.kind == FunctionKind::Condition { Role::Condition } else { Role::Value };
+            let guard = if owner.is_some() || !self.paths.is_export { self.guard(path) } else { None };
+            let inputs = self.inputs(path, index);
+            self.places[place as usize].atoms[position] = self.add(role, (path, index), place, guard, inputs);
+            self.places[place as usize].used |= bit;
+        }
+        let number = self.places[place as usize].atoms[position];
+        let atom = &mut self.list[number as usize];
+        // What several subjects share waits for none of them.
+        if atom.path != path && (atom.guard.take().is_some() || path == 0) {
+            (atom.path, atom.index) = if path == 0 { (path, index) } else { (atom.path, atom.index) };
+            self.inputs(path, index);
+        }
+        number
+    }
+
+    pub fn presence(&mut self, path: u16, delegate: u16) -> u32 {
+        if let Some(&atom) = self.presences.get(&(path, delegate)) {
+            return atom;
+        }
+        let program = self.paths.program(path);
+        let inputs = match program.function(delegate).meta.kind {
+            FunctionKind::OwnedDelegate => vec![self.cached(path, delegate)],
+            _ => self.inputs(path, delegate),
+        };
+        let (role, guard) = (Role::Presence(self.paths.step(path, delegate)), self.guard(path));
+        let place = program.delegates.partition_point(|&earlier| earlier < delegate) as u32;
+        let atom = self.add(role, (path, delegate), place, guard, inputs);
+        *self.presences.entry((path, delegate)).or_insert(atom)
+    }
+
+    /// In an export each use gets its own atom, because tools take each for a different formula.
+    pub fn beyond(&mut self, path: u16, delegate: u16, question: Question, direct: bool) -> u32 {
+        if let Some(&atom) = self.beyond.get(&(path, delegate, question, direct)).filter(|_| !self.paths.is_export) {
+            return atom;
+        }
+        let (presence, goal) =
+            (self.presence(path, delegate), self.paths.program(path).target(delegate).goal_for(question));
+        let place = self.list[presence as usize].place;
+        let atom = self.add(Role::Beyond { goal, direct }, (path, delegate), place, Some(presence), Vec::new());
+        self.beyond.insert((path, delegate, question, direct), atom);
+        atom
+    }
+
+    /// `None` for the plan's own subject.
+    pub fn guard(&mut self, path: u16) -> Option<u32> {
+        self.paths.list[usize::from(path)].via.map(|(before, delegate)| self.presence(before, delegate))
+    }
+
+    fn inputs(&mut self, path: u16, index: u16) -> Vec<u32> {
+        let function = self.paths.program(path).function(index);
+        let offset = index - function.own_index;
+        function.meta.inputs.iter().map(|&input| self.cached(path, offset + input)).collect()
+    }
+
+    fn add(&mut self, role: Role, (path, index): (u16, u16), place: u32, guard: Option<u32>, inputs: Vec<u32>) -> u32 {
+        let (function, target) = (self.paths.program(path).function(index), self.paths.program(path).target(index));
+        self.list.push(Atom {
+            role,
+            function,
+            target,
+            index,
+            path,
+            place,
+            guard,
+            inputs: inputs.into(),
+            needs: Box::default(),
+        });
+        self.list.len() as u32 - 1
+    }
+
+    /// Works out what each atom needs. Those that come before it in a check come before it in the list too.
+    pub fn finish(mut self) -> Self {
+        for index in 0..self.list.len() {
+            let Atom { inputs, guard, .. } = &self.list[index];
+            let before = inputs.iter().chain(guard).flat_map(|&before| &self.list[before as usize].needs);
+            let mut needs = Vec::from_iter(inputs.iter().chain(before).copied());
+            needs.sort_unstable();
+            needs.dedup();
+            self.list[index].needs = needs.into();
+        }
+        self
+    }
+}

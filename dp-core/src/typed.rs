@@ -1,0 +1,72 @@
+//! A [`Frame`] for the types of one policy.
+
+use std::marker::PhantomData;
+
+use crate::cache::{Entry, Loaded};
+use crate::frame::{Call, Delegated, Facts, Frame, Given, Outcome, Running};
+use crate::{BoxError, Decides, Id};
+
+/// A row of users and subjects.
+pub(crate) trait Pairs<'a> {
+    type User: ?Sized + 'a;
+    type Subject: ?Sized + 'a;
+
+    fn pair(&self, at: usize) -> (Option<&'a Self::User>, Option<&'a Self::Subject>);
+}
+
+impl<'a, U: ?Sized, S: ?Sized> Pairs<'a> for (Option<&'a U>, Option<&'a S>) {
+    type User = U;
+    type Subject = S;
+
+    #[inline]
+    fn pair(&self, _: usize) -> Self {
+        *self
+    }
+}
+
+pub(crate) struct Typed<'a, P: ?Sized, X, C: ?Sized> {
+    pairs: X,
+    context: &'a C,
+    policy: PhantomData<fn(&P)>,
+}
+
+impl<'a, P: ?Sized, X: Pairs<'a>, C: ?Sized> Typed<'a, P, X, C> {
+    #[inline]
+    pub fn new(pairs: X, context: &'a C) -> Self {
+        Self { pairs, context, policy: PhantomData }
+    }
+
+    #[inline(always)]
+    fn call(&self, at: usize) -> Call<'a, X::User, X::Subject, C> {
+        let (user, subject) = self.pairs.pair(at);
+        Call { user, subject, context: self.context }
+    }
+}
+
+impl<'a, P: Decides<X::User, X::Subject, C> + ?Sized + 'a, X: Pairs<'a>, C: ?Sized> Frame<'a> for Typed<'a, P, X, C> {
+    fn user_id(&self, at: usize) -> Option<Id> {
+        self.call(at).user.map(P::user_id)
+    }
+
+    fn subject_id(&self, at: usize) -> Option<Id> {
+        self.call(at).subject.filter(|_| P::TABLE.has_subject).map(P::subject_id)
+    }
+
+    fn run(&self, at: usize, function: u16, given: &Given<'a>) -> Outcome {
+        P::run(function.into(), self.call(at), given)
+    }
+
+    fn start(&self, at: usize, function: u16, given: &Given<'a>) -> Result<Running<'a>, BoxError> {
+        P::start(function.into(), self.call(at), given)
+    }
+
+    fn look_up(&self, at: usize, function: u16, given: &Given<'a>, loaded: &Loaded) -> Result<Entry, BoxError> {
+        P::look_up(function.into(), self.call(at), given, loaded)
+    }
+
+    fn follow(&self, at: usize, function: u16, facts: Option<&'a Facts>) -> Result<Option<Delegated<'a>>, BoxError> {
+        let call = self.call(at);
+        let call = Call { subject: call.subject.filter(|_| facts.is_some()), ..call };
+        P::follow(function.into(), call, facts.unwrap_or(Facts::none()))
+    }
+}
