@@ -30,9 +30,9 @@ pub struct Table {
     pub prevent_all: &'static [u16],
     /// Whether the macro has reported a compile error, so that a constant that checks this table should add none.
     pub has_mistakes: bool,
-    /// The names of the abilities, of the conditions and of the rules, each list by length and then by bytes.
+    /// The names, for the compile-time checks of other policies.
     #[doc(hidden)]
-    pub __sorted_names: [&'static [&'static str]; 3],
+    pub __outline: dp_names::Outline<'static>,
 }
 
 /// The rules that bear directly on one ability.

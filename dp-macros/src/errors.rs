@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use dp_names::Nearest;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 
@@ -33,12 +34,18 @@ impl Errors {
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
-    let distance = |candidate: &S| strsim::osa_distance(&name.to_lowercase(), &candidate.as_ref().to_lowercase());
-    let best = candidates.into_iter().min_by_key(|it| (distance(it), strsim::osa_distance(name, it.as_ref())));
-    best.filter(|candidate| distance(candidate) <= name.len().div_ceil(3))
+    let candidates = Vec::from_iter(candidates);
+    let best = offer_all(name, &candidates).best()?.to_owned();
+    candidates.into_iter().find(|candidate| candidate.as_ref() == best)
 }
 
 /// The end of a message about an unknown name: the nearest one, or else `advice`.
 pub fn suggest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>, advice: &str) -> String {
-    nearest(name, candidates).map_or_else(|| advice.to_owned(), |found| format!("did you mean `{}`?", found.as_ref()))
+    offer_all(name, &Vec::from_iter(candidates)).advice(&[advice]).as_str().to_owned()
+}
+
+fn offer_all<'a>(name: &'a str, candidates: &'a [impl AsRef<str>]) -> Nearest<'a> {
+    let mut nearest = Nearest::to(name, usize::MAX);
+    candidates.iter().for_each(|candidate| nearest.offer(candidate.as_ref()));
+    nearest
 }

@@ -15,7 +15,7 @@ fn workspace() -> &'static Path {
 fn libraries() -> Vec<String> {
     let extensions = fs::read_dir(workspace().join("extensions")).unwrap();
     let names = extensions.map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    names.chain(["dp-core".into(), "dp-macros".into()]).collect()
+    names.chain(["dp-core".into(), "dp-macros".into(), "dp-names".into()]).collect()
 }
 
 #[track_caller]
@@ -93,5 +93,5 @@ fn a_git_url_runs_a_policy() {
 
     let url = format!("file://{}", repository.display());
     let lock = run_readme(&format!("dp-core.git = {url:?}"));
-    assert_eq!(lock.matches(&format!("source = \"git+{url}")).count(), 2, "dp-core and dp-macros");
+    assert_eq!(lock.matches(&format!("source = \"git+{url}")).count(), 3, "dp-core, dp-macros and dp-names");
 }

@@ -30,6 +30,33 @@ impl ReportPolicy {
     const READERS: Rule = can(read);
 }
 
+struct StaffPolicy;
+
+#[policy(user = User, abilities(approve))]
+impl StaffPolicy {
+    #[rule]
+    const APPROVERS: Rule = can(approve);
+}
+
+struct TeamPolicy;
+
+#[policy(user = User, extends = StaffPolicy)]
+impl TeamPolicy {}
+
+struct BudgetPolicy;
+
+#[policy(user = User, extends = TeamPolicy)]
+impl BudgetPolicy {
+    #[rule(prevent_all)]
+    const OUTSIDERS: Rule = !APPROVERS;
+}
+
+// The cycle is the base's, and is reported there alone.
+struct DraftPolicy;
+
+#[policy(user = User, extends = BudgetPolicy)]
+impl DraftPolicy {}
+
 fn main() {
     let (cache, user) = (Cache::new(), User { id: 1 });
     assert!(NarcissusPolicy::bind(&cache, &user).can_read());

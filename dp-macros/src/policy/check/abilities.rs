@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use proc_macro2::Ident;
 
-use super::{Foreign, has_related};
-use crate::errors::{Errors, suggest};
-use crate::policy::parse::{Kind, Policy, text};
+use super::Foreign;
+use crate::errors::Errors;
+use crate::policy::parse::{Policy, text};
 
 pub struct Ability {
     pub name: String,
@@ -31,7 +31,7 @@ pub fn collect(policy: &Policy, foreign: &mut Vec<Foreign>, errors: &mut Errors)
             continue;
         }
         if !declares {
-            refer(policy, ident, &abilities, foreign, errors);
+            foreign.push(Foreign::Ability(ident.clone()));
         }
         indexes.insert(name.clone(), abilities.len());
         let overrides = policy.header.overrides.iter().any(|overridden| text(overridden) == name);
@@ -66,20 +66,6 @@ pub fn collect(policy: &Policy, foreign: &mut Vec<Foreign>, errors: &mut Errors)
         prevented.into_iter().for_each(|position| push_once(&mut abilities[position].prevented_by, index));
     }
     abilities
-}
-
-/// Deals with the mention of an ability that is not among the policy's own.
-pub fn refer(policy: &Policy, ident: &Ident, own: &[Ability], foreign: &mut Vec<Foreign>, errors: &mut Errors) {
-    if has_related(policy) {
-        return foreign.push(Foreign::Ability(ident.clone()));
-    }
-    let name = text(ident);
-    if policy.functions.iter().any(|function| function.kind == Kind::Condition && text(&function.name) == name) {
-        return errors.add(ident, format!("`{name}` is a condition, not an ability; a rule names it without `can`"));
-    }
-    let advice = format!("if a policy that extends this one does, add `abilities({name})` to `#[policy(..)]`");
-    let advice = suggest(&name, own.iter().map(|ability| &ability.name), &advice);
-    errors.add(ident, format!("no rule enables or prevents `{name}`; {advice}"));
 }
 
 fn push_once(rules: &mut Vec<usize>, rule: usize) {

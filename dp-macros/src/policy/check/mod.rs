@@ -3,18 +3,21 @@
 mod abilities;
 mod clashes;
 mod cycles;
+mod outline;
 mod parameters;
 mod rules;
 mod signatures;
 
+use dp_names::Wanted;
 use proc_macro2::Ident;
 
 pub use abilities::Ability;
 pub use clashes::{GENERATED, RESERVED, variant};
+pub use outline::Outline;
 pub use parameters::{Argument, Parameter};
 pub use rules::Expr;
 
-use super::parse::Policy;
+use super::parse::{Policy, text};
 use crate::errors::Errors;
 
 /// The lists run parallel to those of the parsed policy.
@@ -26,6 +29,7 @@ pub struct Checked {
     pub role_facts: Vec<Option<usize>>,
     pub abilities: Vec<Ability>,
     pub foreign: Vec<Foreign>,
+    pub outline: Outline,
 }
 
 /// A name that only another policy can have. The compiler checks it against that policy's table.
@@ -45,14 +49,33 @@ pub fn policy(policy: &Policy, errors: &mut Errors) -> Checked {
             parameters::resolve(policy, index, errors).filter(|_| is_callable)
         })
         .collect();
-    cycles::of_facts(policy, &mut parameters, errors);
+    // Later stages must meet no cycle of facts.
+    for function in cycles::report(&Outline::of_functions(policy, &parameters), errors) {
+        parameters[function] = None;
+    }
 
     let role_facts: Vec<_> = policy.rules.iter().map(|rule| rules::role_fact(policy, rule, errors)).collect();
     let abilities = abilities::collect(policy, &mut foreign, errors);
     let exprs = rules::resolve(policy, &abilities, &mut foreign, errors);
-    cycles::of_rules(policy, &abilities, &exprs, errors);
+    let outline = Outline::of_rules(policy, &abilities, &exprs);
+    report_unknown(policy, &outline, &mut foreign, errors);
+    cycles::report(&outline, errors);
     clashes::check(policy, &abilities, errors);
-    Checked { parameters, exprs, role_facts, abilities, foreign }
+    Checked { parameters, exprs, role_facts, abilities, foreign, outline }
+}
+
+/// Takes out and reports the names for which there is no other policy to look in.
+fn report_unknown(policy: &Policy, outline: &Outline, foreign: &mut Vec<Foreign>, errors: &mut Errors) {
+    let items = outline.items();
+    foreign.retain(|name| {
+        let (wanted, ident) = match name {
+            Foreign::Ability(ident) if !has_related(policy) => (Wanted::Ability, ident),
+            Foreign::Inherited(ident) if policy.header.base.is_none() => (Wanted::ConditionOrRule, ident),
+            _ => return true,
+        };
+        errors.add(ident, wanted.unknown(&text(ident), &[dp_names::Outline(&items)], usize::MAX).as_str());
+        false
+    });
 }
 
 /// Whether a base or a delegate may supply abilities.

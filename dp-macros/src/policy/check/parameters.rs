@@ -181,7 +181,7 @@ fn unknown(
     let header = &policy.header;
     let known = || [&header.user, &header.subject, &header.context].into_iter().flatten();
     let taken = types::spell(ty);
-    if let Some(near) = known().find(|known| strsim::osa_distance(&types::spell(known), &taken) == 1) {
+    if let Some(near) = known().find(|known| dp_names::is_one_edit(&types::spell(known), &taken)) {
         let message = format!("the policy has `{}` and a function takes `{taken}`; correct one", types::spell(near));
         // A misspelling in the header would otherwise be reported at every function.
         return syn::Error::new_spanned(if is_taken(policy, near) { ty } else { near }, message);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use proc_macro2::Ident;
 
-use super::{Ability, Foreign, abilities};
+use super::{Ability, Foreign};
 use crate::errors::{Errors, suggest};
 use crate::policy::parse::{self, Body, Kind, Policy, Rule, RuleKind, text};
 
@@ -14,7 +14,7 @@ pub enum Expr {
     Anonymous,
     Condition(usize),
     Rule(usize, Ident),
-    Inherited(String),
+    Inherited(Ident),
     /// With the index, if the ability is the policy's own.
     Can(Option<usize>, Ident),
     CanAny,
@@ -29,7 +29,6 @@ struct Resolver<'a> {
     policy: &'a Policy,
     /// That of the rule being resolved.
     kind: RuleKind,
-    abilities: &'a [Ability],
     ability_indexes: HashMap<&'a str, usize>,
     functions: HashMap<String, usize>,
     rules: HashMap<String, usize>,
@@ -44,7 +43,6 @@ pub fn resolve(policy: &Policy, abilities: &[Ability], foreign: &mut Vec<Foreign
         rules: policy.rules.iter().map(|rule| text(&rule.name)).zip(0..).collect(),
         kind: RuleKind::Rule,
         policy,
-        abilities,
         foreign,
         errors,
     };
@@ -66,19 +64,21 @@ fn function_of_kind(policy: &Policy, ident: &Ident, noun: &str, errors: &mut Err
     if found.is_none() {
         let advice = match policy.functions.iter().find(|function| text(&function.name) == name) {
             Some(other) => format!("that is a {}", other.kind.noun()),
-            None => advice(policy, &name, noun, candidates().map(|(_, it)| text(&it.name))),
+            None if has_function(policy, &name) => format!("mark the function with `#[{noun}]`"),
+            None => {
+                let names = candidates().map(|(_, function)| text(&function.name));
+                suggest(&name, names, &format!("add a `#[{noun}]` function of that name"))
+            }
         };
         errors.add(ident, format!("there is no {noun} `{name}`; {advice}"));
     }
     found.map(|(index, _)| index)
 }
 
-fn advice(policy: &Policy, name: &str, noun: &str, candidates: impl Iterator<Item = String>) -> String {
+/// With or without an attribute.
+fn has_function(policy: &Policy, name: &str) -> bool {
     let mut bodies = policy.block.items.iter().map(|item| &item.body);
-    match bodies.any(|body| matches!(body, Body::Function { signature, .. } if text(&signature.ident) == name)) {
-        true => format!("mark the function with `#[{noun}]`"),
-        false => suggest(name, candidates, &format!("add a `#[{noun}]` function of that name")),
-    }
+    bodies.any(|body| matches!(body, Body::Function { signature, .. } if text(&signature.ident) == name))
 }
 
 impl Resolver<'_> {
@@ -89,7 +89,7 @@ impl Resolver<'_> {
             parse::Expr::Can(ability) => {
                 let index = self.ability_indexes.get(text(ability).as_str()).copied();
                 if index.is_none() {
-                    abilities::refer(self.policy, ability, self.abilities, self.foreign, self.errors);
+                    self.foreign.push(Foreign::Ability(ability.clone()));
                 }
                 Expr::Can(index, ability.clone())
             }
@@ -140,19 +140,15 @@ impl Resolver<'_> {
             }
             None if self.rules.contains_key(&name) => return Expr::Rule(self.rules[&name], ident.clone()),
             None if name == "anonymous" => return Expr::Anonymous,
-            None if self.policy.header.base.is_some() => {
-                self.foreign.push(Foreign::Inherited(ident.clone()));
-                return Expr::Inherited(name);
-            }
-            None if self.ability_indexes.contains_key(name.as_str()) => {
-                format!("`{name}` is an ability; write `can({name})`")
+            None if self.policy.header.base.is_none()
+                && !self.ability_indexes.contains_key(name.as_str())
+                && has_function(self.policy, &name) =>
+            {
+                format!("there is no condition or rule `{name}`; mark the function with `#[condition]`")
             }
             None => {
-                let conditions =
-                    self.policy.functions.iter().filter(|it| it.kind == Kind::Condition).map(|it| &it.name);
-                let known = conditions.chain(self.policy.rules.iter().map(|rule| &rule.name)).map(text);
-                let advice = advice(self.policy, &name, "condition", known.chain(["anonymous".to_owned()]));
-                format!("there is no condition or rule `{name}`; {advice}")
+                self.foreign.push(Foreign::Inherited(ident.clone()));
+                return Expr::Inherited(ident.clone());
             }
         };
         self.errors.add(ident, message);

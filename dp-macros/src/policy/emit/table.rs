@@ -1,5 +1,6 @@
 //! The static rule table.
 
+use dp_names::Item;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::Attribute;
@@ -7,7 +8,7 @@ use syn::Attribute;
 use super::Emitter;
 use crate::policy::check::Expr;
 use crate::policy::lower::Sight;
-use crate::policy::parse::{self, Function, Kind, RuleKind, text};
+use crate::policy::parse::{self, Function, text};
 
 impl Emitter<'_> {
     pub(super) fn table(&self) -> TokenStream {
@@ -29,7 +30,7 @@ impl Emitter<'_> {
         });
         let prevent_all = (0..policy.rules.len()).filter(|&index| policy.rules[index].prevents_all_but.is_some());
         let prevent_all = indexes(&Vec::from_iter(prevent_all));
-        let sorted_names = self.sorted_names();
+        let outline = self.outline();
         quote! {
             static __DP_TABLE: #dp::table::Table = #dp::table::Table {
                 name: #name,
@@ -43,24 +44,18 @@ impl Emitter<'_> {
                 abilities: &[#(#abilities),*],
                 prevent_all: #prevent_all,
                 has_mistakes: !#is_sound,
-                __sorted_names: [#(#sorted_names),*],
+                __outline: #outline,
             };
         }
     }
 
-    /// Other policies' constants look names up by halving, which keeps their build time linear.
-    fn sorted_names(&self) -> [TokenStream; 3] {
-        let conditions = self.policy.functions.iter().filter(|function| function.kind == Kind::Condition);
-        let rules = self.policy.rules.iter().filter(|rule| rule.kind == RuleKind::Rule);
-        let lists: [Vec<String>; 3] = [
-            self.lowered.checked.abilities.iter().map(|ability| ability.name.clone()).collect(),
-            conditions.map(|condition| text(&condition.name)).collect(),
-            rules.map(|rule| text(&rule.name)).collect(),
-        ];
-        lists.map(|mut names| {
-            names.sort_by(|left, right| (left.len(), left).cmp(&(right.len(), right)));
-            quote!(&[#(#names),*])
-        })
+    fn outline(&self) -> TokenStream {
+        let dp = self.dp;
+        let items = self.lowered.checked.outline.items().into_iter().map(|Item { kind, name, mentions }| {
+            let (kind, mentions) = (format_ident!("{}", format!("{kind:?}")), indexes(mentions));
+            quote!(#dp::private::Item { kind: #dp::private::Kind::#kind, name: #name, mentions: #mentions })
+        });
+        quote!(#dp::private::Outline(&[#(#items),*]))
     }
 
     fn function(&self, index: usize, function: &Function) -> TokenStream {
@@ -154,7 +149,7 @@ impl Emitter<'_> {
             Expr::Constant(value) => ("Constant", vec![quote!(#value)]),
             Expr::Condition(index) => ("Condition", vec![number(index).into_token_stream()]),
             Expr::Rule(index, _) => ("Rule", vec![number(index).into_token_stream()]),
-            Expr::Inherited(name) => ("Inherited", vec![quote!(#name)]),
+            Expr::Inherited(name) => ("Inherited", vec![text(name).into_token_stream()]),
             Expr::Can(_, ability) => ("Can", vec![text(ability).into_token_stream()]),
             Expr::Delegate(index, name) => ("Delegate", vec![number(index).into_token_stream(), quote!(#name)]),
             Expr::DelegateCan(index, name) => ("DelegateCan", vec![number(index).into_token_stream(), quote!(#name)]),

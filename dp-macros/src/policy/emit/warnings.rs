@@ -35,7 +35,5 @@ fn may_be_misspelt(name: &str) -> bool {
 
 /// A plural is not a misspelling: `read_issue` and `read_issues` are both likely.
 fn is_one_edit(name: &str, other: &str) -> bool {
-    name.len().abs_diff(other.len()) <= 1
-        && name.trim_end_matches('s') != other.trim_end_matches('s')
-        && strsim::osa_distance(name, other) == 1
+    dp_names::is_one_edit(name, other) && name.trim_end_matches('s') != other.trim_end_matches('s')
 }

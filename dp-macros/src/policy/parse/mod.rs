@@ -79,7 +79,7 @@ fn take_markers(item: &mut Item, errors: &mut Errors) -> Vec<Attribute> {
     for attribute in &mut item.attributes {
         let (Meta::Path(path) | Meta::List(MetaList { path, .. })) = &mut attribute.meta else { continue };
         let Some(name) = path.get_ident() else { continue };
-        if let Some(meant) = likely.iter().find(|marker| strsim::osa_distance(&text(name), marker) == 1) {
+        if let Some(meant) = likely.iter().find(|marker| dp_names::is_one_edit(&text(name), marker)) {
             errors.add(name, format!("unknown attribute `{name}`; did you mean `{meant}`?"));
             *path = Ident::new(meant, name.span()).into();
         }
