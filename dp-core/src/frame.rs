@@ -6,10 +6,9 @@ use std::any::Any;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use crate::cache::{Asker, Entry, Found, Loaded, Value};
 use crate::error::miswired;
+use crate::list::List;
 use crate::store::BoxFuture;
 use crate::{Ask, BoxError, Id};
 
@@ -55,7 +54,7 @@ pub struct Given<'a> {
 /// The values that a check has at hand, each with its atom.
 #[derive(Clone, Default)]
 pub struct Facts {
-    pub(crate) held: SmallVec<[(u32, Value); 2]>,
+    pub(crate) held: List<(u32, Value), 2>,
     /// The atoms of the parameters of the function that is called next.
     pub(crate) wanted: &'static [u32],
 }
@@ -75,7 +74,9 @@ impl<'a, U: ?Sized, S: ?Sized, C: ?Sized> Call<'a, U, S, C> {
 impl Given<'_> {
     /// For a batch loader, whose one input is a `Vec` of keys.
     pub(crate) fn keys(keys: Value) -> Self {
-        Self { facts: Facts { held: SmallVec::from_iter([(0, keys)]), wanted: &[0] }, asker: None }
+        let mut held = List::new();
+        held.push((0, keys));
+        Self { facts: Facts { held, wanted: &[0] }, asker: None }
     }
 
     pub fn ask<'b, D: ?Sized>(&'b self, context: &'b D) -> Result<Ask<'b, D>, BoxError> {
@@ -95,7 +96,7 @@ impl Deref for Given<'_> {
 
 impl Facts {
     pub(crate) fn none() -> &'static Self {
-        static NONE: Facts = Facts { held: SmallVec::new_const(), wanted: &[] };
+        static NONE: Facts = Facts { held: List::new(), wanted: &[] };
         &NONE
     }
 

@@ -52,6 +52,7 @@ mod grants;
 mod identity;
 mod layout;
 pub mod limits;
+mod list;
 pub mod logic;
 pub mod mode;
 #[cfg(feature = "observe")]

@@ -49,16 +49,16 @@ impl Watch {
     }
 
     /// Tells everyone of a denial for which no rule was looked at.
-    pub fn refused(&self, refusal: Explanation) {
+    pub fn refused(&self, refusal: &Explanation) {
         #[cfg(feature = "observe")]
         {
-            let Explanation { policy, ability, user, subject, outcome, .. } = &refusal;
+            let Explanation { policy, ability, user, subject, outcome, .. } = refusal;
             let (anonymous, ids) = (user.is_none(), || (user.clone(), subject.clone()));
             self.record(&Decision { policy, ability, anonymous, outcome, rule: None, rule_name: None, ids: &ids });
-            self.explain(|| refusal);
+            self.explain(|| refusal.clone());
         }
         #[cfg(not(feature = "observe"))]
-        drop(refusal);
+        let _ = refusal;
     }
 
     #[cfg(feature = "observe")]

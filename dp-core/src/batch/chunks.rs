@@ -17,7 +17,7 @@ pub(super) type Scratch = Option<(Memory, u64)>;
 
 impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> Batch<'_, P, D, C, M> {
     pub(super) fn chunk_size(&self) -> usize {
-        self.sizes.max_batch.min(MAX_CHUNK)
+        self.options.max_batch.min(MAX_CHUNK)
     }
 
     /// Each chunk has a cache of its own, which starts with what is known of the shared side.

@@ -8,20 +8,26 @@ mod translating;
 
 use std::borrow::Borrow;
 use std::fmt;
+use std::future::poll_fn;
 use std::marker::PhantomData;
+use std::task::Poll;
 
 use sides::Items;
 pub use sides::{ForSubject, ForUser, Side};
 
 use crate::cache::{Epoch, Memory, Visit};
-use crate::check::{Arena, Check, Detail, Request, Sizes, id_or_nobody};
+use crate::check::{Arena, Check, Detail, ListOptions, Request, Root, Verdict, id_or_nobody};
+use crate::frame::Frame;
 use crate::mode::{Errors, Mode};
 use crate::plan::{Goal, Plan};
 use crate::typed::Typed;
 use crate::{Ability, Allowed, Ask, Bound, Decides, Error, Id, Policy};
 
-/// How many items go forward together. It bounds the memory that a list needs beside the cache's.
-const MAX_ITEMS: usize = 1 << 17;
+/// How many questions go forward together. It bounds the memory that a list needs beside the cache's.
+const MAX_QUESTIONS: usize = 1 << 17;
+
+/// So many items go forward together however many abilities are asked about.
+const MIN_ITEMS: usize = 1024;
 
 /// Policy `P` for one user and many subjects, from `P::for_user`, or the reverse, from `P::for_subject`.
 ///
@@ -47,7 +53,7 @@ const MAX_ITEMS: usize = 1 << 17;
 pub struct Batch<'a, P: Policy + ?Sized, D, C: ?Sized = (), M = <P as Policy>::Mode> {
     ask: Ask<'a, C>,
     side: D,
-    sizes: Sizes,
+    options: ListOptions,
     /// Set while several calls make up one answer, to the epoch at which the first began.
     since: Option<Epoch>,
     policy: PhantomData<fn(&P, M)>,
@@ -63,7 +69,7 @@ pub(crate) struct Moment<'a> {
 impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
     #[doc(hidden)]
     pub fn new(ask: Ask<'a, C>, side: D) -> Self {
-        Self { ask, side, sizes: Sizes::DEFAULT, since: None, policy: PhantomData }
+        Self { ask, side, options: ListOptions::DEFAULT, since: None, policy: PhantomData }
     }
 
     /// The most keys in one call of a batch loader. The default is 1,000, and `usize::MAX` is no limit.
@@ -72,7 +78,7 @@ impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
     /// If `keys` is 0.
     pub fn max_batch(mut self, keys: usize) -> Self {
         assert!(keys > 0, "`max_batch` must be at least 1");
-        self.sizes.max_batch = keys;
+        self.options.max_batch = keys;
         self
     }
 
@@ -82,7 +88,7 @@ impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
     /// If `functions` is 0.
     pub fn concurrency(mut self, functions: usize) -> Self {
         assert!(functions > 0, "`concurrency` must be at least 1");
-        self.sizes.concurrency = functions;
+        self.options.concurrency = functions;
         self
     }
 }
@@ -101,19 +107,44 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
         items: &[T],
     ) -> Result<Vec<bool>, Error> {
         self.ask.memory.note_question();
-        let count = items.len() * goals.len();
-        let Some(shared) = self.shared_id() else { return Ok(vec![false; count]) };
-        let (plans, mut answers) = (Vec::from_iter(goals.iter().map(|goal| goal.plan())), Vec::with_capacity(count));
-        let mut visit = Visit::new(at.memory, at.epoch);
-        let at = Moment { epoch: visit.hold(), ..at };
-        for items in items.chunks(MAX_ITEMS) {
-            let (request, arena) = (self.request(at, &plans, items.len(), &shared), Arena::default());
-            let frame = Typed::<P, _, C>::new(Items { side: &self.side, items }, self.ask.context);
-            let mut check = Check::new(&request, &arena);
-            check.finish(&frame).await;
-            answers.extend(check.answers()?);
+        let mut answers = vec![false; items.len() * goals.len()];
+        let Some(shared) = self.shared_id().filter(|_| !answers.is_empty()) else { return Ok(answers) };
+        let (plans, mut visit) = (Vec::from_iter(goals.iter().map(|goal| goal.plan())), Visit::new(at.memory, at.epoch));
+        let (at, together) = (Moment { epoch: visit.hold(), ..at }, (MAX_QUESTIONS / plans.len()).max(MIN_ITEMS));
+        for (items, answers) in items.chunks(together).zip(answers.chunks_mut(together * plans.len())) {
+            self.decide_together(at, &plans, Items { side: &self.side, items }, &shared, answers).await?;
         }
         Ok(answers)
+    }
+
+    async fn decide_together<'b, T: Borrow<D::Item>>(
+        &'b self,
+        at: Moment<'b>,
+        plans: &[&'static Plan],
+        items: Items<'b, D, T>,
+        shared: &Option<Id>,
+        answers: &mut [bool],
+    ) -> Result<(), Error> {
+        let (count, arena, options) = (items.items.len(), Arena::default(), ListOptions { fails_whole: M::Errors::FALLIBLE, ..self.options });
+        let frame = Typed::<P, _, C>::new(items, self.ask.context);
+        let mut check = Check::new(Request { list: Some(&options), ..self.request(at) }, &arena);
+        check.reserve(count);
+        for item in 0..count {
+            let own = if D::SHARED.has_user() { frame.subject_id(item) } else { frame.user_id(item) };
+            let [user, subject] = if D::SHARED.has_user() { [shared, &own] } else { [&own, shared] }.map(id_or_nobody);
+            for (position, &plan) in (item * plans.len()..).zip(plans) {
+                let root = Root { plan, item, position: position as u32, user, subject };
+                let verdict = poll_fn(|context| Poll::Ready(check.start(&root, &frame, context))).await;
+                answers[position] = verdict.and_then(Verdict::answer) == Some(true);
+                if check.is_busy() {
+                    check.make_room(&frame).await;
+                }
+                check.failure()?;
+            }
+        }
+        check.finish(&frame).await;
+        check.late_verdicts().for_each(|(position, verdict)| answers[position] = verdict.answer() == Some(true));
+        check.failure()
     }
 
     /// The id of the side that all items share. `None` if that is a subject, and it is absent.
@@ -124,27 +155,9 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
         }
     }
 
-    fn request<'b>(
-        &'b self,
-        at: Moment<'b>,
-        plans: &'b [&'static Plan],
-        items: usize,
-        shared: &'b Option<Id>,
-    ) -> Request<'b> {
-        Request {
-            memory: at.memory,
-            epoch: at.epoch,
-            asker: self.ask.asker,
-            plans,
-            items,
-            user: D::SHARED.has_user().then(|| id_or_nobody(shared)),
-            subject: D::SHARED.has_subject().then(|| id_or_nobody(shared)),
-            preferred: Some(D::SHARED),
-            detail: Detail::Answer,
-            is_async: M::ASYNC,
-            fails_whole: M::Errors::FALLIBLE,
-            sizes: self.sizes,
-        }
+    fn request<'b>(&'b self, Moment { memory, epoch }: Moment<'b>) -> Request<'b> {
+        let (asker, preferred) = (self.ask.asker, Some(D::SHARED));
+        Request { memory, epoch, asker, preferred, detail: Detail::Answer, is_async: M::ASYNC, list: None }
     }
 
     async fn kept<T: Borrow<D::Item>>(
@@ -197,7 +210,7 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
     #[cfg(feature = "serde")]
     pub(crate) async fn authorization(&self, subject: &S, ability: &'static str) -> Result<(), crate::AuthorizeError> {
         let bound = self.bind(subject);
-        bound.authorization(crate::bound::Asked { epoch: self.now().epoch, ..bound.ask_by_name(ability) }).await
+        bound.check::<crate::bound::report::Authorization>(crate::bound::Asked { epoch: self.now().epoch, ..bound.ask_by_name(ability) }).await
     }
 }
 
@@ -213,12 +226,12 @@ impl<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'a,
     /// The same cache, user and sizes, for another policy or mode.
     pub(crate) fn recast<Q: Policy, T, N>(&self) -> Batch<'a, Q, ForUser<'a, U, T>, C, N> {
         let since = self.since.or_else(|| Some(self.ask.epoch()));
-        Batch { sizes: self.sizes, since, ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user)) }
+        Batch { options: self.options, since, ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user)) }
     }
 }
 
 impl<P: Policy + ?Sized, D, C: ?Sized, M> fmt::Debug for Batch<'_, P, D, C, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Batch").field("policy", &P::TABLE.name).field("sizes", &self.sizes).finish_non_exhaustive()
+        f.debug_struct("Batch").field("policy", &P::TABLE.name).field("options", &self.options).finish_non_exhaustive()
     }
 }

@@ -1,4 +1,5 @@
-use super::{Asked, Bound};
+use super::Bound;
+use super::report::{Answer, Authorization};
 use crate::explain::Explanation;
 use crate::mode::{Async, Errors};
 use crate::private::Checks;
@@ -17,7 +18,7 @@ where
     ///
     /// It may be one of the base's or a delegate's. One that none of them names is denied.
     pub fn can(&self, ability: impl Ability) -> impl Future<Output = E::Answer<bool>> + Send {
-        self.answer(self.ask_by_name(ability.name()))
+        self.check::<Answer<E>>(self.ask_by_name(ability.name()))
     }
 
     /// [`can`](Self::can), with the reason for a "no".
@@ -25,12 +26,12 @@ where
     /// # Errors
     /// If the ability is denied, or could not be decided.
     pub fn authorize(&self, ability: impl Ability) -> impl Future<Output = Result<(), AuthorizeError>> + Send {
-        self.authorization(self.ask_by_name(ability.name()))
+        self.check::<Authorization>(self.ask_by_name(ability.name()))
     }
 
     /// Makes the same check as [`can`](Self::can), and tells how it went.
     pub fn explain(&self, ability: impl Ability) -> impl Future<Output = Explanation> + Send {
-        self.explanation(self.ask_by_name(ability.name()))
+        self.check::<Explanation>(self.ask_by_name(ability.name()))
     }
 
     /// Every allowed ability.
@@ -41,17 +42,13 @@ where
 
     #[doc(hidden)]
     pub fn __answer(&self, goal: usize) -> impl Future<Output = E::Answer<bool>> + Send {
-        self.answer(self.ask_by_index(goal))
+        self.check::<Answer<E>>(self.ask_by_index(goal))
     }
 
     #[doc(hidden)]
     #[inline]
     pub fn __authorize(&self, goal: usize) -> impl Future<Output = Result<(), AuthorizeError>> + Send {
-        self.authorization(self.ask_by_index(goal))
-    }
-
-    async fn answer(&self, asked: Asked) -> E::Answer<bool> {
-        E::answer(self.decide(asked).await)
+        self.check::<Authorization>(self.ask_by_index(goal))
     }
 }
 
@@ -73,10 +70,10 @@ where
         Self: 'b;
 
     fn can_named(&self, ability: &'static str) -> Self::Can<'_> {
-        Box::pin(self.answer(self.ask_by_name(ability)))
+        Box::pin(self.check::<Answer<E>>(self.ask_by_name(ability)))
     }
 
     fn authorize_named(&self, ability: &'static str) -> Self::Authorize<'_> {
-        Box::pin(self.authorization(self.ask_by_name(ability)))
+        Box::pin(self.check::<Authorization>(self.ask_by_name(ability)))
     }
 }

@@ -1,9 +1,10 @@
 use super::Bound;
+use super::report::{Answer, Authorization};
 use crate::blocking::block_on;
 use crate::explain::Explanation;
 use crate::mode::{Blocking, Errors};
 use crate::private::Checks;
-use crate::{Ability, Allowed, AuthorizeError, Decides, Error};
+use crate::{Ability, Allowed, AuthorizeError, Decides};
 
 impl<P, U, S, C, E> Bound<'_, P, U, S, C, Blocking<E>>
 where
@@ -31,7 +32,7 @@ where
 
     /// Makes the same check as [`can`](Self::can), and tells how it went.
     pub fn explain(&self, ability: impl Ability) -> Explanation {
-        block_on(self.explanation(self.ask_by_name(ability.name())))
+        block_on(self.check::<Explanation>(self.ask_by_name(ability.name())))
     }
 
     /// Every allowed ability.
@@ -43,18 +44,18 @@ where
     #[doc(hidden)]
     #[inline]
     pub fn __answer(&self, goal: usize) -> E::Answer<bool> {
-        E::answer(self.remembered(goal).map_or_else(|| self.decide_anew(goal), Ok))
+        self.remembered(goal).map_or_else(|| self.decide_anew(goal), |answer| E::answer(Ok(answer)))
     }
 
     #[doc(hidden)]
     #[inline(never)]
     pub fn __authorize(&self, goal: usize) -> Result<(), AuthorizeError> {
-        block_on(self.authorization(self.ask_by_index(goal)))
+        block_on(self.check::<Authorization>(self.ask_by_index(goal)))
     }
 
     #[inline(never)]
-    fn decide_anew(&self, goal: usize) -> Result<bool, Error> {
-        block_on(self.decide(self.ask_by_index(goal)))
+    fn decide_anew(&self, goal: usize) -> E::Answer<bool> {
+        block_on(self.check::<Answer<E>>(self.ask_by_index(goal)))
     }
 }
 
@@ -76,10 +77,10 @@ where
         Self: 'b;
 
     fn can_named(&self, ability: &'static str) -> E::Answer<bool> {
-        E::answer(block_on(self.decide(self.ask_by_name(ability))))
+        block_on(self.check::<Answer<E>>(self.ask_by_name(ability)))
     }
 
     fn authorize_named(&self, ability: &'static str) -> Result<(), AuthorizeError> {
-        block_on(self.authorization(self.ask_by_name(ability)))
+        block_on(self.check::<Authorization>(self.ask_by_name(ability)))
     }
 }

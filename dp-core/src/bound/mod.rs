@@ -4,17 +4,21 @@ mod answers;
 mod arguments;
 mod awaiting;
 mod blocking;
+pub(crate) mod report;
 
 use std::fmt;
+use std::future::poll_fn;
 use std::marker::PhantomData;
+use std::task::Poll;
 
 use answers::Answers;
 pub use arguments::{HasContext, MaybeRef};
+use report::Report;
 
 use crate::cache::{Epoch, Visit};
-use crate::check::{Arena, Check, Detail, Request, Sizes, id_or_nobody};
+use crate::check::{Arena, Check, Request, Root, id_or_nobody};
 use crate::explain::Explanation;
-use crate::mode::{Errors, Mode};
+use crate::mode::{Errors, Fallible, Mode};
 use crate::plan::{Goal, Question};
 use crate::table::Scope;
 use crate::typed::Typed;
@@ -146,20 +150,12 @@ where
         self.answers.get(goal, self.ask.memory.epoch()).filter(|_| !self.ask.memory.watch.is_on())
     }
 
-    #[inline]
-    async fn decide(&self, asked: Asked) -> Result<bool, Error> {
-        match asked.goal.ok().and_then(|goal| self.remembered(goal.index)) {
-            Some(answer) => Ok(answer),
-            None => self.check(asked, Detail::Answer, |check| check.answer()).await.unwrap_or(Ok(false)),
-        }
-    }
-
     async fn decide_all(&self, epoch: Epoch) -> Result<Allowed, Error> {
         self.ask.memory.note_question();
         let (mut visit, mut allowed) = (Visit::new(self.ask.memory, epoch), Vec::new());
         let epoch = visit.hold();
         for goal in Vec::from_iter(P::program().abilities()) {
-            match self.decide(Asked { goal: Ok(goal), epoch }).await {
+            match self.check::<report::Answer<Fallible>>(Asked { goal: Ok(goal), epoch }).await {
                 Err(error) if M::Errors::FALLIBLE => return Err(error),
                 result => allowed.extend(result.is_ok_and(|answer| answer).then(|| goal.name())),
             }
@@ -167,83 +163,42 @@ where
         Ok(Allowed(allowed))
     }
 
-    #[inline]
-    pub(crate) async fn authorization(&self, asked: Asked) -> Result<(), AuthorizeError> {
-        if asked.goal.is_ok_and(|goal| self.remembered(goal.index) == Some(true)) {
-            return Ok(());
+    /// Runs the check, and gives what `R` reads off it.
+    #[inline(always)]
+    pub(crate) async fn check<R: Report>(&self, asked: Asked) -> R::Output {
+        let memory = self.ask.memory;
+        memory.note_question();
+        let (Ok(goal), Some(subject)) = (asked.goal, self.subject) else { return R::refused(self.refuse(asked)) };
+        if let Some(output) = self.remembered(goal.index).and_then(R::remembered) {
+            return output;
         }
-        let checked = self.check(asked, Detail::Reason, |check| check.authorization(0)).await;
-        checked.unwrap_or_else(|ability| Err(self.refusal(ability)))
-    }
-
-    async fn explanation(&self, asked: Asked) -> Explanation {
-        let explained = self.check(asked, Detail::Explanation, |check| check.explanation(0)).await;
-        explained.unwrap_or_else(|ability| self.explained_refusal(ability))
-    }
-
-    /// Runs the check, and gives what `report` reads off it. If there is nothing to check, it gives the goal's name.
-    #[inline]
-    async fn check<T>(
-        &self,
-        asked: Asked,
-        detail: Detail,
-        report: impl FnOnce(&mut Check<'_>) -> T,
-    ) -> Result<T, &'static str> {
-        self.ask.memory.note_question();
-        let (Ok(goal), Some(subject)) = (asked.goal, self.subject) else { return Err(self.refuse(asked)) };
-        let (plans, arena) = ([goal.plan()], Arena::default());
-        let request = Request {
-            memory: self.ask.memory,
-            epoch: asked.epoch,
-            asker: self.ask.asker,
-            plans: &plans,
-            items: 1,
-            user: Some(id_or_nobody(&self.user_id)),
-            subject: Some(id_or_nobody(&self.subject_id)),
-            preferred: self.preferred,
-            detail,
-            is_async: M::ASYNC,
-            fails_whole: true,
-            sizes: Sizes { concurrency: 1, ..Sizes::DEFAULT },
+        // Its records are the same whenever it is asked, so for this bound policy a late start is a late call.
+        let began = if asked.epoch.is_held { asked.epoch.number } else { memory.epoch() };
+        let (plan, arena, frame) = (goal.plan(), Arena::default(), Typed::<P, _, C>::new((self.user, Some(subject)), self.ask.context));
+        let (asker, preferred) = (self.ask.asker, self.preferred);
+        let request = Request { memory, epoch: asked.epoch, asker, preferred, detail: R::DETAIL, is_async: M::ASYNC, list: None };
+        let mut check = Check::new(request, &arena);
+        let root = || Root { plan, item: 0, position: 0, user: id_or_nobody(&self.user_id), subject: id_or_nobody(&self.subject_id) };
+        let verdict = match poll_fn(|context| Poll::Ready(check.start(&root(), &frame, context))).await {
+            Some(verdict) => verdict,
+            None => check.only_verdict(&frame).await,
         };
-        let frame = Typed::<P, _, C>::new((self.user, Some(subject)), self.ask.context);
-        // Its own records are the same whenever it is asked, so for this bound policy a late start is as good as a late call.
-        let began = if asked.epoch.is_held { asked.epoch.number } else { self.ask.memory.epoch() };
-        let mut check = Check::new(&request, &arena);
-        check.finish(&frame).await;
-        if let Ok(answer) = check.answer() {
-            self.answers.set(goal.index, began, answer);
-        }
-        Ok(report(&mut check))
-    }
-
-    /// Tells the watchers of a denial for which there was nothing to check, and gives the goal's name.
-    #[cold]
-    fn refuse(&self, asked: Asked) -> &'static str {
-        let name = asked.goal.map_or_else(|name| name, Goal::name);
-        let is_ability = asked.goal.ok().is_none_or(|goal| matches!(goal.question, Question::Allowed(_)));
-        if is_ability && self.ask.memory.watch.is_on() {
-            self.ask.memory.watch.refused(self.explained_refusal(name));
-        }
-        name
+        verdict.answer().into_iter().for_each(|answer| self.answers.set(goal.index, began, answer));
+        R::read(&mut check, plan, self.user.is_none(), verdict)
     }
 
     /// The denial when there is nothing to check: no subject, or no rule that names the ability.
-    fn refusal(&self, ability: &'static str) -> AuthorizeError {
+    #[cold]
+    fn refuse(&self, asked: Asked) -> Explanation {
+        let (policy, ability) = (P::TABLE.name, asked.goal.map_or_else(|name| name, Goal::name));
         let reason = if self.subject.is_some() { Reason::NotEnabled } else { Reason::NoSubject };
-        AuthorizeError::Denied(Denial { policy: P::TABLE.name, ability, anonymous: self.user.is_none(), reason })
-    }
-
-    fn explained_refusal(&self, ability: &'static str) -> Explanation {
-        Explanation {
-            policy: P::TABLE.name,
-            ability,
-            user: self.user_id.clone(),
-            subject: self.subject_id.clone(),
-            outcome: Err(self.refusal(ability)),
-            rules: Vec::new(),
-            functions: Vec::new(),
+        let outcome = Err(AuthorizeError::Denied(Denial { policy, ability, anonymous: self.user.is_none(), reason }));
+        let (user, subject) = (self.user_id.clone(), self.subject_id.clone());
+        let refusal = Explanation { policy, ability, user, subject, outcome, rules: Vec::new(), functions: Vec::new() };
+        if asked.goal.ok().is_none_or(|goal| matches!(goal.question, Question::Allowed(_))) {
+            self.ask.memory.watch.refused(&refusal);
         }
+        refusal
     }
 }
 

@@ -12,8 +12,14 @@ pub(crate) struct Generation {
     pub(super) epoch: u64,
     /// The calls that are under way in it.
     pub(super) visits: usize,
+    pub(super) rare: Option<Box<Rare>>,
+}
+
+/// What most generations do without.
+#[derive(Default)]
+pub(super) struct Rare {
     /// The invalidations that came after it. `None` if they are not all known.
-    pub(super) overtaken_by: Option<Vec<Stale>>,
+    pub overtaken_by: Option<Vec<Stale>>,
     /// The rows of each batch loader, by the loader's address.
     loaded: Vec<(usize, Arc<Loaded>)>,
     waiters: Vec<Waiter>,
@@ -38,19 +44,20 @@ impl Drop for Waiter {
 impl Generation {
     #[inline]
     pub(super) const fn new(epoch: u64, rows: Rows) -> Self {
-        Self { rows, epoch, visits: 0, overtaken_by: None, loaded: Vec::new(), waiters: Vec::new() }
+        Self { rows, epoch, visits: 0, rare: None }
     }
 
     pub fn loaded(&mut self, loader: usize) -> Arc<Loaded> {
-        match self.loaded.iter().find(|(known, _)| *known == loader) {
+        let all = &mut self.rare.get_or_insert_default().loaded;
+        match all.iter().find(|(known, _)| *known == loader) {
             Some((_, loaded)) => Arc::clone(loaded),
-            None => Arc::clone(&self.loaded.push_mut((loader, Arc::default())).1),
+            None => Arc::clone(&all.push_mut((loader, Arc::default())).1),
         }
     }
 
     /// The invalidations since it began, as far as they are known.
     pub fn invalidations(&self) -> &[Stale] {
-        self.overtaken_by.as_deref().unwrap_or_default()
+        self.rare.as_ref().and_then(|rare| rare.overtaken_by.as_deref()).unwrap_or_default()
     }
 
     /// Whether `awaited` waits, directly or not, for one of `holding`, so that neither would end.
@@ -60,7 +67,7 @@ impl Generation {
             if holding.contains(&job) {
                 return true;
             }
-            for waiter in self.waiters.iter().filter(|waiter| waiter.holding.contains(&job)) {
+            for waiter in self.rare.iter().flat_map(|rare| &rare.waiters).filter(|waiter| waiter.holding.contains(&job)) {
                 needed.extend((!needed.contains(&waiter.awaited)).then_some(waiter.awaited));
             }
             next += 1;
@@ -70,23 +77,25 @@ impl Generation {
 
     /// Adds the check as a waiter, unless it is one. Then the waker that it no longer needs is left in `waker`.
     pub fn wait(&mut self, awaited: Job, holding: Vec<Job>, check: usize, waker: &mut Option<Waker>) {
-        let known = self.waiters.iter_mut().find(|known| known.check == check && known.awaited == awaited);
+        let waiters = &mut self.rare.get_or_insert_default().waiters;
+        let known = waiters.iter_mut().find(|known| known.check == check && known.awaited == awaited);
         match (known, waker.take()) {
             (Some(known), Some(new)) => *waker = Some(std::mem::replace(&mut known.waker, new)),
-            (None, Some(waker)) => self.waiters.push(Waiter { awaited, holding, check, waker }),
+            (None, Some(waker)) => waiters.push(Waiter { awaited, holding, check, waker }),
             (_, None) => {}
         }
     }
 
-    /// Ends a claim. Drop its waiters once the cache is unlocked.
+    /// Ends a claim. True if any check is waiting, for this function or another.
     #[inline]
-    pub fn release(&mut self, job: Job) -> Vec<Waiter> {
+    pub fn release(&mut self, job: Job) -> bool {
         self.rows.release(job.row, job.bit);
-        if self.waiters.is_empty() { Vec::new() } else { self.remove_waiters(&|waiter| waiter.awaited == job) }
+        self.rare.as_ref().is_some_and(|rare| !rare.waiters.is_empty())
     }
 
-    #[cold]
-    pub fn remove_waiters(&mut self, wanted: &dyn Fn(&Waiter) -> bool) -> Vec<Waiter> {
-        self.waiters.extract_if(.., |waiter| wanted(waiter)).collect()
+    /// The waiters whose function has ended, and those of a check that is `leaving`. Drop them once the cache is unlocked.
+    pub fn take_waiters(&mut self, leaving: Option<usize>) -> Vec<Waiter> {
+        let has_ended = |waiter: &mut Waiter| !self.rows.is_running(waiter.awaited) || Some(waiter.check) == leaving;
+        self.rare.as_mut().map(|rare| rare.waiters.extract_if(.., has_ended).collect()).unwrap_or_default()
     }
 }

@@ -8,9 +8,10 @@ use std::task::{Context, Poll, Waker};
 use ahash::RandomState;
 use hashbrown::HashTable;
 
-use super::rows::{Value, index};
+use super::rows::Value;
 use crate::BoxError;
 use crate::error::miswired;
+use crate::list::next_position;
 
 /// The result of a condition, a fact or a loaded delegate.
 #[derive(Clone)]
@@ -97,7 +98,7 @@ impl Loaded {
         let Keys { keys, hasher, positions } = keys.downcast_mut::<Keys<K>>().ok_or_else(miswired)?;
         let hash_at = |&at: &u32| hasher.hash_one(&keys[at as usize]);
         let found = positions.entry(hasher.hash_one(&key), |&at| keys[at as usize] == key, hash_at);
-        let position = *found.or_insert(index(keys.len())).get();
+        let position = *found.or_insert(next_position(keys)).get();
         if position as usize == keys.len() {
             keys.push(key);
             table.rows.push(Row::Wanted);

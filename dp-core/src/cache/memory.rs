@@ -113,17 +113,17 @@ impl Memory {
             _ => current.rows.clone(),
         };
         rows.forget(stale.functions(), &mut removed);
-        let ended = std::mem::replace(current, Generation::new(current.epoch + 1, rows));
+        let mut ended = std::mem::replace(current, Generation::new(current.epoch + 1, rows));
         self.epoch.store(current.epoch, Ordering::Release);
         if ended.visits == 0 {
             unused.replace(ended);
         } else {
+            ended.rare.get_or_insert_default().overtaken_by = Some(Vec::new());
             old.push(ended);
-            old.last_mut().into_iter().for_each(|ended| ended.overtaken_by = Some(Vec::new()));
         }
-        for generation in old {
-            generation.overtaken_by.take_if(|known| known.len() == MAX_OVERTAKEN);
-            generation.overtaken_by.iter_mut().for_each(|known| known.push(stale.clone()));
+        for rare in old.iter_mut().flat_map(|generation| &mut generation.rare) {
+            rare.overtaken_by.take_if(|known| known.len() == MAX_OVERTAKEN);
+            rare.overtaken_by.iter_mut().for_each(|known| known.push(stale.clone()));
         }
     }
 
@@ -178,7 +178,7 @@ impl<'a> Visit<'a> {
     #[cold]
     fn retire(&self, mut locked: Locked<'a>, position: usize) {
         let (mut ended, mut removed) = (locked.generations.old.swap_remove(position), Vec::new());
-        if let Some(invalidations) = &ended.overtaken_by {
+        if let Some(invalidations) = ended.rare.as_ref().and_then(|rare| rare.overtaken_by.as_ref()) {
             invalidations.iter().for_each(|stale| ended.rows.forget(stale.functions(), &mut removed));
             locked.generations.current.rows.adopt(&ended.rows, |_| Bits::MAX);
             self.memory.note_change(&locked.generations.current);

@@ -14,11 +14,11 @@ use std::sync::atomic::Ordering;
 
 pub(crate) use ask::Asker;
 pub use ask::{AsCache, Ask};
-pub(crate) use generation::{Generation, Waiter};
+pub(crate) use generation::Generation;
 pub(crate) use keys::Outside;
 pub use loaded::{Entry, Found, Loaded};
 pub(crate) use memory::{Epoch, Locked, Memory, Visit};
-pub(crate) use rows::{Job, NONE, Rows, Value, index};
+pub(crate) use rows::{Job, Rows, Value};
 pub use stale::{PolicyFunction, Stale};
 
 use crate::store::Store;

@@ -9,26 +9,26 @@ use std::sync::Arc;
 
 use ahash::RandomState;
 use hashbrown::HashTable;
-use smallvec::SmallVec;
+use hashbrown::hash_table::Entry;
 
 use crate::identity::{IdRef, Tag};
 use crate::layout::{Bits, Group, each_bit};
+use crate::list::{List, NONE};
 
 /// The value of a fact or of a loaded delegate.
 pub(crate) type Value = Arc<dyn Any + Send + Sync>;
 
-/// Stands for a missing index.
-pub(crate) const NONE: u32 = u32::MAX;
-
 /// Up to this many rows need no allocation and no hashing.
 const INLINE: usize = 8;
 
+type Words = List<u64, 16>;
+
 #[derive(Clone, Default)]
 pub(crate) struct Rows {
-    rows: SmallVec<[Row; INLINE]>,
+    rows: List<Row, INLINE>,
     /// The ids of all rows.
-    words: SmallVec<[u64; 12]>,
-    values: SmallVec<[Held; 2]>,
+    words: Words,
+    values: List<Held, 2>,
     index: Option<Box<Index>>,
 }
 
@@ -78,35 +78,36 @@ pub(crate) struct RowKey<'a> {
 impl Rows {
     #[inline]
     pub(super) const fn new() -> Self {
-        Self { rows: SmallVec::new_const(), words: SmallVec::new_const(), values: SmallVec::new_const(), index: None }
+        Self { rows: List::new(), words: List::new(), values: List::new(), index: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn user(&mut self, id: IdRef<'_>) -> u32 {
         self.find_or_add(None, id)
     }
 
     /// The row with the results of `group` that see no user.
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, group: &'static Group, id: IdRef<'_>) -> u32 {
         self.find_or_add(Some(group), id)
     }
 
     /// [`record`](Self::record) for the id of another row.
-    #[inline]
+    #[inline(always)]
     pub fn same_record(&mut self, group: &'static Group, row: u32) -> u32 {
-        let other = self.rows[row as usize];
-        if address(other.group) == address(Some(group)) {
-            return row;
-        }
-        let found = self.find(Some(group), self.id(row));
-        found.unwrap_or_else(|hash| self.add(Some(group), other.tag, other.first_word, hash))
+        if address(self.rows[row].group) == address(Some(group)) { row } else { self.same_record_in(group, row) }
+    }
+
+    #[inline(never)]
+    fn same_record_in(&mut self, group: &'static Group, row: u32) -> u32 {
+        let id = self.id(row).to_id();
+        self.record(group, id.as_ref().map_or(IdRef::NOBODY, |id| id.as_ref()))
     }
 
     /// The row with `user`'s results for the group and the record of `row`.
     #[inline]
     pub fn of_user(&mut self, row: u32, user: u32) -> u32 {
-        let first = &mut self.rows[row as usize];
+        let first = &mut self.rows[row];
         if first.user == NONE || first.user == user {
             first.user = user;
             return row;
@@ -119,18 +120,18 @@ impl Rows {
     fn of_further_user(&mut self, group: Option<&'static Group>, row: u32, user: u32) -> u32 {
         let pair = [u64::from(row) << 32 | u64::from(user)];
         let own = self.find_or_add(group, IdRef { tag: Tag::INTERNAL, words: &pair });
-        self.rows[own as usize].user = user;
+        self.rows[own].user = user;
         own
     }
 
     #[inline]
     pub fn get(&self, row: u32) -> &Row {
-        &self.rows[row as usize]
+        &self.rows[row]
     }
 
     #[inline]
     pub fn len(&self) -> u32 {
-        self.rows.len() as u32
+        self.rows.len()
     }
 
     #[inline]
@@ -145,19 +146,20 @@ impl Rows {
         Some(RowKey { group: group?, user: if user == NONE { IdRef::NOBODY } else { self.id(user) }, subject })
     }
 
-    /// Takes the `truths` of those of the `functions` that are not known yet.
+    /// Takes the `truths` of those of the `functions` that are not known yet. True if there are any.
     #[inline]
-    pub fn learn(&mut self, row: u32, functions: Bits, truths: Bits) {
-        let row = &mut self.rows[row as usize];
+    pub fn learn(&mut self, row: u32, functions: Bits, truths: Bits) -> bool {
+        let row = &mut self.rows[row];
         let new = functions & !row.known;
         row.truths = row.truths & !new | truths & new;
         row.known |= new;
+        new != 0
     }
 
     /// False if it is known, or a check is running it.
     #[inline]
     pub fn claim(&mut self, Job { row, bit }: Job) -> bool {
-        let row = &mut self.rows[row as usize];
+        let row = &mut self.rows[row];
         let is_free = (row.known | row.truths) & bit == 0;
         row.truths |= if is_free { bit } else { 0 };
         is_free
@@ -169,7 +171,7 @@ impl Rows {
 
     #[inline]
     pub(super) fn release(&mut self, row: u32, functions: Bits) {
-        let row = &mut self.rows[row as usize];
+        let row = &mut self.rows[row];
         row.truths &= row.known | !functions;
     }
 
@@ -184,8 +186,8 @@ impl Rows {
         match self.held(job) {
             Some(position) => drop(self.values[position].value.get_or_insert_with(|| Arc::clone(value))),
             None => {
-                let next = std::mem::replace(&mut self.rows[job.row as usize].first_value, index(self.values.len()));
-                self.values.push(Held { value: Some(Arc::clone(value)), bit: job.bit, next });
+                let row = &mut self.rows[job.row];
+                row.first_value = self.values.push(Held { value: Some(Arc::clone(value)), bit: job.bit, next: row.first_value });
             }
         }
     }
@@ -194,11 +196,12 @@ impl Rows {
     pub(super) fn forget(&mut self, stale: impl Fn(RowKey<'_>) -> Bits, removed: &mut Vec<Value>) {
         for number in 0..self.len() {
             let forgotten = self.key(number).map_or(0, &stale);
-            let row = &mut self.rows[number as usize];
+            let row = &mut self.rows[number];
             row.known &= !forgotten;
             row.truths &= row.known;
             let mut next = row.first_value;
-            while let Some(held) = self.values.get_mut(next as usize) {
+            while next != NONE {
+                let held = &mut self.values[next];
                 removed.extend(held.value.take_if(|_| held.bit & forgotten != 0));
                 next = held.next;
             }
@@ -223,77 +226,73 @@ impl Rows {
 
     /// Makes room for more records, so that a long list does not hash them again and again.
     pub fn reserve(&mut self, more: usize) {
-        if self.rows.len() + more <= INLINE {
+        let (count, Self { rows, words, index, .. }) = (self.len(), self);
+        if count as usize + more <= INLINE {
             return;
         }
-        self.rows.reserve(more);
-        self.words.reserve(more);
-        let (Index { hasher, rows: table }, rows, words) =
-            (&mut **self.index.get_or_insert_default(), &self.rows, &self.words);
-        let hash_of = |&row: &u32| hash(hasher, rows[row as usize].group, id_of(&rows[row as usize], words));
-        table.reserve(rows.len() + more - table.len(), hash_of);
-        for row in table.len() as u32..rows.len() as u32 {
+        rows.reserve(more);
+        words.reserve(more);
+        let Index { hasher, rows: table } = &mut **index.get_or_insert_default();
+        let hash_of = |&row: &u32| hash(hasher, rows[row].group, id_of(&rows[row], words));
+        table.reserve(count as usize + more - table.len(), hash_of);
+        for row in table.len() as u32..count {
             table.insert_unique(hash_of(&row), row, hash_of);
         }
     }
 
     #[inline]
-    fn held(&self, Job { row, bit }: Job) -> Option<usize> {
-        let mut position = self.get(row).first_value as usize;
+    fn held(&self, Job { row, bit }: Job) -> Option<u32> {
+        let mut position = self.get(row).first_value;
         while self.values.get(position)?.bit != bit {
-            position = self.values[position].next as usize;
+            position = self.values[position].next;
         }
         Some(position)
     }
 
     #[inline(always)]
     fn find_or_add(&mut self, group: Option<&'static Group>, id: IdRef<'_>) -> u32 {
-        self.find(group, id).unwrap_or_else(|hash| {
-            let first_word = index(self.words.len());
-            id.words.iter().for_each(|&word| self.words.push(word));
-            self.add(group, id.tag, first_word, hash)
-        })
-    }
-
-    /// The row, or else its hash if there is an index.
-    #[inline(always)]
-    fn find(&self, group: Option<&'static Group>, id: IdRef<'_>) -> Result<u32, u64> {
-        let is_it = |row: &Row| address(row.group) == address(group) && id_of(row, &self.words) == id;
-        let Some(index) = &self.index else { return self.rows.iter().position(is_it).map(|row| row as u32).ok_or(0) };
-        let hash = hash(&index.hasher, group, id);
-        index.rows.find(hash, |&row| is_it(self.get(row))).copied().ok_or(hash)
-    }
-
-    #[inline(always)]
-    fn add(&mut self, group: Option<&'static Group>, tag: Tag, first_word: u32, its_hash: u64) -> u32 {
-        let number = index(self.rows.len());
-        self.rows.push(Row { group, tag, first_word, user: NONE, first_value: NONE, known: 0, truths: 0 });
-        if number as usize >= INLINE || self.index.is_some() {
-            self.add_to_index(number, its_hash);
+        if self.index.is_some() || self.rows.first().len() == INLINE {
+            return self.find_or_add_by_hash(group, id);
         }
-        number
+        for (number, row) in (0..).zip(self.rows.first()) {
+            if row.is(group, id, &self.words) {
+                return number;
+            }
+        }
+        self.rows.push(Row::new(group, id, &mut self.words))
     }
 
     #[inline(never)]
-    fn add_to_index(&mut self, number: u32, its_hash: u64) {
-        let Some(Index { hasher, rows: table }) = self.index.as_deref_mut() else { return self.reserve(5 * INLINE) };
-        let (rows, words) = (&self.rows, &self.words);
-        table.insert_unique(its_hash, number, |&row| {
-            hash(hasher, rows[row as usize].group, id_of(&rows[row as usize], words))
-        });
+    fn find_or_add_by_hash(&mut self, group: Option<&'static Group>, id: IdRef<'_>) -> u32 {
+        if self.index.is_none() {
+            self.reserve(6 * INLINE);
+        }
+        let Self { rows, words, index, .. } = self;
+        let Index { hasher, rows: table } = &mut **index.get_or_insert_default();
+        let hash_of = |&row: &u32| hash(hasher, rows[row].group, id_of(&rows[row], words));
+        match table.entry(hash(hasher, group, id), |&row| rows[row].is(group, id, words), hash_of) {
+            Entry::Occupied(found) => *found.get(),
+            Entry::Vacant(free) => *free.insert(rows.push(Row::new(group, id, words))).get(),
+        }
     }
 }
 
-/// A position as a number that is not [`NONE`].
-#[inline]
-pub(crate) fn index(position: usize) -> u32 {
-    assert!(position < NONE as usize, "a cache or a check has over four billion entries");
-    position as u32
+impl Row {
+    #[inline(always)]
+    fn new(group: Option<&'static Group>, id: IdRef<'_>, words: &mut Words) -> Self {
+        let first_word = words.push_slice(id.words);
+        Self { group, tag: id.tag, first_word, user: NONE, first_value: NONE, known: 0, truths: 0 }
+    }
+
+    #[inline(always)]
+    fn is(&self, group: Option<&'static Group>, id: IdRef<'_>, words: &Words) -> bool {
+        address(self.group) == address(group) && self.tag == id.tag && id_of(self, words) == id
+    }
 }
 
-#[inline]
-fn id_of<'a>(row: &Row, words: &'a [u64]) -> IdRef<'a> {
-    IdRef { tag: row.tag, words: &words[row.first_word as usize..][..row.tag.words()] }
+#[inline(always)]
+fn id_of<'a>(row: &Row, words: &'a Words) -> IdRef<'a> {
+    IdRef { tag: row.tag, words: words.slice(row.first_word, row.tag.words()) }
 }
 
 #[inline]

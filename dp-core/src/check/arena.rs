@@ -15,6 +15,7 @@ struct Chunk {
 /// The part of an arena that is still free.
 pub(super) struct Free<'a> {
     slots: &'a [OnceLock<Facts>],
+    first: &'a Arena,
     next: &'a Arena,
     next_size: usize,
 }
@@ -22,7 +23,12 @@ pub(super) struct Free<'a> {
 impl<'a> Free<'a> {
     #[inline]
     pub fn all_of(arena: &'a Arena) -> Self {
-        Self { slots: &[], next: arena, next_size: 2 }
+        Self { slots: &[], first: arena, next: arena, next_size: 2 }
+    }
+
+    /// Tells this arena from all others that are in use.
+    pub fn address(&self) -> usize {
+        std::ptr::from_ref(self.first).addr()
     }
 
     pub fn keep(&mut self, facts: Facts) -> &'a Facts {
@@ -32,7 +38,7 @@ impl<'a> Free<'a> {
             }
             let slots = (0..self.next_size).map(|_| OnceLock::new()).collect();
             let chunk = self.next.0.get_or_init(|| Box::new(Chunk { slots, next: Arena::default() }));
-            *self = Self { slots: &chunk.slots, next: &chunk.next, next_size: 2 * self.next_size };
+            *self = Self { slots: &chunk.slots, next: &chunk.next, next_size: 2 * self.next_size, ..*self };
         }
     }
 }

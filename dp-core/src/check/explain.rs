@@ -4,10 +4,12 @@ use std::time::{Duration, Instant};
 
 use ahash::{AHashMap, AHashSet};
 
+use super::backlog::Entry;
 use super::progress::Progress;
 use super::{Check, Detail};
 use crate::Id;
-use crate::cache::{Job, NONE, Rows};
+use crate::cache::{Job, Rows};
+use crate::list::NONE;
 use crate::explain::{Explanation, FunctionReport, RuleReport, Source};
 use crate::plan::Role;
 use crate::table::Effect;
@@ -17,10 +19,10 @@ use crate::table::Effect;
 pub(super) struct Journal {
     /// When the latest function began.
     pub started: Option<Instant>,
-    entries: AHashMap<Job, Entry>,
+    entries: AHashMap<Job, Run>,
 }
 
-struct Entry {
+struct Run {
     order: usize,
     source: Source,
     value: Option<bool>,
@@ -42,15 +44,15 @@ struct Reports {
 impl<'a> Check<'a> {
     #[inline]
     pub(super) fn note_start(&mut self) {
-        if self.detail == Detail::Explanation {
+        if self.request.detail == Detail::Explanation {
             self.backlog().journal.started = Some(Instant::now());
         }
     }
 
     #[inline]
     pub(super) fn note(&mut self, progress: &Progress<'a>, atom: u32, source: Source, value: Option<bool>) {
-        if self.detail == Detail::Explanation && progress.knowledge.get(atom).is_none() {
-            self.backlog().journal.add(progress.job(progress.plan.atom(atom)), source, value);
+        if self.request.detail == Detail::Explanation && !progress.knows(atom) {
+            self.backlog().journal.add(progress.job(progress.plan().atom(atom)), source, value);
         }
     }
 
@@ -59,32 +61,34 @@ impl<'a> Check<'a> {
         // Each task, and whether its rules bear on the root's ability itself.
         let (mut tasks, mut seen, mut next) = (vec![(root, true)], AHashSet::new(), 0);
         while let Some(&(task, direct)) = tasks.get(next) {
-            let progress = self.open(task, &mut locked);
+            let progress = self.open(task, &mut locked.rows);
             self.report_rules(&progress, direct, &locked.rows, &mut reports);
             self.report_functions(&progress, root, &locked.rows, &mut reports);
-            for (_, wait) in self.waits_of(task) {
-                let direct = direct && progress.plan.atom(wait.atom).inherits().is_some();
-                let inner = self.backlog.iter().flat_map(|backlog| backlog.waits.tasks_of(wait));
+            let backlog = self.backlog();
+            for (_, wait) in backlog.waits_of(task) {
+                let direct = direct && progress.plan().atom(wait.atom).inherits().is_some();
+                let inner = backlog.waits.tasks_of(wait);
                 tasks.extend(inner.map(|inner| (inner, direct)).filter(|&inner| seen.insert(inner)));
             }
             next += 1;
         }
         reports.rules.sort_by_key(|report| (!report.direct, report.effect == Effect::Prevent));
         reports.functions.sort_by_key(|(order, _)| *order);
-        let (goal, subject) = (self.task(root).plan.goal, self.subjects.get(self.task(root).subject));
+        let Entry { task, verdict, .. } = self.backlog().tasks[root];
+        let (goal, subject) = (task.plan.goal, self.subjects.get(task.subject));
         Explanation {
             policy: goal.program.table().name,
             ability: goal.name(),
             user: locked.rows.id(subject.user).to_id(),
             subject: locked.rows.id(subject.row).to_id(),
-            outcome: self.authorization(root),
+            outcome: self.authorization(task.plan, subject.is_anonymous, verdict),
             rules: reports.rules,
             functions: reports.functions.into_iter().map(|(_, report)| report).collect(),
         }
     }
 
     fn report_rules(&self, progress: &Progress<'a>, direct: bool, rows: &Rows, reports: &mut Reports) {
-        for (_, used, value) in progress.plan.rule_values(&progress.knowledge) {
+        for (_, used, value) in progress.plan().rule_values(&progress.step.knowledge) {
             let Some(row) = progress.subject(used.path).map(|subject| self.subjects.get(subject).row) else { continue };
             let (table, rule, ability, effect) = (used.table, used.rule, used.ability, used.effect);
             let key = (std::ptr::from_ref(rule).addr(), row, ability, effect);
@@ -99,8 +103,8 @@ impl<'a> Check<'a> {
     }
 
     fn report_functions(&mut self, progress: &Progress<'a>, root: u32, rows: &Rows, reports: &mut Reports) {
-        let (knowledge, journal) = (&progress.knowledge, &mut self.backlog().journal);
-        for (index, atom) in (0..).zip(&progress.plan.atoms).filter(|(_, atom)| atom.is_cached()) {
+        let (knowledge, journal) = (&progress.step.knowledge, &mut self.backlog().journal);
+        for (index, atom) in (0..).zip(&progress.plan().atoms).filter(|(_, atom)| atom.is_cached()) {
             let (job, function) = (progress.job(atom), atom.function.meta);
             if job.row == NONE || !reports.listed_jobs.insert(job) {
                 continue;
@@ -128,6 +132,6 @@ impl Journal {
     #[cold]
     fn add(&mut self, job: Job, source: Source, value: Option<bool>) {
         let (order, time) = (self.entries.len(), self.started.map(|started| started.elapsed()).unwrap_or_default());
-        self.entries.insert(job, Entry { order, source, value, time, root: None });
+        self.entries.insert(job, Run { order, source, value, time, root: None });
     }
 }

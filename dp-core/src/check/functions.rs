@@ -3,21 +3,49 @@
 use std::sync::{Arc, OnceLock};
 use std::task::Context;
 
-use super::Check;
+use super::{Check, Detail};
 use super::advance::Halt;
 use super::pending::{Awaited, Delivered, Delivery};
 use super::progress::Progress;
 use crate::cache::{Asker, Found, Job};
-use crate::error::Limit;
+use crate::error::{Limit, miswired};
 use crate::explain::Source;
 use crate::frame::{Frame, Outcome};
 use crate::limits::MAX_ASK_DEPTH;
-use crate::plan::{Atom, Linked};
+use crate::plan::{Atom, Linked, StepRef};
 use crate::{Error, ErrorKind};
 
 impl<'a> Check<'a> {
+    /// Calls conditions for as long as the scheduler names ones that need nothing else done.
+    #[inline(always)]
+    pub(super) fn call_plain(&self, progress: &mut Progress<'a>, items: &dyn Frame<'a>) -> Result<(), Error> {
+        while let Some((path, _)) = progress.step.plain
+            && self.claim.is_none()
+            && self.request.detail != Detail::Explanation
+            && let (Some(mut step), Some(subject)) = (progress.step.kept(), progress.subject(path))
+            && let Some(version) = progress.version().filter(|&version| version == self.request.memory.version())
+        {
+            let (frame, at) = self.subjects.frame(subject, items);
+            while let Some((_, function)) = step.plain.filter(|next| next.0 == path && version == self.request.memory.version()) {
+                let truth = match frame.run(at, function, &progress.given) {
+                    Ok(Found::Truth(truth)) => truth,
+                    other => {
+                        progress.step.set(StepRef::Kept(step));
+                        return Err(plain_failure(progress, other));
+                    }
+                };
+                match step.after(progress.plan(), step.first, truth) {
+                    StepRef::Kept(next) => step = next,
+                    temporary => return Ok(progress.step.set(temporary)),
+                }
+            }
+            progress.step.set(StepRef::Kept(step));
+        }
+        Ok(())
+    }
+
     /// Calls the atom's function, whose inputs are at hand. It does not if the cache has news first.
-    #[inline]
+    #[inline(always)]
     pub(super) fn call(
         &mut self,
         progress: &mut Progress<'a>,
@@ -30,7 +58,7 @@ impl<'a> Check<'a> {
         let has_news = if function.runs_once && !function.meta.is_batched {
             self.claim(progress, atom, context)?
         } else {
-            (progress.urgent.is_some() || self.is_behind(progress)) && self.exchange(progress)
+            self.is_behind(progress) && self.exchange(progress)
         };
         if has_news {
             return Ok(());
@@ -56,12 +84,12 @@ impl<'a> Check<'a> {
     }
 
     /// Gets the sole right to run the function, or waits for whoever has it. True if the cache has news instead.
+    #[inline(always)]
     fn claim(&mut self, progress: &mut Progress<'a>, atom: &Atom, context: &Context<'_>) -> Result<bool, Halt> {
-        let (job, mut locked) = (progress.job(atom), self.visit.lock());
-        let woken = self.tell(progress, &mut locked);
-        let has_news = self.is_behind(progress) && self.read(progress, &mut locked.rows);
+        let (job, mut locked) = (progress.job(atom), self.tell(progress));
+        let has_news = self.is_behind(progress) && self.catch_up(progress, &mut locked.rows);
         self.claim = (!has_news && locked.rows.claim(job)).then_some(job);
-        drop((locked, woken));
+        drop(locked);
         match self.claim {
             None if !has_news => return self.wait_for_claim(progress, atom, context),
             Some(job) if atom.function.meta.asks => progress.given.asker = Some(self.asker(job, atom.function)?),
@@ -81,17 +109,19 @@ impl<'a> Check<'a> {
         let holding = self.request.asker.map(|asker| asker.holding(self.request.memory)).unwrap_or_default();
         let mut locked = self.visit.lock();
         if !locked.rows.is_running(job) {
-            self.read(progress, &mut locked.rows);
+            self.catch_up(progress, &mut locked.rows);
             return Ok(true);
         } else if locked.would_deadlock(job, &holding) {
             return Err(Error::at(ErrorKind::Cycle, atom.function.place(), None).into());
         }
         locked.wait(job, holding, check, &mut waker);
         drop(locked);
-        self.backlog().pending.blocked.push(progress.task);
-        Err(Halt::Waiting)
+        let task = self.write_down(progress);
+        self.backlog().pending.blocked.push(task);
+        Err(Halt::WAITING)
     }
 
+    #[inline(never)]
     fn asker(&mut self, job: Job, function: &Linked) -> Result<Arc<Asker<'a>>, Error> {
         let (memory, epoch, parent) = (self.request.memory, self.visit.hold(), self.request.asker);
         let depth = parent.map_or(1, |parent| parent.depth + 1);
@@ -102,7 +132,7 @@ impl<'a> Check<'a> {
     }
 
     /// Takes what a function has given.
-    #[inline]
+    #[inline(always)]
     pub(super) fn keep(
         &mut self,
         progress: &mut Progress<'a>,
@@ -120,12 +150,17 @@ impl<'a> Check<'a> {
             }
         };
         self.note(progress, index, Source::Ran, (!is_value).then_some(truth));
-        progress.learn(index, atom, truth);
-        if (is_value || function.runs_once) && !function.meta.is_batched {
-            progress.urgent = Some(index);
+        progress.learn(index, truth);
+        if is_value && !function.meta.is_batched {
+            progress.untold_value = Some(index);
         }
         if function.meta.ttl.is_some() { self.offer_to_store(progress, index, truth, context) } else { Ok(()) }
     }
+}
+
+#[cold]
+fn plain_failure(progress: &Progress<'_>, outcome: Outcome) -> Error {
+    progress.plan().atom(progress.step.first).function.failure(outcome.err().unwrap_or_else(miswired))
 }
 
 /// If a check that the function asked for was not decided, the function fails too, whatever it returned.

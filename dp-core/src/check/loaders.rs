@@ -75,6 +75,7 @@ impl Loaders {
 
 impl<'a> Check<'a> {
     /// Takes the atom's row if it is loaded, and else waits for it.
+    #[inline(never)]
     pub(super) fn look_up(
         &mut self,
         progress: &mut Progress<'a>,
@@ -83,7 +84,7 @@ impl<'a> Check<'a> {
         items: &dyn Frame<'a>,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        let (plan, atom) = (progress.plan, progress.plan.atom(index));
+        let (plan, atom) = (progress.plan(), progress.plan().atom(index));
         let loaders = &mut self.backlog.get_or_insert_default().loaders.loaders;
         let loader =
             loaders.iter().position(|known| std::ptr::eq(known.function, atom.function)).unwrap_or_else(|| {
@@ -91,7 +92,7 @@ impl<'a> Check<'a> {
                 loaders.push(Loader { function: atom.function, loaded, queues: Vec::new() });
                 loaders.len() - 1
             });
-        let (Loader { loaded, queues, .. }, (frame, at)) = (&mut loaders[loader], self.subjects.frame(subject, items));
+        let (loaded, (frame, at)) = (&loaders[loader].loaded, self.subjects.frame(subject, items));
         let position = match frame
             .look_up(at, atom.index, &progress.given, loaded)
             .map_err(|error| atom.function.failure(error))?
@@ -99,15 +100,17 @@ impl<'a> Check<'a> {
             Entry::Loaded(found) => return self.keep(progress, index, atom, found, context),
             Entry::Missing(position) => position,
         };
+        let task = self.write_down(progress);
+        let queues = &mut self.backlog().loaders.loaders[loader].queues;
         let queue = match queues.iter().rposition(|queue| std::ptr::eq(queue.plan, plan) && queue.atom == index) {
             Some(known) => &mut queues[known],
             None => {
                 queues.push_mut(Queue { loader, plan, atom: index, subject, open_atoms: 0, tasks: VecDeque::new() })
             }
         };
-        queue.open_atoms |= plan.open_atoms(&progress.knowledge);
-        queue.tasks.push_back((progress.task, position));
-        Err(Halt::Waiting)
+        queue.open_atoms |= progress.step.open_atoms;
+        queue.tasks.push_back((task, position));
+        Err(Halt::WAITING)
     }
 
     /// The loader that the fewest other tasks may come to need, so that it seldom has to be called twice.
@@ -121,7 +124,7 @@ impl<'a> Check<'a> {
     pub(super) async fn load(&mut self, items: &impl Frame<'a>, loader: usize) {
         let Loader { function, loaded, queues } = &mut self.backlog().loaders.loaders[loader];
         let (function, loaded, mut queues) = (*function, Arc::clone(loaded), std::mem::take(queues));
-        queues.iter_mut().for_each(|queue| queue.tasks.retain(|&(task, _)| self.is_wanted(task)));
+        queues.iter_mut().for_each(|queue| queue.tasks.retain(|&(task, _)| self.backlog().is_wanted(task)));
         self.note_start();
         let failure = self.load_missing(items, &loaded, &queues).await.err().map(|error| function.failure(error));
         let loaders = &mut self.backlog().loaders;
@@ -138,7 +141,7 @@ impl<'a> Check<'a> {
         let wanted = || queues.iter().flat_map(|queue| &queue.tasks).map(|&(_, position)| position);
         while let Some(claim) = poll_fn(|context| loaded.poll_claim(wanted(), context)).await {
             let (subject, atom) = (queues[0].subject, queues[0].plan.atom(queues[0].atom));
-            for positions in claim.positions.chunks(self.request.sizes.max_batch) {
+            for positions in claim.positions.chunks(self.options().max_batch) {
                 let mut rows = self.call_loader(items, subject, atom, loaded.keys_at(positions)?).await?;
                 if self.should_repeat(atom.function) {
                     rows = self.call_loader(items, subject, atom, loaded.keys_at(positions)?).await?;

@@ -6,8 +6,9 @@
 use ahash::AHashMap;
 
 use super::waits::{State, Wait};
-use super::{Check, Ready};
+use super::{Backlog, Check, Ready, Verdict};
 use crate::frame::Frame;
+use crate::list::next_position;
 use crate::plan::Next;
 
 impl<'a> Check<'a> {
@@ -23,10 +24,10 @@ impl<'a> Check<'a> {
         if !backlog.ready.is_empty() {
             return;
         }
-        let open = Vec::from_iter((0..self.tasks.len() as u32).filter(|&task| self.is_wanted(task)));
+        let open = Vec::from_iter((0..next_position(&backlog.tasks.0)).filter(|&task| backlog.is_wanted(task)));
         let unfounded = self.unfounded(&open);
         for &task in &unfounded {
-            self.settle(task, false, None, items);
+            self.end(task, Verdict::Decided(false, None), items);
         }
         if unfounded.is_empty() {
             open.into_iter().for_each(|task| self.end_as_circular(task, items));
@@ -37,9 +38,10 @@ impl<'a> Check<'a> {
     ///
     /// It starts from all being false, and takes out each task that may be true even so.
     fn unfounded(&mut self, open: &[u32]) -> Vec<u32> {
-        let mut may_hold = vec![false; self.tasks.len()];
+        let backlog = &*self.backlog();
+        let mut may_hold = vec![false; backlog.tasks.0.len()];
         // For each wait that counts as false, how many more of its tasks have to be taken out before it does not.
-        let founded = open.iter().flat_map(|&task| self.waits_of(task)).filter(|(_, wait)| self.needs_foundation(wait));
+        let founded = open.iter().flat_map(|&task| backlog.waits_of(task)).filter(|(_, wait)| backlog.needs_foundation(wait));
         let mut lacking: AHashMap<u32, u32> = founded.map(|(number, _)| (number, 1)).collect();
         let mut pending = open.to_vec();
         while let Some(task) = pending.pop() {
@@ -47,7 +49,7 @@ impl<'a> Check<'a> {
                 continue;
             }
             may_hold[task as usize] = true;
-            let first_edge = self.task(task).first_edge;
+            let first_edge = self.backlog().tasks[task].first_edge;
             for (number, wait) in self.backlog().waits.for_task(first_edge) {
                 if let Some(count @ 1..) = lacking.get_mut(&number) {
                     *count -= 1;
@@ -58,19 +60,21 @@ impl<'a> Check<'a> {
         open.iter().copied().filter(|&task| !may_hold[task as usize]).collect()
     }
 
+    fn is_false_without(&mut self, task: u32, lacking: &AHashMap<u32, u32>) -> bool {
+        let mut locked = self.visit.lock();
+        let mut progress = self.open(task, &mut locked.rows);
+        drop(locked);
+        for (_, wait) in self.backlog().waits_of(task).filter(|(number, _)| lacking.get(number).is_some_and(|&count| count > 0)) {
+            progress.learn(wait.atom, false);
+        }
+        progress.step.next == Next::Decided(false)
+    }
+}
+
+impl Backlog<'_> {
     /// Whether a loop through the wait adds nothing. That is so where delegates bring their rules, each of which
     /// counts once. A loop through `delegate.can(..)` is neither true nor false.
     fn needs_foundation(&self, wait: &Wait) -> bool {
-        wait.is_open() && self.task(wait.task).plan.atom(wait.atom).inherits().is_some()
-    }
-
-    fn is_false_without(&mut self, task: u32, lacking: &AHashMap<u32, u32>) -> bool {
-        let mut locked = self.visit.lock();
-        let mut progress = self.open(task, &mut locked);
-        drop(locked);
-        for (_, wait) in self.waits_of(task).filter(|(number, _)| lacking.get(number).is_some_and(|&count| count > 0)) {
-            progress.knowledge.learn(wait.atom, false);
-        }
-        progress.plan.next(&progress.knowledge) == Next::Decided(false)
+        wait.is_open() && self.tasks[wait.task].task.plan.atom(wait.atom).inherits().is_some()
     }
 }

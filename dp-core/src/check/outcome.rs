@@ -1,12 +1,13 @@
 //! How a task ends, and what the caller and the watchers are told of it.
 
+use super::backlog::Entry;
 use super::progress::Progress;
 use super::waits::State;
 use super::{Check, Task};
-use crate::cache::NONE;
+use crate::list::NONE;
 use crate::frame::Frame;
 use crate::logic::Logic;
-use crate::plan::{Cause, Question, RuleUse};
+use crate::plan::{Cause, Plan, RuleUse};
 use crate::watch::Watch;
 use crate::{AuthorizeError, Denial, Error, ErrorKind, Reason};
 
@@ -22,7 +23,7 @@ pub(crate) enum Detail {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Verdict {
+pub(crate) enum Verdict {
     Open,
     /// With the rule that enabled or prevented, if that is wanted and one alone did.
     Decided(bool, Option<&'static RuleUse>),
@@ -43,8 +44,9 @@ impl Detail {
         }
     }
 
+    /// Whether the task is looked at again once it has ended.
     #[inline]
-    pub(super) fn needs_cache(self) -> bool {
+    pub(super) fn needs_task(self) -> bool {
         self > Self::Reason
     }
 }
@@ -62,135 +64,117 @@ impl Verdict {
 }
 
 impl<'a> Check<'a> {
-    /// The rule that decided a task.
-    #[inline]
-    pub(super) fn cause(&self, progress: &Progress<'a>) -> Option<&'static RuleUse> {
-        if self.detail == Detail::Answer {
+    /// Ends a task that is decided. It gives the verdict if the task is not in the backlog.
+    #[inline(always)]
+    pub(super) fn conclude(&mut self, progress: &Progress<'a>, answer: bool, items: &dyn Frame<'a>) -> Option<Verdict> {
+        let verdict = Verdict::Decided(answer, if self.request.detail == Detail::Answer { None } else { self.cause(progress) });
+        if progress.number != NONE {
+            self.end(progress.number, verdict, items);
             return None;
         }
-        match progress.plan.cause(&progress.knowledge)? {
-            Cause::Rule(rule) => Some(&progress.plan.rules[rule as usize]),
-            Cause::Beyond(atom) => self.waits_of(progress.task).find_map(|(_, wait)| match wait.state {
-                State::Known(true, Some(inner)) if wait.atom == atom => self.task(inner).verdict.cause(),
-                _ => None,
-            }),
+        if self.is_watched {
+            self.tell_watchers(&progress.task, NONE, verdict, items);
         }
+        Some(verdict)
     }
 
     #[inline]
-    pub(super) fn settle(&mut self, task: u32, answer: bool, cause: Option<&'static RuleUse>, items: &dyn Frame<'a>) {
-        self.end(task, Verdict::Decided(answer, cause), items);
-        if self.task(task).first_edge != NONE {
-            self.pass_on(task, answer);
+    fn cause(&self, progress: &Progress<'a>) -> Option<&'static RuleUse> {
+        match progress.step.cause(progress.plan())? {
+            Cause::Rule(rule) => Some(&progress.plan().rules[rule as usize]),
+            Cause::Beyond(atom) => {
+                let backlog = self.backlog.as_ref()?;
+                backlog.waits_of(progress.number).find_map(|(_, wait)| match wait.state {
+                    State::Known(true, Some(inner)) if wait.atom == atom => backlog.tasks[inner].verdict.cause(),
+                    _ => None,
+                })
+            }
         }
     }
 
     /// Fails the roots that need the task. The tasks between stay open, for roots that may still ask for them.
     #[cold]
     pub(super) fn fail(&mut self, task: u32, error: &Error, items: &dyn Frame<'a>) {
-        for root in self.roots_above(task) {
-            self.failure = Some(error.clone());
+        for root in self.backlog().roots_above(task) {
+            self.backlog().failure = Some(error.clone());
             // A function that asked for this check must not build on a non-answer, which it could negate.
             self.request.asker.iter().for_each(|asker| drop(asker.failure.set(error.clone())));
             self.end(root, Verdict::Failed, items);
         }
     }
 
-    pub(super) fn end_as_circular(&mut self, task: u32, items: &dyn Frame<'a>) {
-        let Task { plan, is_root, .. } = *self.task(task);
-        if is_root && self.request.asker.is_some() && !plan.paths.is_export {
-            self.fail(
-                task,
-                &Error::at(ErrorKind::Cycle, (plan.goal.program.table().name, plan.goal.name()), None),
-                items,
-            );
-        } else if is_root {
-            self.end(task, Verdict::Stuck, items);
+    pub(super) fn end_as_circular(&mut self, number: u32, items: &dyn Frame<'a>) {
+        let task @ Task { plan: &Plan { goal, ref paths, .. }, .. } = self.backlog().tasks[number].task;
+        if task.is_root() && self.request.asker.is_some() && !paths.is_export {
+            self.fail(number, &Error::at(ErrorKind::Cycle, (goal.program.table().name, goal.name()), None), items);
+        } else if task.is_root() {
+            self.end(number, Verdict::Stuck, items);
         }
     }
 
-    #[inline]
-    fn end(&mut self, number: u32, verdict: Verdict, items: &dyn Frame<'a>) {
-        let task = self.task_mut(number);
-        task.verdict = verdict;
-        let Task { plan, is_root, first_wait, .. } = *task;
-        if first_wait != NONE {
-            self.drop_waits(number);
-        }
-        self.unanswered -= usize::from(is_root);
-        let is_decision = || matches!(plan.goal.question, Question::Allowed(_)) && !plan.paths.is_export;
-        if self.is_watched && is_root && is_decision() {
-            self.tell_watchers(number, items);
+    pub(super) fn end(&mut self, number: u32, verdict: Verdict, items: &dyn Frame<'a>) {
+        self.backlog().end(number, verdict);
+        let task = self.backlog().tasks[number].task;
+        if self.is_watched && task.is_root() {
+            self.tell_watchers(&task, number, verdict, items);
         }
     }
 
-    /// For each of the request's questions, in order, whether the answer is yes.
-    #[inline]
-    pub fn answers(&self) -> Result<impl Iterator<Item = bool>, Error> {
-        match &self.failure {
-            Some(error) if self.request.fails_whole => Err(error.clone()),
-            _ => Ok(self.tasks.iter().filter(|task| task.is_root).map(|task| task.verdict.answer() == Some(true))),
-        }
+    /// The position and the verdict of each question that had to wait.
+    pub fn late_verdicts(&self) -> impl Iterator<Item = (usize, Verdict)> {
+        let roots = self.backlog.iter().flat_map(|backlog| &backlog.tasks.0).filter(|entry| entry.task.is_root());
+        roots.map(|&Entry { task, verdict, .. }| (task.position as usize, verdict))
     }
 
-    /// Whether the answer to the first question is yes.
+    /// The error that has ended the call, if one has.
     #[inline]
-    pub fn answer(&self) -> Result<bool, Error> {
-        self.failure.clone().map_or_else(|| Ok(self.task(0).verdict.answer() == Some(true)), Err)
+    pub fn failure(&self) -> Result<(), Error> {
+        self.backlog.as_ref().filter(|_| self.has_failed()).and_then(|backlog| backlog.failure.clone()).map_or(Ok(()), Err)
     }
 
-    /// The answer for a root, with the reason for a "no".
+    /// A verdict as the caller gets it.
     #[inline]
-    pub fn authorization(&self, root: u32) -> Result<(), AuthorizeError> {
-        let Task { plan, verdict, subject, .. } = *self.task(root);
-        let reason = match (verdict, &self.failure) {
-            (Verdict::Decided(true, _), _) => return Ok(()),
-            (Verdict::Decided(false, cause), _) => {
-                cause.map_or(Reason::NotEnabled, |used| Reason::Prevented(used.rule))
-            }
-            (Verdict::Failed | Verdict::Open, Some(error)) => return Err(error.clone().into()),
-            _ => Reason::Circular,
+    pub fn authorization(&self, plan: &Plan, anonymous: bool, verdict: Verdict) -> Result<(), AuthorizeError> {
+        let reason = match verdict {
+            Verdict::Decided(true, _) => return Ok(()),
+            Verdict::Decided(false, cause) => cause.map_or(Reason::NotEnabled, |used| Reason::Prevented(used.rule)),
+            _ => match self.backlog.as_ref().and_then(|backlog| backlog.failure.clone()) {
+                Some(error) if !matches!(verdict, Verdict::Stuck) => return Err(error.into()),
+                _ => Reason::Circular,
+            },
         };
-        let (policy, ability) = (plan.goal.program.table().name, plan.goal.name());
-        Err(AuthorizeError::Denied(Denial {
-            policy,
-            ability,
-            anonymous: self.subjects.get(subject).is_anonymous,
-            reason,
-        }))
+        Err(AuthorizeError::Denied(Denial { policy: plan.goal.program.table().name, ability: plan.goal.name(), anonymous, reason }))
     }
 
-    /// What is left of the first question, in a check without a subject.
+    /// What is left of the one question, in a check without a subject.
     pub fn residual(&mut self) -> Result<Logic, Error> {
-        self.answer()?;
+        self.failure()?;
         let mut locked = self.visit.lock();
-        let progress = self.open(0, &mut locked);
+        let progress = self.open(0, &mut locked.rows);
         drop(locked);
-        progress.plan.export(&progress.knowledge)
+        progress.plan().export(&progress.step)
     }
 
     #[cfg(feature = "observe")]
-    fn tell_watchers(&mut self, root: u32, items: &dyn Frame<'a>) {
-        let (watch, Task { plan, verdict, subject, .. }) = (&self.request.memory.watch, self.task(root));
-        let at = self.subjects.get(*subject).at as usize;
-        let ids = || {
-            let user = self.request.user.map_or_else(|| items.user_id(at), |id| id.to_id());
-            (user, self.request.subject.map_or_else(|| items.subject_id(at), |id| id.to_id()))
-        };
+    fn tell_watchers(&mut self, &Task { plan, subject, .. }: &Task, number: u32, verdict: Verdict, items: &dyn Frame<'a>) {
+        if !matches!(plan.goal.question, crate::plan::Question::Allowed(_)) || plan.paths.is_export {
+            return;
+        }
+        let (watch, subject) = (&self.request.memory.watch, self.subjects.get(subject));
         watch.record(&crate::observe::Decision {
             policy: plan.goal.program.table().name,
             ability: plan.goal.name(),
-            anonymous: self.subjects.get(*subject).is_anonymous,
-            outcome: &self.authorization(root),
+            anonymous: subject.is_anonymous,
+            outcome: &self.authorization(plan, subject.is_anonymous, verdict),
             rule: verdict.cause().map(|used| used.rule),
             rule_name: verdict.cause().map(|used| &*used.full_name),
-            ids: &ids,
+            ids: &|| (items.user_id(subject.at as usize), items.subject_id(subject.at as usize)),
         });
-        if self.detail == Detail::Explanation {
-            watch.explain(|| self.explanation(root));
+        if self.request.detail == Detail::Explanation {
+            watch.explain(|| self.explanation(number));
         }
     }
 
     #[cfg(not(feature = "observe"))]
-    fn tell_watchers(&mut self, _: u32, _: &dyn Frame<'a>) {}
+    fn tell_watchers(&mut self, _: &Task, _: u32, _: Verdict, _: &dyn Frame<'a>) {}
 }

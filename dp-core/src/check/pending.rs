@@ -79,30 +79,29 @@ impl<'a> Check<'a> {
         mut awaited: Awaited<'a>,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        if let Poll::Ready(what) = awaited.poll(progress.plan.atom(atom).function, context) {
+        if let Poll::Ready(what) = awaited.poll(progress.plan().atom(atom).function, context) {
             return self.accept(progress, Delivery { atom, what }, context);
         }
-        let (task, claim, started) = (progress.task, self.claim.take(), self.backlog().journal.started);
+        let (task, claim, started) = (self.write_down(progress), self.claim.take(), self.backlog().journal.started);
         self.backlog().pending.futures.push(Future { task, atom, claim, started, awaited });
-        Err(Halt::Waiting)
+        Err(Halt::WAITING)
     }
 
     /// Polls each future once, and has the blocked tasks look again.
     pub(super) fn poll_pending(&mut self, items: &dyn Frame<'a>, context: &mut Context<'_>) {
         // Tasks that go on here may add futures, which they have polled already.
         let (mut position, mut left) = (0, self.backlog().pending.futures.len());
-        while left > 0 && !self.is_over() {
+        while left > 0 && !self.has_failed() {
             left -= 1;
             let Future { task, atom, .. } = self.backlog().pending.futures[position];
-            let function = self.task(task).plan.atom(atom).function;
+            let function = self.backlog().tasks[task].task.plan.atom(atom).function;
             let Poll::Ready(what) = self.backlog().pending.futures[position].awaited.poll(function, context) else {
                 position += 1;
                 continue;
             };
             let Future { claim, started, .. } = self.backlog().pending.futures.remove(position);
             (self.claim, self.backlog().journal.started) = (claim, started);
-            let locked = self.visit.lock();
-            self.advance(task, locked, Some(Delivery { atom, what }), items, context);
+            self.resume(task, Some(Delivery { atom, what }), items, context);
         }
         let backlog = self.backlog();
         backlog.ready.extend(backlog.pending.blocked.drain(..).rev().map(Ready::Task));
@@ -114,7 +113,7 @@ impl<'a> Check<'a> {
         delivery: Delivery,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        let (index, atom) = (delivery.atom, progress.plan.atom(delivery.atom));
+        let (index, atom) = (delivery.atom, progress.plan().atom(delivery.atom));
         match delivery.what {
             Delivered::Result(Ok(found)) => return self.keep(progress, index, atom, found, context),
             Delivered::Result(Err(error)) => {
@@ -124,7 +123,7 @@ impl<'a> Check<'a> {
             Delivered::Lookup(lookup) => match *lookup {
                 (_, Lookup::Hit(truth)) => {
                     self.note(progress, index, Source::Stored, Some(truth));
-                    progress.learn(index, atom, truth);
+                    progress.learn(index, truth);
                 }
                 (key, other) => {
                     let ticket = if let Lookup::Miss(ticket) = other { Some((key, ticket)) } else { None };
@@ -139,13 +138,14 @@ impl<'a> Check<'a> {
     /// Looks a condition up in the outside store, once in a check. False if there is nothing to look up.
     ///
     /// It holds no claim meanwhile, so a blocking check never waits for a task that is waiting for the store.
+    #[inline(never)]
     pub(super) fn ask_store(
         &mut self,
         progress: &mut Progress<'a>,
         index: u32,
         context: &mut Context<'_>,
     ) -> Result<bool, Halt> {
-        let (atom, is_async) = (progress.plan.atom(index), self.request.is_async);
+        let (atom, is_async) = (progress.plan().atom(index), self.request.is_async);
         let job = progress.job(atom);
         let outside = self.request.memory.outside.as_deref();
         let Some(outside) = outside.filter(|_| !self.backlog().pending.misses.contains_key(&job)) else {
@@ -165,6 +165,7 @@ impl<'a> Check<'a> {
     }
 
     /// Gives the store the answer that it missed, unless that may rest on data from before an invalidation.
+    #[inline(never)]
     pub(super) fn offer_to_store(
         &mut self,
         progress: &mut Progress<'a>,
@@ -172,7 +173,7 @@ impl<'a> Check<'a> {
         answer: bool,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        let (job, is_async) = (progress.job(progress.plan.atom(index)), self.request.is_async);
+        let (job, is_async) = (progress.job(progress.plan().atom(index)), self.request.is_async);
         let Some(outside) = self.request.memory.outside.as_deref().filter(|_| !self.visit.is_overtaken()) else {
             return Ok(());
         };
@@ -193,7 +194,7 @@ impl<'a> Check<'a> {
 
     /// Tells this check from all others that are under way.
     pub(super) fn identity(&self) -> usize {
-        std::ptr::from_ref(self.request).addr()
+        self.subjects.arena.address()
     }
 
     #[cold]
@@ -203,8 +204,9 @@ impl<'a> Check<'a> {
         let claims =
             Vec::from_iter(futures.into_iter().flatten().filter_map(|future| future.claim).chain(self.claim.take()));
         let (check, mut locked) = (self.identity(), self.visit.lock());
-        let mut woken = locked.remove_waiters(&|waiter| waiter.check == check);
-        claims.into_iter().for_each(|job| woken.extend(locked.release(job)));
+        claims.into_iter().for_each(|job| _ = locked.release(job));
+        let woken = locked.take_waiters(Some(check));
         self.visit.leave(locked);
+        drop(woken);
     }
 }

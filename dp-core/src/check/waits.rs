@@ -5,16 +5,17 @@
 
 use std::ops::Range;
 
+use ahash::AHashSet;
 use hashbrown::HashTable;
 
 use super::advance::Halt;
 use super::outcome::Verdict;
 use super::progress::Progress;
 use super::subjects::spread;
-use super::{Check, Ready, Task};
-use crate::cache::{NONE, index};
+use super::{Backlog, Check, Ready, Task};
+use crate::list::{NONE, next_position};
 use crate::error::miswired;
-use crate::plan::{Goal, Plan};
+use crate::plan::{Goal, Knowledge, Plan};
 
 #[derive(Default)]
 pub(super) struct Waits {
@@ -22,6 +23,8 @@ pub(super) struct Waits {
     pub edges: Vec<Edge>,
     /// The tasks that are not roots, by subject and plan.
     tasks: HashTable<u32>,
+    /// The subjects of those tasks, by record, user and policy.
+    pub subjects: HashTable<u32>,
     /// The waits before this one have been looked at for loops.
     pub examined: usize,
     /// Waits that would go on to their next subject, were it not for an async function that may settle them.
@@ -87,151 +90,145 @@ impl Waits {
 }
 
 impl<'a> Check<'a> {
-    pub(super) fn recall_waits(&self, progress: &mut Progress<'a>) {
-        for (_, wait) in self.waits_of(progress.task) {
+    /// Puts `goal` to the subject that the atom's delegate leads to.
+    #[inline(never)]
+    pub(super) fn wait_for(&mut self, progress: &mut Progress<'a>, atom: u32, goal: &'static Goal) -> Result<(), Halt> {
+        let (task, beyond) = (self.write_down(progress), progress.plan().atom(atom));
+        let link = progress.subject(beyond.path).and_then(|from| self.subjects.link(from, beyond)?.subject());
+        let subject = link.ok_or_else(|| beyond.function.failure(miswired()))?;
+        let answer = self.backlog().add_wait(task, atom, subject, goal.plan()).ok_or(Halt::WAITING)?;
+        progress.learn(atom, answer);
+        Ok(())
+    }
+}
+
+impl Backlog<'_> {
+    pub fn recall_waits(&self, task: u32, knowledge: &mut Knowledge) {
+        for (_, wait) in self.waits_of(task) {
             match wait.state {
-                State::Known(answer, _) => drop(progress.knowledge.learn(wait.atom, answer)),
-                State::SetAside => progress.knowledge.set_aside(wait.atom),
+                State::Known(answer, _) => _ = knowledge.learn(wait.atom, answer),
+                State::SetAside => knowledge.set_aside(wait.atom),
                 State::Waiting | State::Dropped => {}
             }
         }
     }
 
-    pub(super) fn waits_of(&self, task: u32) -> impl Iterator<Item = (u32, &Wait)> {
-        self.backlog.iter().flat_map(move |backlog| backlog.waits.of_task(self.task(task).first_wait))
+    pub fn waits_of(&self, task: u32) -> impl Iterator<Item = (u32, &Wait)> {
+        self.waits.of_task(self.tasks[task].first_wait)
     }
 
-    /// Puts `goal` to the subject that the atom's delegate leads to.
-    pub(super) fn wait_for(&mut self, progress: &mut Progress<'a>, atom: u32, goal: &'static Goal) -> Result<(), Halt> {
-        let (task, beyond) = (progress.task, progress.plan.atom(atom));
+    /// Gives the answer, if it is known already.
+    fn add_wait(&mut self, task: u32, atom: u32, subject: u32, plan: &'static Plan) -> Option<bool> {
         if self.waits_of(task).any(|(_, wait)| wait.atom == atom && wait.is_open()) {
-            return Err(Halt::Waiting);
+            return None;
         }
-        let link = progress.subject(beyond.path).and_then(|from| self.subjects.link(from, beyond)?.subject());
-        let subject = link.ok_or_else(|| beyond.function.failure(miswired()))?;
-        let (inner, previous) = (self.task_for(subject, goal.plan()), self.task(task).first_wait);
-        let state =
-            self.task(inner).verdict.answer().map_or(State::Waiting, |answer| State::Known(answer, Some(inner)));
-
-        let waits = &mut self.backlog().waits;
-        let (wait, first) = (index(waits.list.len()), index(waits.edges.len()));
-        waits.edges.push(Edge { wait, task: inner, previous: NONE });
-        waits.list.push(Wait { task, atom, state, edges: first..first + 1, started: first, open: 1, previous });
-        self.task_mut(task).first_wait = wait;
-        if let State::Known(answer, _) = state {
-            progress.knowledge.learn(atom, answer);
-            return Ok(());
-        }
+        let (inner, previous) = (self.task_for(subject, plan), self.tasks[task].first_wait);
+        let answer = self.tasks[inner].verdict.answer();
+        let state = answer.map_or(State::Waiting, |answer| State::Known(answer, Some(inner)));
+        let (wait, first) = (next_position(&self.waits.list), next_position(&self.waits.edges));
+        self.waits.edges.push(Edge { wait, task: inner, previous: NONE });
+        self.waits.list.push(Wait { task, atom, state, edges: first..first + 1, started: first, open: 1, previous });
+        self.tasks[task].first_wait = wait;
         self.start_next_subject(wait);
-        Err(Halt::Waiting)
+        answer
     }
 
     fn task_for(&mut self, subject: u32, plan: &'static Plan) -> u32 {
-        let (table, tasks) = (&mut self.backlog.get_or_insert_default().waits.tasks, &mut self.tasks);
-        let hash = |subject: u32, plan: &Plan| spread(subject, std::ptr::from_ref(plan).addr());
-        let is_it =
-            |&known: &u32| tasks[known as usize].subject == subject && std::ptr::eq(tasks[known as usize].plan, plan);
-        let entry =
-            table.entry(hash(subject, plan), is_it, |&it| hash(tasks[it as usize].subject, tasks[it as usize].plan));
-        let task = *entry.or_insert(index(tasks.len())).get();
-        if task as usize == tasks.len() {
-            tasks.push(Task::new(plan, subject));
+        let task = Task { plan, subject, position: NONE };
+        let hash = |task: &Task| spread(task.subject, std::ptr::from_ref(task.plan).addr());
+        let is_it = |known: &Task| known.subject == subject && std::ptr::eq(known.plan, plan);
+        if let Some(&known) = self.waits.tasks.find(hash(&task), |&known| is_it(&self.tasks[known].task)) {
+            return known;
         }
-        task
+        let number = self.add(task);
+        *self.waits.tasks.insert_unique(hash(&task), number, |&known| hash(&self.tasks[known].task)).get()
     }
 
     /// Starts the task at the wait's next edge. The one after it starts once this one cannot go on.
-    pub(super) fn start_next_subject(&mut self, number: u32) {
-        let (backlog, tasks) = (&mut **self.backlog.get_or_insert_default(), &mut self.tasks);
-        let wait = &mut backlog.waits.list[number as usize];
+    pub fn start_next_subject(&mut self, number: u32) {
+        let wait = &mut self.waits.list[number as usize];
         if !wait.is_open() {
             return;
-        } else if wait.started > wait.edges.start && backlog.pending.len() > 0 {
-            return backlog.waits.postponed.push(number);
+        } else if wait.started > wait.edges.start && self.pending.len() > 0 {
+            return self.waits.postponed.push(number);
         }
-        let (edge, root) = (&mut backlog.waits.edges[wait.started as usize], tasks[wait.task as usize].root);
-        let (inner, task) = (edge.task, &mut tasks[edge.task as usize]);
+        let (edge, root) = (&mut self.waits.edges[wait.started as usize], self.tasks[wait.task].root);
+        let (inner, task) = (edge.task, &mut self.tasks[edge.task]);
         edge.previous = std::mem::replace(&mut task.first_edge, wait.started);
         (wait.started, task.wanted) = (wait.started + 1, task.wanted + 1);
         if wait.started < wait.edges.end {
-            backlog.ready.push(Ready::Wait(number));
+            self.ready.push(Ready::Wait(number));
         }
         if let Some(answer) = task.verdict.answer() {
             self.hear(number, inner, answer);
         } else if task.wanted == 1 {
             task.root = root;
-            backlog.ready.push(Ready::Task(inner));
+            self.ready.push(Ready::Task(inner));
         }
     }
 
     /// False unless there are postponed waits, and nothing is left that they were postponed for.
-    pub(super) fn resume_postponed(&mut self) -> bool {
-        let backlog = self.backlog();
-        if backlog.pending.len() == 0 {
-            backlog.ready.extend(backlog.waits.postponed.drain(..).rev().map(Ready::Wait));
+    pub fn resume_postponed(&mut self) -> bool {
+        if self.pending.len() == 0 {
+            self.ready.extend(self.waits.postponed.drain(..).rev().map(Ready::Wait));
         }
-        !backlog.ready.is_empty()
+        !self.ready.is_empty()
     }
 
-    /// Tells those that wait for the task of its answer.
-    pub(super) fn pass_on(&mut self, task: u32, answer: bool) {
-        let mut next = self.task(task).first_edge;
-        while let Some(&Edge { wait, previous, .. }) = self.backlog().waits.edges.get(next as usize) {
+    /// Ends a task. It waits no longer, and those that wait for it hear its answer.
+    pub fn end(&mut self, task: u32, verdict: Verdict) {
+        self.tasks[task].verdict = verdict;
+        self.unanswered -= usize::from(self.tasks[task].task.is_root());
+        let mut next = self.tasks[task].first_wait;
+        while let Some(&Wait { previous, .. }) = self.waits.list.get(next as usize) {
+            self.close(next, State::Dropped);
+            next = previous;
+        }
+        let mut next = self.tasks[task].first_edge;
+        while let (Some(&Edge { wait, previous, .. }), Some(answer)) = (self.waits.edges.get(next as usize), verdict.answer()) {
             self.hear(wait, task, answer);
             next = previous;
         }
     }
 
     fn hear(&mut self, number: u32, from: u32, answer: bool) {
-        let wait = &mut self.backlog().waits.list[number as usize];
+        let wait = &mut self.waits.list[number as usize];
         if wait.is_open() {
             wait.open -= 1;
             if answer || wait.open == 0 {
-                let task = wait.task;
+                self.ready.push(Ready::Task(wait.task));
                 self.close(number, State::Known(answer, Some(from)));
-                self.backlog().ready.push(Ready::Task(task));
             }
-        }
-    }
-
-    /// Drops the waits of a task that has ended.
-    pub(super) fn drop_waits(&mut self, task: u32) {
-        let mut next = self.task(task).first_wait;
-        while let Some(&Wait { previous, .. }) = self.backlog().waits.list.get(next as usize) {
-            self.close(next, State::Dropped);
-            next = previous;
         }
     }
 
     /// Ends a wait. Tasks that nobody wants afterwards stop, and so do those that only they wanted.
     fn close(&mut self, first: u32, state: State) {
-        let (waits, tasks) = (&mut self.backlog.get_or_insert_default().waits, &mut self.tasks);
         let (mut next, mut unwanted) = (Some((first, state)), Vec::new());
         while let Some((number, state)) = next.take().or_else(|| Some((unwanted.pop()?, State::Dropped))) {
-            let wait = &mut waits.list[number as usize];
+            let wait = &mut self.waits.list[number as usize];
             if !wait.is_open() {
                 continue;
             }
             wait.state = state;
             for edge in wait.edges.start..wait.started {
-                let task = &mut tasks[waits.edges[edge as usize].task as usize];
+                let task = &mut self.tasks[self.waits.edges[edge as usize].task];
                 task.wanted -= 1;
                 if task.wanted == 0 && matches!(task.verdict, Verdict::Open) {
-                    unwanted.extend(waits.of_task(task.first_wait).map(|(wait, _)| wait));
+                    unwanted.extend(self.waits.of_task(task.first_wait).map(|(wait, _)| wait));
                 }
             }
         }
     }
 
     /// The roots that wait for the task, directly or not, or the task itself if it is one.
-    pub(super) fn roots_above(&self, task: u32) -> Vec<u32> {
-        let (mut seen, mut pending) = (ahash::AHashSet::from([task]), vec![task]);
-        while let (Some(task), Some(backlog)) = (pending.pop(), &self.backlog) {
-            let outer = backlog.waits.for_task(self.task(task).first_edge).map(|(_, wait)| wait.task);
+    pub fn roots_above(&self, task: u32) -> Vec<u32> {
+        let (mut seen, mut pending) = (AHashSet::from([task]), vec![task]);
+        while let Some(task) = pending.pop() {
+            let outer = self.waits.for_task(self.tasks[task].first_edge).map(|(_, wait)| wait.task);
             pending.extend(outer.filter(|&outer| seen.insert(outer)));
         }
-        let mut roots =
-            Vec::from_iter(seen.into_iter().filter(|&task| self.task(task).is_root && self.is_wanted(task)));
+        let mut roots = Vec::from_iter(seen.into_iter().filter(|&it| self.tasks[it].task.is_root() && self.is_wanted(it)));
         roots.sort_unstable();
         roots
     }

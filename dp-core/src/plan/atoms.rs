@@ -50,8 +50,18 @@ pub(crate) struct Place {
     /// `None` if they see no subject.
     pub path: Option<u16>,
     pub used: Bits,
+    pub sees_user: bool,
+    /// Whether another path has the same group, and so may lead to the same row.
+    pub may_have_twin: bool,
     /// The atom of each bit that is used.
-    pub atoms: [u32; Bits::BITS as usize],
+    atoms: [u32; Bits::BITS as usize],
+}
+
+impl Place {
+    #[inline]
+    pub fn atom(&self, bit: Bits) -> u32 {
+        self.atoms[(bit.trailing_zeros() % Bits::BITS) as usize]
+    }
 }
 
 impl Atom {
@@ -114,7 +124,7 @@ impl Atoms {
         let &Linked { group, bit, meta, .. } = self.paths.program(path).function(index);
         let owner = group.has_subject.then_some(path);
         let place = *self.place_of.entry((group, owner)).or_insert_with(|| {
-            self.places.push(Place { group, path: owner, used: 0, atoms: [0; _] });
+            self.places.push(Place { group, path: owner, used: 0, sees_user: false, may_have_twin: false, atoms: [0; _] });
             self.places.len() as u32 - 1
         });
         let position = bit.trailing_zeros() as usize;
@@ -190,7 +200,7 @@ impl Atoms {
         self.list.len() as u32 - 1
     }
 
-    /// Works out what each atom needs. Those that come before it in a check come before it in the list too.
+    /// Works out what follows from all the atoms together. What an atom needs comes before it in the list.
     pub fn finish(mut self) -> Self {
         for index in 0..self.list.len() {
             let Atom { inputs, guard, .. } = &self.list[index];
@@ -199,6 +209,11 @@ impl Atoms {
             needs.sort_unstable();
             needs.dedup();
             self.list[index].needs = needs.into();
+        }
+        for index in 0..self.places.len() {
+            let Place { group, used, .. } = self.places[index];
+            self.places[index].sees_user = used & group.per_user != 0;
+            self.places[index].may_have_twin = self.places.iter().filter(|it| std::ptr::eq(it.group, group)).count() > 1;
         }
         self
     }

@@ -6,10 +6,9 @@ use ahash::AHashMap;
 
 use super::atoms::Atoms;
 use super::formula::{Draft, Edge, Node};
-use super::memo::Memo;
 use super::paths::Paths;
 use super::program::{Bearing, Named};
-use super::{Goal, Plan, Question, Role, RuleUse, inherited};
+use super::{Goal, Plan, Question, Role, RuleUse, Steps, inherited};
 use crate::table::{Effect, Expr};
 
 /// Without a hint, a condition is taken to hold this often: rules name the exceptions.
@@ -59,10 +58,9 @@ pub(super) fn plan(goal: &'static Goal, paths: Paths) -> Plan {
     draft.cut_cycles(root);
     let written = draft.finish(root, rules.iter_mut().map(|used| &mut used.edge));
     let simplified = draft.simplified(root, |atom| atoms[atom as usize].is_beyond());
-    let (steps, causes, open_atoms) = (Memo::new(), Memo::new(), Memo::new());
     let presences =
         (0..).zip(&atoms).filter(|(_, atom)| matches!(atom.role, Role::Presence(_))).map(|(index, _)| index).collect();
-    Plan { goal, paths, atoms, places, presences, rules, simplified, written, steps, causes, open_atoms }
+    Plan { may_have_twins: places.iter().any(|place| place.may_have_twin), goal, paths, atoms, places, presences, rules, simplified, written, steps: Steps::default() }
 }
 
 impl Builder {

@@ -5,7 +5,7 @@ use ahash::AHashMap;
 use super::build::{Builder, Shared};
 use super::formula::{self, Edge, Formula};
 use super::paths::{Path, Paths};
-use super::{Atom, Knowledge, Next, Plan, Program, Role};
+use super::{Atom, Knowledge, Next, Plan, Program, Role, Step};
 use crate::limits::MAX_MODEL_SIZE;
 use crate::logic::{Applied, Condition, Delegate, Logic, Model, Node, Statement, Subject};
 use crate::table::FunctionKind;
@@ -25,8 +25,8 @@ struct Exporter<'a> {
 
 impl Plan {
     /// What is left of the formula once the scheduler has found out all that it can.
-    pub fn export(&self, knowledge: &Knowledge) -> Result<Logic, Error> {
-        if let Next::Decided(answer) = self.next(knowledge) {
+    pub fn export(&self, Step { knowledge, next, .. }: &Step) -> Result<Logic, Error> {
+        if let Next::Decided(answer) = *next {
             return Ok(self.goal.program.constant_logic(answer));
         }
         let mut exporter = Exporter::new(&self.atoms, Some(knowledge));

@@ -1,26 +1,28 @@
 use crate::table::Scope;
 
 /// All that the scheduler is told: which atoms of a plan are known, and for whom it decides.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Knowledge {
     /// The first 64 atoms.
-    pub(super) first: Word,
-    rest: Box<[Word]>,
+    first: Word,
+    rest: Option<Box<[Word]>>,
     pub anonymous: bool,
     pub preferred: Option<Scope>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Word {
-    pub known: u64,
+struct Word {
+    known: u64,
     /// For an atom that is not known, the bit says that it is set aside.
-    pub values: u64,
+    values: u64,
 }
 
 impl Knowledge {
+    pub(super) const NOTHING: Self = Self { first: Word { known: 0, values: 0 }, rest: None, anonymous: false, preferred: None };
+
     #[inline]
     pub(super) fn new(atoms: usize, anonymous: bool, preferred: Option<Scope>) -> Self {
-        let rest = if atoms <= 64 { Box::default() } else { vec![Word::default(); (atoms - 1) / 64].into() };
+        let rest = (atoms > 64).then(|| vec![Word::default(); (atoms - 1) / 64].into());
         Self { first: Word::default(), rest, anonymous, preferred }
     }
 
@@ -53,18 +55,20 @@ impl Knowledge {
         word.values |= bit & !word.known;
     }
 
-    #[inline]
-    pub(super) fn fits_a_word(&self) -> bool {
-        self.rest.is_empty()
+    #[inline(always)]
+    pub(super) fn hash(&self) -> usize {
+        let mix = |hash: u64, word: &Word| (hash ^ word.known ^ word.values.rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let first = mix(u64::from(self.preferred.is_some()) << 52, &self.first);
+        (self.rest.as_ref().map_or(first, |rest| rest.iter().fold(first, mix)) >> 50) as usize
     }
 
     #[inline]
     fn word(&self, atom: u32) -> (&Word, u64) {
-        (if atom < 64 { &self.first } else { &self.rest[atom as usize / 64 - 1] }, 1 << (atom % 64))
+        (if atom < 64 { &self.first } else { &self.rest.as_deref().unwrap_or_default()[atom as usize / 64 - 1] }, 1 << (atom % 64))
     }
 
     #[inline]
     fn word_mut(&mut self, atom: u32) -> (&mut Word, u64) {
-        (if atom < 64 { &mut self.first } else { &mut self.rest[atom as usize / 64 - 1] }, 1 << (atom % 64))
+        (if atom < 64 { &mut self.first } else { &mut self.rest.as_deref_mut().unwrap_or_default()[atom as usize / 64 - 1] }, 1 << (atom % 64))
     }
 }

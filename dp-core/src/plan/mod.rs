@@ -11,22 +11,23 @@ mod formula;
 mod goal;
 mod inherited;
 mod knowledge;
-mod memo;
 mod paths;
 mod program;
 mod schedule;
+mod steps;
 
 pub(crate) use atoms::{Atom, Place, Role};
 pub(crate) use export::model;
 use formula::{Edge, Formula};
 pub(crate) use goal::{Goal, Question};
 pub(crate) use knowledge::Knowledge;
-use memo::Memo;
 pub(crate) use paths::MAX_INLINED;
 use paths::Paths;
 pub(crate) use program::Linked;
 pub use program::{Program, Wiring};
 pub(crate) use schedule::Next;
+use steps::Steps;
+pub(crate) use steps::{Step, StepRef};
 
 use crate::table::{Effect, Rule, Scope, Table};
 
@@ -38,14 +39,13 @@ pub(crate) struct Plan {
     pub places: Vec<Place>,
     /// The atoms that say whether a delegate is present, each after that of the delegate before it.
     pub presences: Vec<u32>,
+    pub may_have_twins: bool,
     pub rules: Vec<RuleUse>,
     /// The formula that the scheduler works on.
     simplified: Formula,
     /// The same as it was written, in which each rule still has its own gate.
     written: Formula,
-    steps: Memo<Next>,
-    causes: Memo<Option<Cause>>,
-    open_atoms: Memo<u64>,
+    steps: Steps,
 }
 
 /// One effect of one rule on one of a plan's subjects.
@@ -86,6 +86,7 @@ impl Plan {
     }
 
     /// Settles the conditions that lack their user, and sets aside the atoms that lack their subject.
+    #[inline(never)]
     fn rule_out(&self, knowledge: &mut Knowledge) {
         for (index, atom) in (0..).zip(&self.atoms) {
             if knowledge.anonymous && matches!(atom.role, Role::Condition) && atom.function.meta.needs_user {
@@ -96,28 +97,17 @@ impl Plan {
         }
     }
 
-    #[inline(always)]
-    pub fn next(&self, knowledge: &Knowledge) -> Next {
-        self.steps.get(knowledge, || schedule::next(&self.simplified, &self.atoms, knowledge))
-    }
-
-    /// The first of the rules that enabled or prevented what the goal asks about, once it is decided.
-    #[inline]
-    pub fn cause(&self, knowledge: &Knowledge) -> Option<Cause> {
-        self.causes.get(knowledge, || {
-            let effect = match (self.goal.question, self.next(knowledge)) {
-                (Question::Allowed(_), Next::Decided(true)) => Effect::Enable,
-                (Question::Allowed(_), Next::Decided(false)) => Effect::Prevent,
-                (Question::Affected(_, effect), Next::Decided(true)) => effect,
-                _ => return None,
-            };
-            let holds =
-                |(_, used, value): &(u32, &RuleUse, _)| used.direct && used.effect == effect && *value == Some(true);
-            let is_inherited =
-                |&(index, atom): &(u32, &Atom)| atom.inherits() == Some(effect) && knowledge.get(index) == Some(true);
-            let own = self.rule_values(knowledge).find(holds).map(|(index, ..)| Cause::Rule(index));
-            own.or_else(|| (0..).zip(&self.atoms).find(is_inherited).map(|(index, _)| Cause::Beyond(index)))
-        })
+    fn cause(&self, knowledge: &Knowledge, next: Next) -> Option<Cause> {
+        let effect = match (self.goal.question, next) {
+            (Question::Allowed(_), Next::Decided(true)) => Effect::Enable,
+            (Question::Allowed(_), Next::Decided(false)) => Effect::Prevent,
+            (Question::Affected(_, effect), Next::Decided(true)) => effect,
+            _ => return None,
+        };
+        let holds = |(_, used, value): &(u32, &RuleUse, _)| used.direct && used.effect == effect && *value == Some(true);
+        let is_inherited = |&(index, atom): &(u32, &Atom)| atom.inherits() == Some(effect) && knowledge.get(index) == Some(true);
+        let own = self.rule_values(knowledge).find(holds).map(|(index, ..)| Cause::Rule(index));
+        own.or_else(|| (0..).zip(&self.atoms).find(is_inherited).map(|(index, _)| Cause::Beyond(index)))
     }
 
     /// Each rule of a subject that is known to be present, and whether it holds as far as that is known.
@@ -129,11 +119,6 @@ impl Plan {
         let present =
             (0..).zip(&self.rules).filter(|(_, used)| used.guard.is_none_or(|it| knowledge.get(it) == Some(true)));
         present.map(move |(index, used)| (index, used, values(used.edge)))
-    }
-
-    /// The atoms that can still bear on the answer, with the facts that they need, as bits modulo 64.
-    pub fn open_atoms(&self, knowledge: &Knowledge) -> u64 {
-        self.open_atoms.get(knowledge, || schedule::open(&self.simplified, &self.atoms, knowledge))
     }
 
     #[inline]

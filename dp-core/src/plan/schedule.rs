@@ -51,36 +51,28 @@ impl Outlook {
     }
 }
 
-pub(super) fn next(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> Next {
+/// It also gives the atoms that are still open, with the facts that they need, as bits modulo 64.
+pub(super) fn next(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> (Next, u64) {
     let sweep = Sweep::new(formula, atoms, knowledge);
     let root = sweep.edge(formula.root);
     if let Some(value) = root.value {
-        return Next::Decided(value);
+        return (Next::Decided(value), 0);
     }
+    let needs = sweep.open_atoms(root.open).flat_map(|(_, atom)| &atom.needs);
+    let open = needs.filter(|&&fact| knowledge.get(fact).is_none()).fold(root.open, |open, fact| open | 1 << (fact % 64));
     // Following a delegate shows what the cache has on its subject, so a free one comes before all else.
     let is_reachable = |atom: &Atom| atom.guard.is_none_or(|guard| knowledge.get(guard) == Some(true));
     if let Some((free, _)) = sweep.open_atoms(root.open).find(|(_, atom)| atom.is_free() && is_reachable(atom)) {
-        Next::Find(free)
+        (Next::Find(free), open)
     } else if root.pick == NO_PICK {
-        Next::Stuck
-    } else if root.repeats
-        && !root.is_doubtful
-        && exact::is_irrelevant(root.pick, root.open, formula, &sweep.gates, knowledge)
-    {
+        (Next::Stuck, open)
+    } else if root.repeats && !root.is_doubtful && exact::is_irrelevant(root.pick, root.open, formula, &sweep.gates, knowledge) {
         let mut knowledge = knowledge.clone();
         knowledge.learn(root.pick, false);
         next(formula, atoms, &knowledge)
     } else {
-        Next::Find(root.pick)
+        (Next::Find(root.pick), open)
     }
-}
-
-/// The atoms that are open in the root, with the facts that they still need, as bits modulo 64.
-pub(super) fn open(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> u64 {
-    let sweep = Sweep::new(formula, atoms, knowledge);
-    let open = sweep.edge(formula.root).open;
-    let needs = sweep.open_atoms(open).flat_map(|(_, atom)| &atom.needs);
-    needs.filter(|&&fact| knowledge.get(fact).is_none()).fold(open, |open, fact| open | 1 << (fact % 64))
 }
 
 /// The value of each edge, as far as it is known.
