@@ -20,11 +20,11 @@ pub type Delegated<'a> = Box<dyn Frame<'a> + Send + Sync + 'a>;
 
 /// One policy's functions on a row of users and subjects. `at` picks a pair, and `function` is an index into the
 /// policy's program.
-pub trait Frame<'a> {
-    /// `None` for an anonymous visitor.
-    fn user_id(&self, at: usize) -> Option<Id>;
+pub trait Frame<'a>: AsFrame<'a> {
+    /// It is nobody for an anonymous visitor.
+    fn user_id(&self, at: usize) -> Id;
 
-    fn subject_id(&self, at: usize) -> Option<Id>;
+    fn subject_id(&self, at: usize) -> Id;
 
     fn run(&self, at: usize, function: u16, given: &Given<'a>) -> Outcome;
 
@@ -35,6 +35,18 @@ pub trait Frame<'a> {
 
     /// Without `facts`, it gives the delegate's policy with no subject, for the functions that see none.
     fn follow(&self, at: usize, function: u16, facts: Option<&'a Facts>) -> Result<Option<Delegated<'a>>, BoxError>;
+}
+
+/// Lets a future hold a frame as its own type, and so be `Send` if that is `Sync`, or else hold it as `dyn Frame`.
+pub trait AsFrame<'a> {
+    fn as_frame(&self) -> &dyn Frame<'a>;
+}
+
+impl<'a, F: Frame<'a>> AsFrame<'a> for F {
+    #[inline]
+    fn as_frame(&self) -> &dyn Frame<'a> {
+        self
+    }
 }
 
 /// The typed values that a function can take. Generated code picks its arguments from them.
@@ -51,10 +63,12 @@ pub struct Given<'a> {
     pub(crate) asker: Option<Arc<Asker<'a>>>,
 }
 
+const FEW_FACTS: usize = 4;
+
 /// The values that a check has at hand, each with its atom.
 #[derive(Clone, Default)]
 pub struct Facts {
-    pub(crate) held: List<(u32, Value), 2>,
+    pub(crate) held: List<(u32, Value), FEW_FACTS>,
     /// The atoms of the parameters of the function that is called next.
     pub(crate) wanted: &'static [u32],
 }
@@ -100,9 +114,24 @@ impl Facts {
         &NONE
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, atom: u32) -> Option<&Value> {
-        self.held.iter().find(|(held, _)| *held == atom).map(|(_, value)| value)
+        for (held, value) in self.held.first() {
+            if *held == atom {
+                return Some(value);
+            }
+        }
+        if self.held.first().len() < FEW_FACTS { None } else { self.get_among_many(atom) }
+    }
+
+    #[inline(never)]
+    fn get_among_many(&self, atom: u32) -> Option<&Value> {
+        self.held.rest().find(|(held, _)| *held == atom).map(|(_, value)| value)
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_all(&self, atoms: &[u32]) -> bool {
+        atoms.is_empty() || atoms.iter().all(|&atom| self.get(atom).is_some())
     }
 
     #[inline]

@@ -1,5 +1,7 @@
 //! Where the results of a policy's functions are kept in a cache.
 
+use std::sync::{PoisonError, RwLock};
+
 use crate::identity::RecordType;
 use crate::table::{Function, Table};
 
@@ -17,6 +19,7 @@ pub struct PolicyKey {
 
 /// Functions of one policy that share a row of the cache. Either all of them see the subject, or none does.
 pub(crate) struct Group {
+    pub id: GroupId,
     pub policy: &'static PolicyKey,
     pub has_subject: bool,
     /// For each bit, the function's index in the policy's table.
@@ -25,6 +28,22 @@ pub(crate) struct Group {
     pub per_user: Bits,
     /// The functions that every invalidation forgets.
     pub volatile: Bits,
+}
+
+/// A group in half the size of a reference, which counts in a row of the cache.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct GroupId(pub u32);
+
+/// The groups of all policies that have been used, by their ids.
+static GROUPS: RwLock<Vec<&'static Group>> = RwLock::new(Vec::new());
+
+impl GroupId {
+    /// That of the rows that only give users their numbers.
+    pub const USERS: Self = Self(u32::MAX);
+
+    pub fn get(self) -> Option<&'static Group> {
+        GROUPS.read().unwrap_or_else(PoisonError::into_inner).get(self.0 as usize).copied()
+    }
 }
 
 impl PolicyKey {
@@ -48,21 +67,28 @@ impl PolicyKey {
     }
 
     /// The policy's functions in groups. The first sees the subject, even if it is empty.
-    pub(crate) fn groups(&'static self) -> Vec<Group> {
+    pub(crate) fn groups(&'static self) -> Vec<&'static Group> {
         let (functions, volatile) = (self.table.functions, self.volatile());
-        let mut groups = Vec::new();
+        let mut groups = GROUPS.write().unwrap_or_else(PoisonError::into_inner);
+        let first = groups.len();
         for has_subject in [true, false] {
             let members =
                 Vec::from_iter((0..functions.len()).filter(|&it| functions[it].scope.has_subject() == has_subject));
             for chunk in members.chunks(Bits::BITS as usize).chain(members.is_empty().then_some(&[][..])) {
-                let mut group =
-                    Group { policy: self, has_subject, functions: chunk.to_vec(), per_user: 0, volatile: 0 };
+                let mut group = Group {
+                    id: GroupId(groups.len() as u32),
+                    policy: self,
+                    has_subject,
+                    functions: chunk.to_vec(),
+                    per_user: 0,
+                    volatile: 0,
+                };
                 group.per_user = group.bits(|index| functions[index].scope.has_user());
                 group.volatile = group.bits(|index| volatile[index]);
-                groups.push(group);
+                groups.push(Box::leak(Box::new(group)));
             }
         }
-        groups
+        groups[first..].to_vec()
     }
 
     /// For each function, whether it is `function` or takes it, directly or not.

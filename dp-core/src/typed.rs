@@ -44,12 +44,12 @@ impl<'a, P: ?Sized, X: Pairs<'a>, C: ?Sized> Typed<'a, P, X, C> {
 }
 
 impl<'a, P: Decides<X::User, X::Subject, C> + ?Sized + 'a, X: Pairs<'a>, C: ?Sized> Frame<'a> for Typed<'a, P, X, C> {
-    fn user_id(&self, at: usize) -> Option<Id> {
-        self.call(at).user.map(P::user_id)
+    fn user_id(&self, at: usize) -> Id {
+        self.call(at).user.map_or_else(Id::nobody, P::user_id)
     }
 
-    fn subject_id(&self, at: usize) -> Option<Id> {
-        self.call(at).subject.filter(|_| P::TABLE.has_subject).map(P::subject_id)
+    fn subject_id(&self, at: usize) -> Id {
+        self.call(at).subject.filter(|_| P::TABLE.has_subject).map_or_else(Id::nobody, P::subject_id)
     }
 
     fn run(&self, at: usize, function: u16, given: &Given<'a>) -> Outcome {

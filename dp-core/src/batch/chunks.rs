@@ -4,10 +4,9 @@ use std::borrow::Borrow;
 
 use super::{Batch, Moment, Side};
 use crate::cache::Memory;
-use crate::check::id_or_nobody;
 use crate::layout::Bits;
 use crate::mode::Mode;
-use crate::{Decides, Error};
+use crate::{Decides, Error, Id};
 
 /// The most items that are held at once, however large a batch may be.
 const MAX_CHUNK: usize = 16_384;
@@ -27,12 +26,12 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
         ability: &str,
         chunk: Vec<T>,
     ) -> Result<Vec<T>, Error> {
-        let (epoch, shared) = (self.ask.memory.epoch(), self.shared_id().flatten());
+        let (epoch, shared) = (self.ask.memory.epoch(), self.shared_id().unwrap_or_else(Id::nobody));
         let previous = scratch.take().filter(|(_, seen)| *seen == epoch);
         let source = previous.as_ref().map_or(self.ask.memory, |(memory, _)| memory);
-        let memory = source.extract(|key| match (D::SHARED.has_user(), id_or_nobody(&shared)) {
-            (true, user) if key.subject.is_nobody() && key.user == user => Bits::MAX,
-            (false, subject) if key.subject == subject => !key.group.per_user,
+        let memory = source.extract(|key| match (D::SHARED.has_user(), &shared) {
+            (true, user) if key.subject.is_nobody() && key.user == *user => Bits::MAX,
+            (false, subject) if key.subject == *subject => !key.group.per_user,
             _ if key.subject.is_nobody() => !key.group.per_user,
             _ => 0,
         });

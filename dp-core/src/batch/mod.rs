@@ -16,7 +16,7 @@ use sides::Items;
 pub use sides::{ForSubject, ForUser, Side};
 
 use crate::cache::{Epoch, Memory, Visit};
-use crate::check::{Arena, Check, Detail, ListOptions, Request, Root, Verdict, id_or_nobody};
+use crate::check::{Arena, Check, Detail, ListOptions, Request, Root, Verdict};
 use crate::frame::Frame;
 use crate::mode::{Errors, Mode};
 use crate::plan::{Goal, Plan};
@@ -109,8 +109,10 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
         self.ask.memory.note_question();
         let mut answers = vec![false; items.len() * goals.len()];
         let Some(shared) = self.shared_id().filter(|_| !answers.is_empty()) else { return Ok(answers) };
-        let (plans, mut visit) = (Vec::from_iter(goals.iter().map(|goal| goal.plan())), Visit::new(at.memory, at.epoch));
+        let (plans, mut visit) =
+            (Vec::from_iter(goals.iter().map(|goal| goal.plan())), Visit::new(at.memory, at.epoch));
         let (at, together) = (Moment { epoch: visit.hold(), ..at }, (MAX_QUESTIONS / plans.len()).max(MIN_ITEMS));
+        visit.with(|generation| generation.rows.reserve(items.len() + items.len() / 4));
         for (items, answers) in items.chunks(together).zip(answers.chunks_mut(together * plans.len())) {
             self.decide_together(at, &plans, Items { side: &self.side, items }, &shared, answers).await?;
         }
@@ -122,19 +124,19 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
         at: Moment<'b>,
         plans: &[&'static Plan],
         items: Items<'b, D, T>,
-        shared: &Option<Id>,
+        shared: &Id,
         answers: &mut [bool],
     ) -> Result<(), Error> {
-        let (count, arena, options) = (items.items.len(), Arena::default(), ListOptions { fails_whole: M::Errors::FALLIBLE, ..self.options });
+        let (count, arena, options) =
+            (items.items.len(), Arena::default(), ListOptions { fails_whole: M::Errors::FALLIBLE, ..self.options });
         let frame = Typed::<P, _, C>::new(items, self.ask.context);
         let mut check = Check::new(Request { list: Some(&options), ..self.request(at) }, &arena);
-        check.reserve(count);
         for item in 0..count {
             let own = if D::SHARED.has_user() { frame.subject_id(item) } else { frame.user_id(item) };
-            let [user, subject] = if D::SHARED.has_user() { [shared, &own] } else { [&own, shared] }.map(id_or_nobody);
+            let [user, subject] = if D::SHARED.has_user() { [shared, &own] } else { [&own, shared] };
             for (position, &plan) in (item * plans.len()..).zip(plans) {
                 let root = Root { plan, item, position: position as u32, user, subject };
-                let verdict = poll_fn(|context| Poll::Ready(check.start(&root, &frame, context))).await;
+                let verdict = poll_fn(|context| Poll::Ready(check.start_item(&root, &frame, context))).await;
                 answers[position] = verdict.and_then(Verdict::answer) == Some(true);
                 if check.is_busy() {
                     check.make_room(&frame).await;
@@ -148,10 +150,10 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
     }
 
     /// The id of the side that all items share. `None` if that is a subject, and it is absent.
-    fn shared_id(&self) -> Option<Option<Id>> {
+    fn shared_id(&self) -> Option<Id> {
         match self.side.shared() {
-            (user, _) if D::SHARED.has_user() => Some(user.map(P::user_id)),
-            (_, subject) => subject.map(|subject| Some(P::subject_id(subject))),
+            (user, _) if D::SHARED.has_user() => Some(user.map_or_else(Id::nobody, P::user_id)),
+            (_, subject) => subject.map(P::subject_id),
         }
     }
 
@@ -210,7 +212,12 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
     #[cfg(feature = "serde")]
     pub(crate) async fn authorization(&self, subject: &S, ability: &'static str) -> Result<(), crate::AuthorizeError> {
         let bound = self.bind(subject);
-        bound.check::<crate::bound::report::Authorization>(crate::bound::Asked { epoch: self.now().epoch, ..bound.ask_by_name(ability) }).await
+        bound
+            .check::<crate::bound::report::Authorization>(crate::bound::Asked {
+                epoch: self.now().epoch,
+                ..bound.ask_by_name(ability)
+            })
+            .await
     }
 }
 
@@ -226,7 +233,11 @@ impl<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'a,
     /// The same cache, user and sizes, for another policy or mode.
     pub(crate) fn recast<Q: Policy, T, N>(&self) -> Batch<'a, Q, ForUser<'a, U, T>, C, N> {
         let since = self.since.or_else(|| Some(self.ask.epoch()));
-        Batch { options: self.options, since, ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user)) }
+        Batch {
+            options: self.options,
+            since,
+            ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user))
+        }
     }
 }
 

@@ -4,8 +4,9 @@ use std::future::poll_fn;
 use std::task::Poll;
 
 use super::{Batch, ForUser, Moment};
-use crate::check::{Arena, Check, Detail, Request, Root, id_or_nobody};
-use crate::identity::IdRef;
+use crate::check::{Arena, Check, Detail, Request, Root};
+use crate::frame::Frame;
+use crate::identity::NOBODY;
 use crate::logic::{Declared, Logic, Question};
 use crate::mode::Mode;
 use crate::table::FunctionKind;
@@ -47,9 +48,9 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
     async fn residual_at(&self, at: Moment<'_>, ability: &str) -> Result<Logic, Error> {
         self.ask.memory.note_question();
         let Some(goal) = P::program().ability(ability) else { return Ok(P::program().constant_logic(false)) };
-        let (plan, user, arena) = (goal.plan_for_any_subject()?, self.shared_id().flatten(), Arena::default());
+        let (plan, arena) = (goal.plan_for_any_subject()?, Arena::default());
         let frame = Typed::<P, _, C>::new((self.side.user, None::<&S>), self.ask.context);
-        let root = Root { plan, item: 0, position: 0, user: id_or_nobody(&user), subject: IdRef::NOBODY };
+        let root = Root { plan, item: 0, position: 0, user: &frame.user_id(0), subject: &NOBODY };
         let mut check = Check::new(Request { detail: Detail::Residual, ..self.request(at) }, &arena);
         poll_fn(|context| Poll::Ready(check.start(&root, &frame, context))).await;
         check.finish(&frame).await;

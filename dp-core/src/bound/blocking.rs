@@ -32,7 +32,7 @@ where
 
     /// Makes the same check as [`can`](Self::can), and tells how it went.
     pub fn explain(&self, ability: impl Ability) -> Explanation {
-        block_on(self.check::<Explanation>(self.ask_by_name(ability.name())))
+        self.check_now::<Explanation>(self.ask_by_name(ability.name()))
     }
 
     /// Every allowed ability.
@@ -50,12 +50,12 @@ where
     #[doc(hidden)]
     #[inline(never)]
     pub fn __authorize(&self, goal: usize) -> Result<(), AuthorizeError> {
-        block_on(self.check::<Authorization>(self.ask_by_index(goal)))
+        self.check_now::<Authorization>(self.ask_by_index(goal))
     }
 
     #[inline(never)]
     fn decide_anew(&self, goal: usize) -> E::Answer<bool> {
-        block_on(self.check::<Answer<E>>(self.ask_by_index(goal)))
+        self.check_now::<Answer<E>>(self.ask_by_index(goal))
     }
 }
 
@@ -77,10 +77,10 @@ where
         Self: 'b;
 
     fn can_named(&self, ability: &'static str) -> E::Answer<bool> {
-        block_on(self.check::<Answer<E>>(self.ask_by_name(ability)))
+        self.check_now::<Answer<E>>(self.ask_by_name(ability))
     }
 
     fn authorize_named(&self, ability: &'static str) -> Result<(), AuthorizeError> {
-        block_on(self.check::<Authorization>(self.ask_by_name(ability)))
+        self.check_now::<Authorization>(self.ask_by_name(ability))
     }
 }

@@ -9,14 +9,14 @@ pub(crate) mod report;
 use std::fmt;
 use std::future::poll_fn;
 use std::marker::PhantomData;
-use std::task::Poll;
+use std::task::{Context, Poll, Waker};
 
 use answers::Answers;
 pub use arguments::{HasContext, MaybeRef};
 use report::Report;
 
 use crate::cache::{Epoch, Visit};
-use crate::check::{Arena, Check, Request, Root, id_or_nobody};
+use crate::check::{Arena, Check, Detail, Request, Root, Verdict};
 use crate::explain::Explanation;
 use crate::mode::{Errors, Fallible, Mode};
 use crate::plan::{Goal, Question};
@@ -42,8 +42,8 @@ pub struct Bound<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized = (), M
     user: Option<&'a U>,
     subject: Option<&'a S>,
     /// Taken at once, so that an unsaved record stays one record.
-    user_id: Option<Id>,
-    subject_id: Option<Id>,
+    user_id: Id,
+    subject_id: Id,
     preferred: Option<Scope>,
     answers: Answers,
     policy: PhantomData<fn(&P, M)>,
@@ -110,8 +110,8 @@ where
     #[inline]
     pub fn new(ask: Ask<'a, C>, user: Option<&'a U>, subject: Option<&'a S>) -> Self {
         Self {
-            user_id: user.map(P::user_id),
-            subject_id: subject.filter(|_| P::TABLE.has_subject).map(P::subject_id),
+            user_id: user.map_or_else(Id::nobody, P::user_id),
+            subject_id: subject.filter(|_| P::TABLE.has_subject).map_or_else(Id::nobody, P::subject_id),
             preferred: None,
             answers: Answers::default(),
             policy: PhantomData,
@@ -166,25 +166,63 @@ where
     /// Runs the check, and gives what `R` reads off it.
     #[inline(always)]
     pub(crate) async fn check<R: Report>(&self, asked: Asked) -> R::Output {
-        let memory = self.ask.memory;
-        memory.note_question();
-        let (Ok(goal), Some(subject)) = (asked.goal, self.subject) else { return R::refused(self.refuse(asked)) };
-        if let Some(output) = self.remembered(goal.index).and_then(R::remembered) {
-            return output;
-        }
+        let goal = match self.unanswered::<R>(asked) {
+            Ok(goal) => goal,
+            Err(output) => return output,
+        };
         // Its records are the same whenever it is asked, so for this bound policy a late start is a late call.
-        let began = if asked.epoch.is_held { asked.epoch.number } else { memory.epoch() };
-        let (plan, arena, frame) = (goal.plan(), Arena::default(), Typed::<P, _, C>::new((self.user, Some(subject)), self.ask.context));
-        let (asker, preferred) = (self.ask.asker, self.preferred);
-        let request = Request { memory, epoch: asked.epoch, asker, preferred, detail: R::DETAIL, is_async: M::ASYNC, list: None };
-        let mut check = Check::new(request, &arena);
-        let root = || Root { plan, item: 0, position: 0, user: id_or_nobody(&self.user_id), subject: id_or_nobody(&self.subject_id) };
-        let verdict = match poll_fn(|context| Poll::Ready(check.start(&root(), &frame, context))).await {
+        let began = if asked.epoch.is_held { asked.epoch.number } else { self.ask.memory.epoch() };
+        let (arena, frame) = (Arena::default(), self.frame());
+        let mut check = Check::new(self.request(asked.epoch, R::DETAIL), &arena);
+        let verdict = match poll_fn(|context| Poll::Ready(check.start(&self.root(goal), &frame, context))).await {
             Some(verdict) => verdict,
             None => check.only_verdict(&frame).await,
         };
-        verdict.answer().into_iter().for_each(|answer| self.answers.set(goal.index, began, answer));
-        R::read(&mut check, plan, self.user.is_none(), verdict)
+        self.report::<R>(&mut check, goal, began, verdict)
+    }
+
+    /// [`check`](Self::check) for a blocking policy, which needs a future only to wait for another thread.
+    #[inline(always)]
+    fn check_now<R: Report>(&self, asked: Asked) -> R::Output {
+        let goal = match self.unanswered::<R>(asked) {
+            Ok(goal) => goal,
+            Err(output) => return output,
+        };
+        let (arena, frame) = (Arena::default(), self.frame());
+        let mut check = Check::new(self.request(asked.epoch, R::DETAIL), &arena);
+        let verdict = check.start(&self.root(goal), &frame, &mut Context::from_waker(Waker::noop()));
+        let verdict = verdict.unwrap_or_else(|| check.block_for_verdict(&frame));
+        self.report::<R>(&mut check, goal, asked.epoch.number, verdict)
+    }
+
+    /// The goal, or the output if that takes no check.
+    #[inline(always)]
+    fn unanswered<R: Report>(&self, asked: Asked) -> Result<&'static Goal, R::Output> {
+        self.ask.memory.note_question();
+        let (Ok(goal), Some(_)) = (asked.goal, self.subject) else { return Err(R::refused(self.refuse(asked))) };
+        self.remembered(goal.index).and_then(R::remembered).map_or(Ok(goal), Err)
+    }
+
+    #[inline(always)]
+    fn frame(&self) -> Typed<'a, P, (Option<&'a U>, Option<&'a S>), C> {
+        Typed::new((self.user, self.subject), self.ask.context)
+    }
+
+    #[inline(always)]
+    fn request(&self, epoch: Epoch, detail: Detail) -> Request<'a> {
+        let Ask { memory, asker, .. } = self.ask;
+        Request { memory, epoch, asker, preferred: self.preferred, detail, is_async: M::ASYNC, list: None }
+    }
+
+    #[inline(always)]
+    fn root(&self, goal: &'static Goal) -> Root<'_> {
+        Root { plan: goal.plan(), item: 0, position: 0, user: &self.user_id, subject: &self.subject_id }
+    }
+
+    #[inline(always)]
+    fn report<R: Report>(&self, check: &mut Check<'_>, goal: &'static Goal, epoch: u64, verdict: Verdict) -> R::Output {
+        verdict.answer().into_iter().for_each(|answer| self.answers.set(goal.index, epoch, answer));
+        R::read(check, goal, self.user.is_none(), verdict)
     }
 
     /// The denial when there is nothing to check: no subject, or no rule that names the ability.
@@ -193,7 +231,7 @@ where
         let (policy, ability) = (P::TABLE.name, asked.goal.map_or_else(|name| name, Goal::name));
         let reason = if self.subject.is_some() { Reason::NotEnabled } else { Reason::NoSubject };
         let outcome = Err(AuthorizeError::Denied(Denial { policy, ability, anonymous: self.user.is_none(), reason }));
-        let (user, subject) = (self.user_id.clone(), self.subject_id.clone());
+        let (user, subject) = (self.user_id.clone().somebody(), self.subject_id.clone().somebody());
         let refusal = Explanation { policy, ability, user, subject, outcome, rules: Vec::new(), functions: Vec::new() };
         if asked.goal.ok().is_none_or(|goal| matches!(goal.question, Question::Allowed(_))) {
             self.ask.memory.watch.refused(&refusal);

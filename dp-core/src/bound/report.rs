@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use crate::check::{Check, Detail, Verdict};
 use crate::mode::Errors;
-use crate::plan::Plan;
+use crate::plan::Goal;
 use crate::{AuthorizeError, Explanation};
 
 pub(crate) trait Report {
@@ -12,7 +12,7 @@ pub(crate) trait Report {
 
     const DETAIL: Detail;
 
-    fn read(check: &mut Check<'_>, plan: &Plan, anonymous: bool, verdict: Verdict) -> Self::Output;
+    fn read(check: &mut Check<'_>, goal: &Goal, anonymous: bool, verdict: Verdict) -> Self::Output;
 
     /// `None` if an earlier answer is not enough.
     fn remembered(answer: bool) -> Option<Self::Output>;
@@ -33,7 +33,7 @@ impl<E: Errors> Report for Answer<E> {
     const DETAIL: Detail = Detail::Answer;
 
     #[inline]
-    fn read(check: &mut Check<'_>, _: &Plan, _: bool, verdict: Verdict) -> Self::Output {
+    fn read(check: &mut Check<'_>, _: &Goal, _: bool, verdict: Verdict) -> Self::Output {
         E::answer(verdict.answer().map_or_else(|| check.failure().map(|()| false), Ok))
     }
 
@@ -53,8 +53,8 @@ impl Report for Authorization {
     const DETAIL: Detail = Detail::Reason;
 
     #[inline]
-    fn read(check: &mut Check<'_>, plan: &Plan, anonymous: bool, verdict: Verdict) -> Self::Output {
-        check.authorization(plan, anonymous, verdict)
+    fn read(check: &mut Check<'_>, goal: &Goal, anonymous: bool, verdict: Verdict) -> Self::Output {
+        check.authorization(goal, anonymous, verdict)
     }
 
     #[inline]
@@ -72,7 +72,7 @@ impl Report for Explanation {
 
     const DETAIL: Detail = Detail::Explanation;
 
-    fn read(check: &mut Check<'_>, _: &Plan, _: bool, _: Verdict) -> Self {
+    fn read(check: &mut Check<'_>, _: &Goal, _: bool, _: Verdict) -> Self {
         check.explanation(0)
     }
 

@@ -26,7 +26,7 @@ pub(super) struct Rare {
 }
 
 /// A check that waits for a function that another is running. Dropping this wakes it.
-pub(crate) struct Waiter {
+pub(super) struct Waiter {
     pub awaited: Job,
     /// The functions that asked for the check, and so cannot end before it.
     pub holding: Vec<Job>,
@@ -67,7 +67,8 @@ impl Generation {
             if holding.contains(&job) {
                 return true;
             }
-            for waiter in self.rare.iter().flat_map(|rare| &rare.waiters).filter(|waiter| waiter.holding.contains(&job)) {
+            for waiter in self.rare.iter().flat_map(|rare| &rare.waiters).filter(|waiter| waiter.holding.contains(&job))
+            {
                 needed.extend((!needed.contains(&waiter.awaited)).then_some(waiter.awaited));
             }
             next += 1;
@@ -86,15 +87,13 @@ impl Generation {
         }
     }
 
-    /// Ends a claim. True if any check is waiting, for this function or another.
-    #[inline]
-    pub fn release(&mut self, job: Job) -> bool {
-        self.rows.release(job.row, job.bit);
+    #[inline(always)]
+    pub fn has_waiters(&self) -> bool {
         self.rare.as_ref().is_some_and(|rare| !rare.waiters.is_empty())
     }
 
     /// The waiters whose function has ended, and those of a check that is `leaving`. Drop them once the cache is unlocked.
-    pub fn take_waiters(&mut self, leaving: Option<usize>) -> Vec<Waiter> {
+    pub(super) fn take_waiters(&mut self, leaving: Option<usize>) -> Vec<Waiter> {
         let has_ended = |waiter: &mut Waiter| !self.rows.is_running(waiter.awaited) || Some(waiter.check) == leaving;
         self.rare.as_mut().map(|rare| rare.waiters.extract_if(.., has_ended).collect()).unwrap_or_default()
     }

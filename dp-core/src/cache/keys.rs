@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use super::Stale;
 use super::rows::{RowKey, Rows};
-use crate::identity::{IdRef, Quoted};
+use crate::Id;
+use crate::identity::{NOBODY, Quoted};
 use crate::layout::{PolicyKey, each_bit};
 use crate::store::{self, Store};
 use crate::table::{Function, FunctionKind};
@@ -24,27 +25,27 @@ impl Outside {
     }
 
     /// `None` unless the function opts in and its records are saved.
-    pub fn key(&self, function: &Function, key: RowKey<'_>) -> Option<store::Key> {
-        let user = if function.scope.has_user() { key.user } else { IdRef::NOBODY };
+    pub fn key(&self, function: &Function, key: &RowKey) -> Option<store::Key> {
+        let user = if function.scope.has_user() { &key.user } else { &NOBODY };
         let ttl = function.ttl.filter(|_| user.is_saved() && key.subject.is_saved())?;
         let name = key.group.policy.spell(function);
         let text = format!("/dp/condition/{}/{name}{}", self.namespace, sides(function, key));
 
         let mut tags = vec![self.tag(None, None), self.tag(Some(&name), None)];
-        let mut ids = Vec::from_iter([user, key.subject].into_iter().filter(|id| !id.is_nobody()));
+        let mut ids = Vec::from_iter([user, &key.subject].into_iter().filter(|id| !id.is_nobody()).cloned());
         ids.dedup();
         let outer_tags = tags.len() + 2 * ids.len();
-        for part in [user, key.subject].into_iter().flat_map(IdRef::nested) {
+        for part in [user, &key.subject].into_iter().flat_map(Id::nested) {
             ids.extend((!ids.contains(&part)).then_some(part));
         }
-        tags.extend(ids.into_iter().flat_map(|id| [self.tag(None, Some(id)), self.tag(Some(&name), Some(id))]));
+        tags.extend(ids.iter().flat_map(|id| [self.tag(None, Some(id)), self.tag(Some(&name), Some(id))]));
         Some(store::Key { text, inner_tags: tags.len() - outer_tags, tags, ttl, data_since: self.born })
     }
 
     pub(super) fn tags_of(&self, stale: &Stale) -> Vec<String> {
-        let id = stale.record.as_ref().map(|(_, id)| id.as_ref());
+        let id = stale.record.as_ref().map(|(_, id)| id);
         let Some(named) = stale.function else {
-            return if id.is_none_or(IdRef::is_saved) { vec![self.tag(None, id)] } else { Vec::new() };
+            return if id.is_none_or(Id::is_saved) { vec![self.tag(None, id)] } else { Vec::new() };
         };
         let Some(policy) = named.policy.map(|policy| policy()) else { return Vec::new() };
         let id = id.filter(|_| stale.is_narrowed(policy));
@@ -54,7 +55,7 @@ impl Outside {
     }
 
     /// A type has no name that is sure to last, so a record's tag is shared by all records with its id.
-    fn tag(&self, function: Option<&str>, record: Option<IdRef<'_>>) -> String {
+    fn tag(&self, function: Option<&str>, record: Option<&Id>) -> String {
         let function = function.map(|name| format!("/{name}")).unwrap_or_default();
         let record = record.map(|id| format!("/id={id}")).unwrap_or_default();
         format!("/dp/tag/{}{function}{record}", self.namespace)
@@ -70,14 +71,14 @@ pub(super) fn list(rows: &Rows) -> Vec<String> {
                 FunctionKind::Fact => "fact",
                 FunctionKind::BorrowedDelegate | FunctionKind::OwnedDelegate => "delegate",
             };
-            keys.push(format!("/dp/{kind}/{}{}", key.group.policy.spell(function), sides(function, key)));
+            keys.push(format!("/dp/{kind}/{}{}", key.group.policy.spell(function), sides(function, &key)));
         }
     }
     keys.sort_unstable();
     keys
 }
 
-fn sides(function: &Function, key: RowKey<'_>) -> String {
+fn sides(function: &Function, key: &RowKey) -> String {
     let user = match function.scope.has_user() {
         false => String::new(),
         true if key.user.is_nobody() => "/anonymous".to_owned(),

@@ -3,7 +3,6 @@
 //! An invalidation starts a new generation with what survives it. Calls that are under way keep the old one, so
 //! they lose nothing that they have learnt, and no later call sees what they learn from old data.
 
-use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -51,15 +50,11 @@ pub(crate) struct Visit<'a> {
     has_entered: bool,
 }
 
-/// A generation, while the cache is locked. No code of the user's may run meanwhile.
-pub(crate) struct Locked<'a> {
-    generations: MutexGuard<'a, Generations>,
-    /// Its position among the old ones.
-    old: Option<usize>,
-}
+/// The cache, while it is locked. No code of the user's may run meanwhile.
+pub(crate) struct Locked<'a>(MutexGuard<'a, Generations>);
 
 impl Memory {
-    #[inline]
+    #[inline(always)]
     pub(super) const fn new() -> Self {
         Self {
             generations: Mutex::new(Generations { current: Generation::new(0, Rows::new()), old: Vec::new(), late: 0 }),
@@ -72,7 +67,7 @@ impl Memory {
     }
 
     /// A new memory with this one's store and watchers, and with the results that `wanted` picks from each row.
-    pub fn extract(&self, wanted: impl Fn(RowKey<'_>) -> Bits) -> Self {
+    pub fn extract(&self, wanted: impl Fn(&RowKey) -> Bits) -> Self {
         let extract = Self { watch: self.watch.clone(), outside: self.outside.clone(), ..Self::new() };
         extract.lock().current.rows.adopt(&self.lock().current.rows, wanted);
         extract
@@ -147,43 +142,83 @@ impl<'a> Visit<'a> {
     /// The same generation for further calls, for as long as this visit lasts.
     pub fn hold(&mut self) -> Epoch {
         if !self.has_entered {
-            drop(self.lock());
+            drop(self.enter());
         }
         self.epoch
     }
 
+    /// Begins the visit if it has not begun, and locks the cache.
     #[inline(always)]
-    pub fn lock(&mut self) -> Locked<'a> {
+    pub fn enter(&mut self) -> Locked<'a> {
         let mut generations = self.memory.lock();
-        let old = (generations.current.epoch != self.epoch.number).then(|| generations.find_old(&mut self.epoch));
-        let mut locked = Locked { generations, old };
-        if !self.has_entered {
-            (self.has_entered, self.epoch.is_held) = (true, true);
-            locked.visits += 1;
+        if self.has_entered {
+        } else if generations.current.epoch == self.epoch.number {
+            generations.current.visits += 1;
+        } else {
+            generations.enter_old(&mut self.epoch);
         }
-        locked
+        (self.has_entered, self.epoch.is_held) = (true, true);
+        Locked(generations)
+    }
+
+    /// Only for a visit that has begun.
+    #[inline(always)]
+    pub fn lock(&self) -> Locked<'a> {
+        Locked(self.memory.lock())
+    }
+
+    #[inline(always)]
+    pub fn generation<'b>(&self, Locked(generations): &'b mut Locked<'a>) -> &'b mut Generation {
+        if generations.current.epoch == self.epoch.number {
+            return &mut generations.current;
+        }
+        let position = generations.position(self.epoch.number);
+        &mut generations.old[position]
+    }
+
+    #[inline]
+    pub fn with<T>(&self, work: impl FnOnce(&mut Generation) -> T) -> T {
+        work(self.generation(&mut self.lock()))
+    }
+
+    /// Unlocks the cache, and then wakes the checks whose function has ended. One that is `leaving` waits no longer.
+    #[cold]
+    pub fn wake(&self, mut locked: Locked<'a>, leaving: Option<usize>) {
+        let woken = self.generation(&mut locked).take_waiters(leaving);
+        drop((locked, woken));
     }
 
     /// Ends the visit. The numbers of rows mean nothing afterwards.
-    #[inline]
+    #[inline(always)]
     pub fn leave(&mut self, mut locked: Locked<'a>) {
         self.has_entered = false;
-        locked.visits -= 1;
-        if let Some(position) = locked.old.filter(|_| locked.visits == 0) {
-            self.retire(locked, position);
+        if locked.0.current.epoch == self.epoch.number {
+            locked.0.current.visits -= 1;
+        } else {
+            self.leave_old(locked);
         }
     }
 
-    /// Passes on what an old generation has learnt, but for what the invalidations since would have forgotten.
+    /// The last to leave passes on what was learnt, but for what the invalidations since would have forgotten.
     #[cold]
-    fn retire(&self, mut locked: Locked<'a>, position: usize) {
-        let (mut ended, mut removed) = (locked.generations.old.swap_remove(position), Vec::new());
+    fn leave_old(&self, Locked(mut generations): Locked<'a>) {
+        let position = generations.position(self.epoch.number);
+        generations.old[position].visits -= 1;
+        if generations.old[position].visits > 0 {
+            return;
+        }
+        let (mut ended, mut removed) = (generations.old.swap_remove(position), Vec::new());
         if let Some(invalidations) = ended.rare.as_ref().and_then(|rare| rare.overtaken_by.as_ref()) {
             invalidations.iter().for_each(|stale| ended.rows.forget(stale.functions(), &mut removed));
-            locked.generations.current.rows.adopt(&ended.rows, |_| Bits::MAX);
-            self.memory.note_change(&locked.generations.current);
+            generations.current.rows.adopt(&ended.rows, |_| Bits::MAX);
+            self.memory.note_change(&generations.current);
         }
-        drop(locked);
+        drop(generations);
+    }
+
+    #[inline(never)]
+    fn leave_apart(&mut self) {
+        self.leave(self.lock());
     }
 }
 
@@ -191,40 +226,28 @@ impl Drop for Visit<'_> {
     #[inline]
     fn drop(&mut self) {
         if self.has_entered {
-            let locked = self.lock();
-            self.leave(locked);
+            self.leave_apart();
         }
     }
 }
 
 impl Generations {
+    /// That of an old generation, or one past the last if it is gone.
+    #[cold]
+    fn position(&self, epoch: u64) -> usize {
+        self.old.iter().take_while(|generation| generation.epoch != epoch).count()
+    }
+
     /// A call that was made before an invalidation and begins after it gets a generation of its own. Its records
     /// may be old, so nobody may read from it; and it has not yet read anything old, so it need not begin to.
     #[cold]
-    fn find_old(&mut self, epoch: &mut Epoch) -> usize {
-        let held = self.old.iter().position(|generation| epoch.is_held && generation.epoch == epoch.number);
-        held.unwrap_or_else(|| {
+    fn enter_old(&mut self, epoch: &mut Epoch) {
+        if !epoch.is_held || self.position(epoch.number) == self.old.len() {
             self.late += 1;
             epoch.number = u64::MAX - self.late;
             self.old.push(Generation::new(epoch.number, Rows::new()));
-            self.old.len() - 1
-        })
-    }
-}
-
-impl Deref for Locked<'_> {
-    type Target = Generation;
-
-    #[inline]
-    fn deref(&self) -> &Generation {
-        self.old.map_or(&self.generations.current, |position| &self.generations.old[position])
-    }
-}
-
-impl DerefMut for Locked<'_> {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut Generation {
-        let Generations { current, old, .. } = &mut *self.generations;
-        self.old.map_or(current, |position| &mut old[position])
+        }
+        let position = self.position(epoch.number);
+        self.old[position].visits += 1;
     }
 }

@@ -17,8 +17,8 @@ pub use ask::{AsCache, Ask};
 pub(crate) use generation::Generation;
 pub(crate) use keys::Outside;
 pub use loaded::{Entry, Found, Loaded};
-pub(crate) use memory::{Epoch, Locked, Memory, Visit};
-pub(crate) use rows::{Job, Rows, Value};
+pub(crate) use memory::{Epoch, Memory, Visit};
+pub(crate) use rows::{Job, Row, Rows, Value};
 pub use stale::{PolicyFunction, Stale};
 
 use crate::store::Store;
@@ -65,8 +65,7 @@ impl<C> Cache<C> {
     #[inline]
     #[must_use]
     pub const fn with_context(context: C) -> Self {
-        // A constant is written in place, where a call would be built apart and then copied.
-        Self { memory: const { Memory::new() }, context }
+        Self { memory: Memory::new(), context }
     }
 
     /// Also keeps the conditions that have a `ttl` in `store`, where other caches find them.

@@ -4,15 +4,15 @@
 //! row of its own. Users have rows too, only to give them numbers. Rows never move, so checks keep their numbers.
 
 use std::any::Any;
-use std::hash::{BuildHasher, Hasher};
 use std::sync::Arc;
 
-use ahash::RandomState;
+use ahash::{AHashMap, RandomState};
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use crate::identity::{IdRef, Tag};
-use crate::layout::{Bits, Group, each_bit};
+use crate::Id;
+use crate::identity::{Tag, Words};
+use crate::layout::{Bits, Group, GroupId, each_bit};
 use crate::list::{List, NONE};
 
 /// The value of a fact or of a loaded delegate.
@@ -21,28 +21,31 @@ pub(crate) type Value = Arc<dyn Any + Send + Sync>;
 /// Up to this many rows need no allocation and no hashing.
 const INLINE: usize = 8;
 
-type Words = List<u64, 16>;
+const LATEST: usize = 16;
 
 #[derive(Clone, Default)]
 pub(crate) struct Rows {
     rows: List<Row, INLINE>,
-    /// The ids of all rows.
-    words: Words,
     values: List<Held, 2>,
     index: Option<Box<Index>>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Row {
-    /// `None` for a user.
-    group: Option<&'static Group>,
-    tag: Tag,
-    first_word: u32,
+    key: Key,
     user: u32,
     first_value: u32,
     pub known: Bits,
     /// For a function that is not known, the bit says that a check is running it.
     pub truths: Bits,
+}
+
+#[derive(Clone, Copy)]
+struct Key {
+    /// The group, and below it the tag of the id.
+    head: u64,
+    /// Those of the id. For a long one its number, and for a further user the two rows.
+    words: Words,
 }
 
 /// A link in a row's list of values.
@@ -53,11 +56,16 @@ struct Held {
     next: u32,
 }
 
+/// What a small table does without.
 #[derive(Clone, Default)]
 struct Index {
     /// Keyed at random, so that clients cannot choose ids that collide.
     hasher: RandomState,
     rows: HashTable<u32>,
+    /// The row that each group has had last, by the group's id. Checks in a row mostly share a user, or a parent.
+    latest: [Option<u32>; LATEST],
+    long_ids: Vec<Id>,
+    long_numbers: AHashMap<Id, usize>,
 }
 
 /// One function under one key.
@@ -68,96 +76,127 @@ pub(crate) struct Job {
 }
 
 /// What a row is about. A side that it does not see is nobody.
-#[derive(Clone, Copy)]
-pub(crate) struct RowKey<'a> {
+pub(crate) struct RowKey {
     pub group: &'static Group,
-    pub user: IdRef<'a>,
-    pub subject: IdRef<'a>,
+    pub user: Id,
+    pub subject: Id,
 }
 
-impl Rows {
-    #[inline]
-    pub(super) const fn new() -> Self {
-        Self { rows: List::new(), words: List::new(), values: List::new(), index: None }
+impl Key {
+    #[inline(always)]
+    fn new(group: GroupId, tag: Tag, words: Words) -> Self {
+        Self { head: u64::from(group.0) << 32 | u64::from(tag.0), words }
     }
 
     #[inline(always)]
-    pub fn user(&mut self, id: IdRef<'_>) -> u32 {
-        self.find_or_add(None, id)
+    fn group(&self) -> GroupId {
+        GroupId((self.head >> 32) as u32)
+    }
+
+    #[inline(always)]
+    fn tag(&self) -> Tag {
+        Tag(self.head as u8)
+    }
+
+    /// Word by word, because the head alone tells most keys apart.
+    #[inline(always)]
+    fn is(&self, other: &Self) -> bool {
+        let ([a, b, c], [x, y, z]) = (&self.words, &other.words);
+        self.head == other.head && a == x && b == y && c == z
+    }
+
+    #[inline(always)]
+    fn hash(&self, hasher: &RandomState) -> u64 {
+        let [a, b, c] = self.words.map(u128::from);
+        hasher.hash_one((u128::from(self.head) << 64 | a, b << 64 | c))
+    }
+}
+
+impl Rows {
+    #[inline(always)]
+    pub(super) const fn new() -> Self {
+        Self { rows: List::new(), values: List::new(), index: None }
+    }
+
+    #[inline(always)]
+    pub fn user(&mut self, id: &Id) -> u32 {
+        self.record(GroupId::USERS, id)
     }
 
     /// The row with the results of `group` that see no user.
     #[inline(always)]
-    pub fn record(&mut self, group: &'static Group, id: IdRef<'_>) -> u32 {
-        self.find_or_add(Some(group), id)
+    pub fn record(&mut self, group: GroupId, id: &Id) -> u32 {
+        if id.tag.is_long() { self.long_record(group, id) } else { self.find_or_add(Key::new(group, id.tag, id.words)) }
+    }
+
+    #[inline(never)]
+    fn long_record(&mut self, group: GroupId, id: &Id) -> u32 {
+        let Index { long_ids, long_numbers, .. } = self.index(0);
+        let number = long_numbers.get(id).copied().unwrap_or_else(|| {
+            long_ids.push(id.clone());
+            *long_numbers.entry(id.clone()).or_insert(long_ids.len() - 1)
+        });
+        self.find_or_add_by_hash(&Key::new(group, id.tag, [number as u64, 0, 0]))
     }
 
     /// [`record`](Self::record) for the id of another row.
     #[inline(always)]
-    pub fn same_record(&mut self, group: &'static Group, row: u32) -> u32 {
-        if address(self.rows[row].group) == address(Some(group)) { row } else { self.same_record_in(group, row) }
+    pub fn same_record(&mut self, group: GroupId, row: u32) -> u32 {
+        let other = &self.rows[row].key;
+        if other.group() == group { row } else { self.find_or_add_apart(Key::new(group, other.tag(), other.words)) }
     }
 
-    #[inline(never)]
-    fn same_record_in(&mut self, group: &'static Group, row: u32) -> u32 {
-        let id = self.id(row).to_id();
-        self.record(group, id.as_ref().map_or(IdRef::NOBODY, |id| id.as_ref()))
-    }
-
-    /// The row with `user`'s results for the group and the record of `row`.
-    #[inline]
+    /// The row with `user`'s results for the group and the record of `row`, and what the two know together.
+    #[inline(always)]
     pub fn of_user(&mut self, row: u32, user: u32) -> u32 {
         let first = &mut self.rows[row];
         if first.user == NONE || first.user == user {
             first.user = user;
             return row;
         }
-        let group = first.group;
-        self.of_further_user(group, row, user)
-    }
-
-    #[inline(never)]
-    fn of_further_user(&mut self, group: Option<&'static Group>, row: u32, user: u32) -> u32 {
-        let pair = [u64::from(row) << 32 | u64::from(user)];
-        let own = self.find_or_add(group, IdRef { tag: Tag::INTERNAL, words: &pair });
+        let key = Key::new(first.key.group(), Tag::INTERNAL, [row.into(), user.into(), 0]);
+        let own = self.find_or_add_apart(key);
         self.rows[own].user = user;
         own
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: u32) -> &Row {
         &self.rows[row]
     }
 
-    #[inline]
     pub fn len(&self) -> u32 {
         self.rows.len()
     }
 
-    #[inline]
-    pub fn id(&self, row: u32) -> IdRef<'_> {
-        id_of(self.get(row), &self.words)
+    pub fn id(&self, row: u32) -> Id {
+        let key = &self.get(row).key;
+        match &self.index {
+            _ if key.tag() == Tag::INTERNAL => self.id(key.words[0] as u32),
+            Some(index) if key.tag().is_long() => index.long_ids[key.words[0] as usize].clone(),
+            _ => Id::inline(key.tag(), key.words),
+        }
     }
 
     /// `None` for the row of a user.
-    pub fn key(&self, row: u32) -> Option<RowKey<'_>> {
-        let (Row { group, user, .. }, id) = (*self.get(row), self.id(row));
-        let subject = if id.tag == Tag::INTERNAL { self.id((id.words[0] >> 32) as u32) } else { id };
-        Some(RowKey { group: group?, user: if user == NONE { IdRef::NOBODY } else { self.id(user) }, subject })
+    pub fn key(&self, row: u32) -> Option<RowKey> {
+        let Row { key, user, .. } = self.get(row);
+        let (group, user) = (key.group().get()?, if *user == NONE { Id::nobody() } else { self.id(*user) });
+        Some(RowKey { group, user, subject: self.id(row) })
     }
 
-    /// Takes the `truths` of those of the `functions` that are not known yet. True if there are any.
-    #[inline]
-    pub fn learn(&mut self, row: u32, functions: Bits, truths: Bits) -> bool {
+    /// Takes the `truths` of those of the `functions` that are not known yet, and gives those.
+    #[inline(always)]
+    pub fn learn(&mut self, row: u32, functions: Bits, truths: Bits) -> Bits {
         let row = &mut self.rows[row];
         let new = functions & !row.known;
         row.truths = row.truths & !new | truths & new;
         row.known |= new;
-        new != 0
+        new
     }
 
     /// False if it is known, or a check is running it.
-    #[inline]
+    #[inline(always)]
     pub fn claim(&mut self, Job { row, bit }: Job) -> bool {
         let row = &mut self.rows[row];
         let is_free = (row.known | row.truths) & bit == 0;
@@ -169,10 +208,10 @@ impl Rows {
         self.get(row).truths & !self.get(row).known & bit != 0
     }
 
-    #[inline]
-    pub(super) fn release(&mut self, row: u32, functions: Bits) {
+    /// Ends a claim that has no result.
+    pub fn release(&mut self, Job { row, bit }: Job) {
         let row = &mut self.rows[row];
-        row.truths &= row.known | !functions;
+        row.truths &= row.known | !bit;
     }
 
     #[inline]
@@ -184,18 +223,19 @@ impl Rows {
     #[inline]
     pub fn hold(&mut self, job: Job, value: &Value) {
         match self.held(job) {
-            Some(position) => drop(self.values[position].value.get_or_insert_with(|| Arc::clone(value))),
+            Some(position) => _ = self.values[position].value.get_or_insert_with(|| Arc::clone(value)),
             None => {
                 let row = &mut self.rows[job.row];
-                row.first_value = self.values.push(Held { value: Some(Arc::clone(value)), bit: job.bit, next: row.first_value });
+                row.first_value =
+                    self.values.push(Held { value: Some(Arc::clone(value)), bit: job.bit, next: row.first_value });
             }
         }
     }
 
-    /// Forgets the functions that `stale` gives for each row, and moves their values to `removed`.
-    pub(super) fn forget(&mut self, stale: impl Fn(RowKey<'_>) -> Bits, removed: &mut Vec<Value>) {
+    /// Forgets all claims, and the functions that `stale` gives for each row. It moves their values to `removed`.
+    pub(super) fn forget(&mut self, stale: impl Fn(&RowKey) -> Bits, removed: &mut Vec<Value>) {
         for number in 0..self.len() {
-            let forgotten = self.key(number).map_or(0, &stale);
+            let forgotten = self.key(number).map_or(0, |key| stale(&key));
             let row = &mut self.rows[number];
             row.known &= !forgotten;
             row.truths &= row.known;
@@ -209,13 +249,13 @@ impl Rows {
     }
 
     /// Copies from each row of `other` the functions that `wanted` gives.
-    pub(super) fn adopt(&mut self, other: &Self, wanted: impl Fn(RowKey<'_>) -> Bits) {
+    pub(super) fn adopt(&mut self, other: &Self, wanted: impl Fn(&RowKey) -> Bits) {
         for number in 0..other.len() {
             let (Some(key), theirs) = (other.key(number), other.get(number)) else { continue };
-            for bit in each_bit(theirs.known & wanted(key)) {
-                let mut row = self.record(key.group, key.subject);
+            for bit in each_bit(theirs.known & wanted(&key)) {
+                let mut row = self.record(key.group.id, &key.subject);
                 if bit & key.group.per_user != 0 {
-                    let user = self.user(key.user);
+                    let user = self.user(&key.user);
                     row = self.of_user(row, user);
                 }
                 self.learn(row, bit, theirs.truths);
@@ -226,84 +266,75 @@ impl Rows {
 
     /// Makes room for more records, so that a long list does not hash them again and again.
     pub fn reserve(&mut self, more: usize) {
-        let (count, Self { rows, words, index, .. }) = (self.len(), self);
-        if count as usize + more <= INLINE {
-            return;
+        if self.len() as usize + more > INLINE {
+            self.index(more + INLINE);
         }
-        rows.reserve(more);
-        words.reserve(more);
-        let Index { hasher, rows: table } = &mut **index.get_or_insert_default();
-        let hash_of = |&row: &u32| hash(hasher, rows[row].group, id_of(&rows[row], words));
-        table.reserve(count as usize + more - table.len(), hash_of);
-        for row in table.len() as u32..count {
-            table.insert_unique(hash_of(&row), row, hash_of);
-        }
+    }
+
+    /// With all rows in it, and room for `more`.
+    fn index(&mut self, more: usize) -> &mut Index {
+        let (rows, index) = (&self.rows, &mut **self.index.get_or_insert_default());
+        let (hash_of, missing) = (|&row: &u32| rows[row].key.hash(&index.hasher), index.rows.len() as u32..rows.len());
+        index.rows.reserve(missing.len() + more, hash_of);
+        missing.for_each(|row| _ = index.rows.insert_unique(hash_of(&row), row, hash_of));
+        index
     }
 
     #[inline]
     fn held(&self, Job { row, bit }: Job) -> Option<u32> {
         let mut position = self.get(row).first_value;
-        while self.values.get(position)?.bit != bit {
+        while position != NONE && self.values[position].bit != bit {
             position = self.values[position].next;
         }
-        Some(position)
+        (position != NONE).then_some(position)
     }
 
     #[inline(always)]
-    fn find_or_add(&mut self, group: Option<&'static Group>, id: IdRef<'_>) -> u32 {
-        if self.index.is_some() || self.rows.first().len() == INLINE {
-            return self.find_or_add_by_hash(group, id);
+    fn find_or_add(&mut self, key: Key) -> u32 {
+        let few = self.rows.first();
+        if few.len() >= INLINE || self.index.is_some() {
+            return self.find_or_add_by_hash(&{ key });
         }
-        for (number, row) in (0..).zip(self.rows.first()) {
-            if row.is(group, id, &self.words) {
-                return number;
+        let mut number = 0;
+        while number < few.len() {
+            if few[number].key.is(&key) {
+                return number as u32;
             }
+            number += 1;
         }
-        self.rows.push(Row::new(group, id, &mut self.words))
+        self.rows.push(Row::new(key))
     }
 
     #[inline(never)]
-    fn find_or_add_by_hash(&mut self, group: Option<&'static Group>, id: IdRef<'_>) -> u32 {
-        if self.index.is_none() {
-            self.reserve(6 * INLINE);
+    fn find_or_add_apart(&mut self, key: Key) -> u32 {
+        self.find_or_add(key)
+    }
+
+    #[inline(never)]
+    fn find_or_add_by_hash(&mut self, key: &Key) -> u32 {
+        let Some(index) = self.index.as_deref_mut() else {
+            self.index(6 * INLINE);
+            return self.find_or_add_by_hash(key);
+        };
+        let (rows, latest) = (&mut self.rows, &mut index.latest[key.group().0 as usize % LATEST]);
+        if latest.is_none_or(|row| !rows[row].key.is(key)) {
+            let entry = index.rows.entry(
+                key.hash(&index.hasher),
+                |&row| rows[row].key.is(key),
+                |&row| rows[row].key.hash(&index.hasher),
+            );
+            *latest = Some(match entry {
+                Entry::Occupied(found) => *found.get(),
+                Entry::Vacant(free) => *free.insert(rows.push(Row::new(*key))).get(),
+            });
         }
-        let Self { rows, words, index, .. } = self;
-        let Index { hasher, rows: table } = &mut **index.get_or_insert_default();
-        let hash_of = |&row: &u32| hash(hasher, rows[row].group, id_of(&rows[row], words));
-        match table.entry(hash(hasher, group, id), |&row| rows[row].is(group, id, words), hash_of) {
-            Entry::Occupied(found) => *found.get(),
-            Entry::Vacant(free) => *free.insert(rows.push(Row::new(group, id, words))).get(),
-        }
+        latest.unwrap_or(NONE)
     }
 }
 
 impl Row {
     #[inline(always)]
-    fn new(group: Option<&'static Group>, id: IdRef<'_>, words: &mut Words) -> Self {
-        let first_word = words.push_slice(id.words);
-        Self { group, tag: id.tag, first_word, user: NONE, first_value: NONE, known: 0, truths: 0 }
+    fn new(key: Key) -> Self {
+        Self { key, user: NONE, first_value: NONE, known: 0, truths: 0 }
     }
-
-    #[inline(always)]
-    fn is(&self, group: Option<&'static Group>, id: IdRef<'_>, words: &Words) -> bool {
-        address(self.group) == address(group) && self.tag == id.tag && id_of(self, words) == id
-    }
-}
-
-#[inline(always)]
-fn id_of<'a>(row: &Row, words: &'a Words) -> IdRef<'a> {
-    IdRef { tag: row.tag, words: words.slice(row.first_word, row.tag.words()) }
-}
-
-#[inline]
-fn address(group: Option<&'static Group>) -> usize {
-    group.map_or(0, |group| std::ptr::from_ref(group).addr())
-}
-
-#[inline]
-fn hash(hasher: &RandomState, group: Option<&'static Group>, id: IdRef<'_>) -> u64 {
-    let mut hasher = hasher.build_hasher();
-    hasher.write_usize(address(group));
-    id.words.iter().for_each(|&word| hasher.write_u64(word));
-    hasher.finish()
 }

@@ -1,5 +1,5 @@
 use super::rows::RowKey;
-use crate::identity::{IdRef, RecordType};
+use crate::identity::RecordType;
 use crate::layout::{Bits, PolicyKey};
 use crate::table::{Function, Table};
 use crate::{Id, PolicySubject};
@@ -82,7 +82,7 @@ impl Stale {
     }
 
     /// For each row, the functions that are stale in it.
-    pub(super) fn functions(&self) -> impl Fn(RowKey<'_>) -> Bits {
+    pub(super) fn functions(&self) -> impl Fn(&RowKey) -> Bits {
         let dependents = self.function.map(|named| (named.table, PolicyKey::dependents(named.table, named.index)));
         move |key| {
             let named = match &dependents {
@@ -107,7 +107,7 @@ impl Stale {
     }
 
     /// The functions of the row whose key holds the record, or all if it is not about a record.
-    fn about_record(&self, RowKey { group, user, subject }: RowKey<'_>) -> Bits {
+    fn about_record(&self, RowKey { group, user, subject }: &RowKey) -> Bits {
         if !self.is_narrowed(group.policy) || self.is_in(group.policy.subject_type, subject) {
             Bits::MAX
         } else if self.is_in(group.policy.user_type, user) {
@@ -117,10 +117,10 @@ impl Stale {
         }
     }
 
-    fn is_in(&self, its_type: RecordType, id: IdRef<'_>) -> bool {
+    fn is_in(&self, its_type: RecordType, id: &Id) -> bool {
         let Some((record_type, record)) = &self.record else { return false };
         // An unsaved id tells neither which record it is, nor which others it was made of.
         let may_be_it = !id.is_saved() && (!record.is_saved() || its_type.is_open());
-        its_type.may_stand_for(*record_type) && (may_be_it || id.holds(record.as_ref()))
+        its_type.may_stand_for(*record_type) && (may_be_it || id == record || id.nested().contains(record))
     }
 }

@@ -3,12 +3,11 @@
 use std::task::Context;
 
 use super::pending::Delivery;
-use super::progress::Progress;
+use super::progress::{NEVER, Progress};
 use super::{Check, Verdict};
 use crate::Error;
 use crate::frame::Frame;
-use crate::list::NONE;
-use crate::plan::{Next, Role};
+use crate::plan::{Atom, Next, Role};
 
 /// Why a task cannot go on. `None` if it has been put where it will be taken up again.
 pub(super) struct Halt(pub Option<Error>);
@@ -25,11 +24,24 @@ impl From<Error> for Halt {
 
 impl<'a> Check<'a> {
     /// Takes up a task of the backlog. `delivery` is what it has waited for.
-    pub(super) fn resume(&mut self, task: u32, delivery: Option<Delivery>, items: &dyn Frame<'a>, context: &mut Context<'_>) {
+    pub(super) fn resume(
+        &mut self,
+        task: u32,
+        delivery: Option<Delivery>,
+        items: &dyn Frame<'a>,
+        context: &mut Context<'_>,
+    ) {
         let mut locked = self.visit.lock();
-        let mut progress = self.open(task, &mut locked.rows);
+        let rows = &mut self.visit.generation(&mut locked).rows;
+        let mut progress = self.open(task, rows);
         drop(locked);
-        self.advance(&mut progress, delivery, items, context);
+        if self.claim.is_some() {
+            progress.goes_on_at = NEVER;
+        }
+        match delivery.map_or(Ok(()), |delivery| self.accept(&mut progress, delivery, context)) {
+            Ok(()) if self.backlog().is_wanted(task) => _ = self.advance(&mut progress, items, context),
+            halted => self.halt(&mut progress, halted.err().unwrap_or(Halt::WAITING), items),
+        }
     }
 
     /// Takes the task as far as it goes. It gives the verdict of one that never had to be written down.
@@ -37,84 +49,97 @@ impl<'a> Check<'a> {
     pub(super) fn advance(
         &mut self,
         progress: &mut Progress<'a>,
-        delivery: Option<Delivery>,
         items: &dyn Frame<'a>,
         context: &mut Context<'_>,
     ) -> Option<Verdict> {
-        let result = self.decide(progress, delivery, items, context);
-        let locked = self.tell(progress);
-        match result {
-            // The one question has its answer, and this spares the check taking the lock once more.
-            Ok(_) if self.request.list.is_none() && self.backlog.is_none() => self.visit.leave(locked),
-            _ => drop(locked),
-        }
-        match result {
-            Ok(answer) => self.conclude(progress, answer, items),
-            Err(Halt(failure)) => {
-                let task = self.write_down(progress);
-                failure.inspect(|error| self.fail(task, error, items));
-                None
+        let answer = match self.decide(progress, items, context) {
+            Ok(answer) => answer,
+            Err(halt) => {
+                self.halt(progress, halt, items);
+                return None;
             }
+        };
+        let mut locked = self.visit.lock();
+        let generation = self.visit.generation(&mut locked);
+        self.tell(progress, generation);
+        if generation.has_waiters() {
+            self.visit.wake(locked, None);
+        } else if self.request.list.is_none() && self.backlog.is_none() {
+            // The one question has its answer, and this spares the check taking the lock once more.
+            self.visit.leave(locked);
+        } else {
+            drop(locked);
         }
+        self.conclude(progress, answer, items)
+    }
+
+    #[inline(never)]
+    fn halt(&mut self, progress: &mut Progress<'a>, Halt(failure): Halt, items: &dyn Frame<'a>) {
+        if let Some(job) = self.claim.filter(|_| failure.is_some()) {
+            self.visit.with(|generation| generation.rows.release(job));
+        }
+        self.sync(progress);
+        let task = self.write_down(progress);
+        failure.inspect(|error| self.fail(task, error, items));
     }
 
     #[inline(always)]
     fn decide(
         &mut self,
         progress: &mut Progress<'a>,
-        delivery: Option<Delivery>,
         items: &dyn Frame<'a>,
         context: &mut Context<'_>,
     ) -> Result<bool, Halt> {
-        if let Some(delivery) = delivery {
-            self.accept(progress, delivery, context)?;
-        }
-        if progress.number != NONE && !self.backlog().is_wanted(progress.number) {
-            return Err(Halt::WAITING);
-        } else if let Some(error) = self.request.asker.and_then(|asker| asker.failure.get()) {
+        if let Some(error) = self.request.asker.and_then(|asker| asker.failure.get()) {
             // The function that asked will fail anyway. Going on could walk every path through a cycle.
             return Err(error.clone().into());
         }
         loop {
-            self.call_plain(progress, items)?;
-            match progress.step.next {
-                Next::Find(_) => self.find(progress, items, context)?,
-                Next::Decided(answer) => return Ok(answer),
-                Next::Stuck => return Err(Halt::WAITING),
+            let Some(atom) = self.call_plain(progress, items)? else {
+                return if let Next::Decided(answer) = progress.step.next { Ok(answer) } else { Err(Halt::WAITING) };
+            };
+            if atom.is_direct && progress.given.has_all(&atom.inputs) {
+                self.call(progress, atom, items, context)?;
+            } else {
+                self.find(progress, atom, items, context)?;
             }
         }
     }
 
-    /// Takes one step towards the atom that the scheduler wants: reaches its subject, loads a fact, or calls it.
+    /// Takes one step towards an atom that takes more than a call: asks the store, loads a fact, or follows a delegate.
     #[inline(never)]
-    fn find(&mut self, progress: &mut Progress<'a>, items: &dyn Frame<'a>, context: &mut Context<'_>) -> Result<(), Halt> {
-        let mut index = progress.step.first;
+    fn find(
+        &mut self,
+        progress: &mut Progress<'a>,
+        mut atom: &'static Atom,
+        items: &dyn Frame<'a>,
+        context: &mut Context<'_>,
+    ) -> Result<(), Halt> {
         loop {
-            let atom = progress.plan().atom(index);
-            if atom.function.meta.ttl.is_some() && self.ask_store(progress, index, context)? {
+            if atom.function.meta.ttl.is_some() && self.ask_store(progress, atom, context)? {
                 return Ok(());
             }
-            match atom.inputs.iter().find(|&&input| progress.given.get(input).is_none()) {
+            let missing = atom.inputs.iter().find(|&&input| progress.given.get(input).is_none());
+            match missing.map(|&input| progress.plan().atom(input)) {
                 // A value that the cache has needs none of its own inputs.
-                Some(&input) if progress.knows(input) && self.fetch(progress, input) => {}
-                Some(&input) => index = input,
-                None => {
-                    progress.given.facts.wanted = &atom.inputs;
-                    return match atom.role {
-                        Role::Condition | Role::Value => self.call(progress, index, atom, items, context),
-                        Role::Presence(_) => Ok(self.follow(progress, index, items)?),
-                        Role::Beyond { goal, .. } => self.wait_for(progress, index, goal),
-                    };
-                }
+                Some(input) if progress.knows(input.number) && self.fetch(progress, input) => {}
+                Some(input) => atom = input,
+                None => break,
             }
+        }
+        match atom.role {
+            Role::Presence(_) => Ok(self.follow(progress, atom, items)?),
+            Role::Beyond { goal, .. } => self.wait_for(progress, atom, goal),
+            _ if atom.function.meta.is_batched => self.look_up(progress, atom, items, context),
+            Role::Condition | Role::Value => self.call_apart(progress, atom, items, context),
         }
     }
 
     /// Takes a value from the cache. False for the row of a batch loader, which is kept by its key alone.
-    #[inline(never)]
-    fn fetch(&mut self, progress: &mut Progress<'a>, index: u32) -> bool {
-        let atom = progress.plan().atom(index);
-        let value = (!atom.function.meta.is_batched).then(|| self.visit.lock().rows.value(progress.job(atom)).cloned());
-        value.flatten().map(|value| progress.given.facts.held.push((index, value))).is_some()
+    fn fetch(&mut self, progress: &mut Progress<'a>, atom: &Atom) -> bool {
+        let job = progress.job(atom);
+        let value =
+            (!atom.function.meta.is_batched).then(|| self.visit.with(|generation| generation.rows.value(job).cloned()));
+        value.flatten().map(|value| progress.given.facts.held.push((atom.number, value))).is_some()
     }
 }

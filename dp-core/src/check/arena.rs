@@ -1,10 +1,12 @@
 use std::sync::OnceLock;
 
+use once_cell::race::OnceBox;
+
 use crate::frame::Facts;
 
 /// Keeps the facts that delegates borrow from, for as long as their check runs.
 #[derive(Default)]
-pub(crate) struct Arena(OnceLock<Box<Chunk>>);
+pub(crate) struct Arena(OnceBox<Chunk>);
 
 /// Each is twice as large as the one before, so dropping them needs little stack.
 struct Chunk {

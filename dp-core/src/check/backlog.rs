@@ -64,7 +64,15 @@ impl Backlog<'_> {
     /// Gives the task's number.
     pub fn add(&mut self, task: Task) -> u32 {
         let (root, wanted) = (next_position(&self.tasks.0), u32::from(task.is_root()));
-        self.tasks.0.push(Entry { task, verdict: Verdict::Open, root, reached: 0, wanted, first_wait: NONE, first_edge: NONE });
+        self.tasks.0.push(Entry {
+            task,
+            verdict: Verdict::Open,
+            root,
+            reached: 0,
+            wanted,
+            first_wait: NONE,
+            first_edge: NONE,
+        });
         self.unanswered += usize::from(task.is_root());
         root
     }

@@ -9,9 +9,9 @@ use super::progress::Progress;
 use super::{Check, Detail};
 use crate::Id;
 use crate::cache::{Job, Rows};
-use crate::list::NONE;
 use crate::explain::{Explanation, FunctionReport, RuleReport, Source};
-use crate::plan::Role;
+use crate::list::NONE;
+use crate::plan::{Atom, Role};
 use crate::table::Effect;
 
 /// The functions that a check ran or fetched. Nothing reads it before a task has ended, so it changes no step.
@@ -49,21 +49,22 @@ impl<'a> Check<'a> {
         }
     }
 
-    #[inline]
-    pub(super) fn note(&mut self, progress: &Progress<'a>, atom: u32, source: Source, value: Option<bool>) {
-        if self.request.detail == Detail::Explanation && !progress.knows(atom) {
-            self.backlog().journal.add(progress.job(progress.plan().atom(atom)), source, value);
+    #[inline(never)]
+    pub(super) fn note(&mut self, progress: &Progress<'a>, atom: &Atom, source: Source, value: Option<bool>) {
+        if self.request.detail == Detail::Explanation && !progress.knows(atom.number) {
+            self.backlog().journal.add(progress.job(atom), source, value);
         }
     }
 
     pub fn explanation(&mut self, root: u32) -> Explanation {
         let (mut reports, mut locked) = (Reports::default(), self.visit.lock());
+        let rows = &mut self.visit.generation(&mut locked).rows;
         // Each task, and whether its rules bear on the root's ability itself.
         let (mut tasks, mut seen, mut next) = (vec![(root, true)], AHashSet::new(), 0);
         while let Some(&(task, direct)) = tasks.get(next) {
-            let progress = self.open(task, &mut locked.rows);
-            self.report_rules(&progress, direct, &locked.rows, &mut reports);
-            self.report_functions(&progress, root, &locked.rows, &mut reports);
+            let progress = self.open(task, rows);
+            self.report_rules(&progress, direct, rows, &mut reports);
+            self.report_functions(&progress, root, rows, &mut reports);
             let backlog = self.backlog();
             for (_, wait) in backlog.waits_of(task) {
                 let direct = direct && progress.plan().atom(wait.atom).inherits().is_some();
@@ -79,9 +80,9 @@ impl<'a> Check<'a> {
         Explanation {
             policy: goal.program.table().name,
             ability: goal.name(),
-            user: locked.rows.id(subject.user).to_id(),
-            subject: locked.rows.id(subject.row).to_id(),
-            outcome: self.authorization(task.plan, subject.is_anonymous, verdict),
+            user: rows.id(subject.user).somebody(),
+            subject: rows.id(subject.row).somebody(),
+            outcome: self.authorization(goal, subject.is_anonymous, verdict),
             rules: reports.rules,
             functions: reports.functions.into_iter().map(|(_, report)| report).collect(),
         }
@@ -93,7 +94,7 @@ impl<'a> Check<'a> {
             let (table, rule, ability, effect) = (used.table, used.rule, used.ability, used.effect);
             let key = (std::ptr::from_ref(rule).addr(), row, ability, effect);
             let position = *reports.listed_rules.entry(key).or_insert_with(|| {
-                let subject: Option<Id> = rows.id(row).to_id();
+                let subject: Option<Id> = rows.id(row).somebody();
                 reports.rules.push(RuleReport { table, rule, effect, ability, subject, direct: false, value });
                 reports.rules.len() - 1
             });
@@ -122,7 +123,7 @@ impl<'a> Check<'a> {
             };
             let score = if source == Source::Cached { 0 } else { atom.score(knowledge.preferred) };
             let (table, subject) =
-                (atom.function.group.policy.table, rows.key(job.row).and_then(|key| key.subject.to_id()));
+                (atom.function.group.policy.table, rows.key(job.row).and_then(|key| key.subject.somebody()));
             reports.functions.push((order, FunctionReport { table, function, subject, source, value, score, time }));
         }
     }

@@ -3,10 +3,10 @@
 use std::sync::{Arc, OnceLock};
 use std::task::Context;
 
-use super::{Check, Detail};
 use super::advance::Halt;
-use super::pending::{Awaited, Delivered, Delivery};
-use super::progress::Progress;
+use super::pending::{Awaited, Delivery};
+use super::progress::{NEVER, Progress};
+use super::{Check, Detail};
 use crate::cache::{Asker, Found, Job};
 use crate::error::{Limit, miswired};
 use crate::explain::Source;
@@ -16,32 +16,41 @@ use crate::plan::{Atom, Linked, StepRef};
 use crate::{Error, ErrorKind};
 
 impl<'a> Check<'a> {
-    /// Calls conditions for as long as the scheduler names ones that need nothing else done.
+    /// Calls pure conditions for as long as the scheduler names them and the cache need not be visited. It gives
+    /// the first atom that takes more.
     #[inline(always)]
-    pub(super) fn call_plain(&self, progress: &mut Progress<'a>, items: &dyn Frame<'a>) -> Result<(), Error> {
-        while let Some((path, _)) = progress.step.plain
-            && self.claim.is_none()
-            && self.request.detail != Detail::Explanation
-            && let (Some(mut step), Some(subject)) = (progress.step.kept(), progress.subject(path))
-            && let Some(version) = progress.version().filter(|&version| version == self.request.memory.version())
-        {
-            let (frame, at) = self.subjects.frame(subject, items);
-            while let Some((_, function)) = step.plain.filter(|next| next.0 == path && version == self.request.memory.version()) {
-                let truth = match frame.run(at, function, &progress.given) {
+    pub(super) fn call_plain(
+        &self,
+        progress: &mut Progress<'a>,
+        items: &dyn Frame<'a>,
+    ) -> Result<Option<&'static Atom>, Error> {
+        let (memory, version) = (self.request.memory, progress.goes_on_at);
+        loop {
+            let first = progress.step.first;
+            let Some(mut atom) = first.filter(|atom| atom.is_plain && version == memory.version()) else {
+                return Ok(first);
+            };
+            let (Some(subject), path) = (progress.subject(atom.path), atom.path) else { return Ok(first) };
+            let ((frame, at), mut step) = (self.subjects.frame(subject, items), &*progress.step);
+            let next = loop {
+                let truth = match frame.run(at, atom.index, &progress.given) {
                     Ok(Found::Truth(truth)) => truth,
                     other => {
-                        progress.step.set(StepRef::Kept(step));
-                        return Err(plain_failure(progress, other));
+                        let known = progress.plan().step(&step.knowledge);
+                        progress.step.set(known);
+                        return Err(atom.function.failure(other.err().unwrap_or_else(miswired)));
                     }
                 };
-                match step.after(progress.plan(), step.first, truth) {
-                    StepRef::Kept(next) => step = next,
-                    temporary => return Ok(progress.step.set(temporary)),
+                let Some(next) = step.linked(truth) else { break step.after(progress.plan(), atom, truth) };
+                match next.first {
+                    Some(first) if first.is_plain && first.path == path && version == memory.version() => {
+                        (step, atom) = (next, first)
+                    }
+                    _ => break StepRef::Kept(next),
                 }
-            }
-            progress.step.set(StepRef::Kept(step));
+            };
+            progress.step.set(next);
         }
-        Ok(())
     }
 
     /// Calls the atom's function, whose inputs are at hand. It does not if the cache has news first.
@@ -49,79 +58,88 @@ impl<'a> Check<'a> {
     pub(super) fn call(
         &mut self,
         progress: &mut Progress<'a>,
-        index: u32,
         atom: &'static Atom,
         items: &dyn Frame<'a>,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        let function = atom.function;
-        let has_news = if function.runs_once && !function.meta.is_batched {
-            self.claim(progress, atom, context)?
-        } else {
-            self.is_behind(progress) && self.exchange(progress)
-        };
-        if has_news {
+        if atom.runs_once {
+            if self.exchange(progress, Some(progress.job(atom))) {
+                return Ok(());
+            } else if self.claim.is_none() {
+                return self.wait_for_claim(progress, atom, context);
+            }
+        } else if progress.goes_on_at != self.request.memory.version() && self.sync(progress) {
             return Ok(());
         }
         let subject = self.runner(progress, atom.path, items)?;
+        progress.given.facts.wanted = &atom.inputs;
         self.note_start();
-        if function.meta.is_batched {
-            return self.look_up(progress, index, subject, items, context);
+        if !atom.is_direct || atom.is_async {
+            return self.call_with_more(progress, atom, subject, items, context);
         }
         let (frame, at) = self.subjects.frame(subject, items);
-        if function.meta.is_async {
-            let future = frame.start(at, atom.index, &progress.given).map_err(|error| function.failure(error))?;
-            let awaited = Awaited::Function { future, asker: progress.given.asker.take() };
-            return self.await_or_wait(progress, index, awaited, context);
-        }
         match frame.run(at, atom.index, &progress.given) {
-            Ok(found) if progress.given.asker.is_none() => self.keep(progress, index, atom, found, context),
-            outcome => {
-                let result = checked(function, outcome, progress.given.asker.take());
-                self.accept(progress, Delivery { atom: index, what: Delivered::Result(result) }, context)
-            }
+            Ok(found) => self.keep(progress, atom, found),
+            Err(error) => self.accept(progress, Delivery::result(atom, Err(atom.function.failure(error))), context)?,
         }
-    }
-
-    /// Gets the sole right to run the function, or waits for whoever has it. True if the cache has news instead.
-    #[inline(always)]
-    fn claim(&mut self, progress: &mut Progress<'a>, atom: &Atom, context: &Context<'_>) -> Result<bool, Halt> {
-        let (job, mut locked) = (progress.job(atom), self.tell(progress));
-        let has_news = self.is_behind(progress) && self.catch_up(progress, &mut locked.rows);
-        self.claim = (!has_news && locked.rows.claim(job)).then_some(job);
-        drop(locked);
-        match self.claim {
-            None if !has_news => return self.wait_for_claim(progress, atom, context),
-            Some(job) if atom.function.meta.asks => progress.given.asker = Some(self.asker(job, atom.function)?),
-            _ => {}
-        }
-        Ok(has_news)
-    }
-
-    #[cold]
-    fn wait_for_claim(
-        &mut self,
-        progress: &mut Progress<'a>,
-        atom: &Atom,
-        context: &Context<'_>,
-    ) -> Result<bool, Halt> {
-        let (job, check, mut waker) = (progress.job(atom), self.identity(), Some(context.waker().clone()));
-        let holding = self.request.asker.map(|asker| asker.holding(self.request.memory)).unwrap_or_default();
-        let mut locked = self.visit.lock();
-        if !locked.rows.is_running(job) {
-            self.catch_up(progress, &mut locked.rows);
-            return Ok(true);
-        } else if locked.would_deadlock(job, &holding) {
-            return Err(Error::at(ErrorKind::Cycle, atom.function.place(), None).into());
-        }
-        locked.wait(job, holding, check, &mut waker);
-        drop(locked);
-        let task = self.write_down(progress);
-        self.backlog().pending.blocked.push(task);
-        Err(Halt::WAITING)
+        Ok(())
     }
 
     #[inline(never)]
+    pub(super) fn call_apart(
+        &mut self,
+        progress: &mut Progress<'a>,
+        atom: &'static Atom,
+        items: &dyn Frame<'a>,
+        context: &mut Context<'_>,
+    ) -> Result<(), Halt> {
+        self.call(progress, atom, items, context)
+    }
+
+    /// The call of a function that is async, asks, or has a `ttl`.
+    #[inline(never)]
+    fn call_with_more(
+        &mut self,
+        progress: &mut Progress<'a>,
+        atom: &'static Atom,
+        subject: u32,
+        items: &dyn Frame<'a>,
+        context: &mut Context<'_>,
+    ) -> Result<(), Halt> {
+        if let Some(job) = self.claim.filter(|_| atom.function.meta.asks) {
+            progress.given.asker = Some(self.asker(job, atom.function)?);
+        }
+        let (frame, at) = self.subjects.frame(subject, items);
+        if atom.is_async {
+            let future = frame.start(at, atom.index, &progress.given).map_err(|error| atom.function.failure(error))?;
+            let awaited = Awaited::Function { future, asker: progress.given.asker.take() };
+            return self.await_or_wait(progress, atom, awaited, context);
+        }
+        let outcome = frame.run(at, atom.index, &progress.given);
+        let result = checked(atom.function, outcome, progress.given.asker.take());
+        self.accept(progress, Delivery::result(atom, result), context)
+    }
+
+    /// Waits for the check that is running the function, unless that has just ended.
+    #[cold]
+    fn wait_for_claim(&mut self, progress: &mut Progress<'a>, atom: &Atom, context: &Context<'_>) -> Result<(), Halt> {
+        let (job, check, mut waker) = (progress.job(atom), self.identity(), Some(context.waker().clone()));
+        let holding = self.request.asker.map(|asker| asker.holding(self.request.memory)).unwrap_or_default();
+        let is_waiting = self.visit.with(|generation| match generation.rows.is_running(job) {
+            true if generation.would_deadlock(job, &holding) => {
+                Err(Error::at(ErrorKind::Cycle, atom.function.place(), None))
+            }
+            true => Ok(generation.wait(job, holding, check, &mut waker)).map(|()| true),
+            false => Ok(false),
+        })?;
+        if is_waiting {
+            let task = self.write_down(progress);
+            self.backlog().pending.blocked.push(task);
+            return Err(Halt::WAITING);
+        }
+        Ok(())
+    }
+
     fn asker(&mut self, job: Job, function: &Linked) -> Result<Arc<Asker<'a>>, Error> {
         let (memory, epoch, parent) = (self.request.memory, self.visit.hold(), self.request.asker);
         let depth = parent.map_or(1, |parent| parent.depth + 1);
@@ -133,37 +151,23 @@ impl<'a> Check<'a> {
 
     /// Takes what a function has given.
     #[inline(always)]
-    pub(super) fn keep(
-        &mut self,
-        progress: &mut Progress<'a>,
-        index: u32,
-        atom: &Atom,
-        found: Found,
-        context: &mut Context<'_>,
-    ) -> Result<(), Halt> {
-        let (function, is_value) = (atom.function, matches!(found, Found::Value(_)));
-        let truth = match found {
-            Found::Truth(truth) => truth,
-            Found::Value(value) => {
-                progress.given.facts.held.push((index, value));
-                true
-            }
-        };
-        self.note(progress, index, Source::Ran, (!is_value).then_some(truth));
-        progress.learn(index, truth);
-        if is_value && !function.meta.is_batched {
-            progress.untold_value = Some(index);
+    pub(super) fn keep(&mut self, progress: &mut Progress<'a>, atom: &'static Atom, found: Found) {
+        let truth = if let Found::Truth(truth) = found { Some(truth) } else { None };
+        if self.request.detail == Detail::Explanation {
+            self.note(progress, atom, Source::Ran, truth);
         }
-        if function.meta.ttl.is_some() { self.offer_to_store(progress, index, truth, context) } else { Ok(()) }
+        if let Found::Value(value) = found {
+            progress.given.facts.held.push((atom.number, value));
+            if !atom.function.meta.is_batched {
+                (progress.untold_value, progress.goes_on_at) = (Some(atom), NEVER);
+            }
+        }
+        progress.learn(atom, truth.unwrap_or(true));
     }
 }
 
-#[cold]
-fn plain_failure(progress: &Progress<'_>, outcome: Outcome) -> Error {
-    progress.plan().atom(progress.step.first).function.failure(outcome.err().unwrap_or_else(miswired))
-}
-
 /// If a check that the function asked for was not decided, the function fails too, whatever it returned.
+#[inline]
 pub(super) fn checked(function: &Linked, outcome: Outcome, asker: Option<Arc<Asker<'_>>>) -> Result<Found, Error> {
     match asker.as_ref().and_then(|asker| asker.failure.get()) {
         Some(asked) => Err(asked.clone()),

@@ -7,11 +7,11 @@ use std::task::Context;
 
 use super::Check;
 use super::advance::Halt;
-use super::pending::{Delivered, Delivery};
+use super::pending::Delivery;
 use super::progress::Progress;
 use crate::cache::{Entry, Found, Loaded, Value};
 use crate::error::miswired;
-use crate::frame::{Frame, Given};
+use crate::frame::{AsFrame, Frame, Given};
 use crate::plan::{Atom, Linked, Plan};
 use crate::{BoxError, Error};
 
@@ -36,7 +36,7 @@ struct Loader {
 struct Queue {
     loader: usize,
     plan: &'static Plan,
-    atom: u32,
+    atom: &'static Atom,
     /// A subject whose frame has the loader.
     subject: u32,
     /// The atoms that any of them may still need.
@@ -55,8 +55,7 @@ impl Loaders {
             };
             let Loader { function, loaded, .. } = &self.loaders[queue.loader];
             let missing = || self.failure.clone().unwrap_or_else(|| function.failure(miswired()));
-            let what = Delivered::Result(loaded.row(position).ok_or_else(missing));
-            return Some((task, Delivery { atom: queue.atom, what }));
+            return Some((task, Delivery::result(queue.atom, loaded.row(position).ok_or_else(missing))));
         }
     }
 
@@ -79,16 +78,20 @@ impl<'a> Check<'a> {
     pub(super) fn look_up(
         &mut self,
         progress: &mut Progress<'a>,
-        index: u32,
-        subject: u32,
+        atom: &'static Atom,
         items: &dyn Frame<'a>,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        let (plan, atom) = (progress.plan(), progress.plan().atom(index));
+        if progress.goes_on_at != self.request.memory.version() && self.sync(progress) {
+            return Ok(());
+        }
+        let (plan, subject) = (progress.plan(), self.runner(progress, atom.path, items)?);
+        progress.given.facts.wanted = &atom.inputs;
+        self.note_start();
         let loaders = &mut self.backlog.get_or_insert_default().loaders.loaders;
         let loader =
             loaders.iter().position(|known| std::ptr::eq(known.function, atom.function)).unwrap_or_else(|| {
-                let loaded = self.visit.lock().loaded(std::ptr::from_ref(atom.function).addr());
+                let loaded = self.visit.with(|generation| generation.loaded(std::ptr::from_ref(atom.function).addr()));
                 loaders.push(Loader { function: atom.function, loaded, queues: Vec::new() });
                 loaders.len() - 1
             });
@@ -97,16 +100,14 @@ impl<'a> Check<'a> {
             .look_up(at, atom.index, &progress.given, loaded)
             .map_err(|error| atom.function.failure(error))?
         {
-            Entry::Loaded(found) => return self.keep(progress, index, atom, found, context),
+            Entry::Loaded(found) => return self.accept(progress, Delivery::result(atom, Ok(found)), context),
             Entry::Missing(position) => position,
         };
         let task = self.write_down(progress);
         let queues = &mut self.backlog().loaders.loaders[loader].queues;
-        let queue = match queues.iter().rposition(|queue| std::ptr::eq(queue.plan, plan) && queue.atom == index) {
+        let queue = match queues.iter().rposition(|queue| std::ptr::eq(queue.atom, atom)) {
             Some(known) => &mut queues[known],
-            None => {
-                queues.push_mut(Queue { loader, plan, atom: index, subject, open_atoms: 0, tasks: VecDeque::new() })
-            }
+            None => queues.push_mut(Queue { loader, plan, atom, subject, open_atoms: 0, tasks: VecDeque::new() }),
         };
         queue.open_atoms |= progress.step.open_atoms;
         queue.tasks.push_back((task, position));
@@ -121,7 +122,7 @@ impl<'a> Check<'a> {
     }
 
     /// Gets the rows of all tasks that wait for the loader.
-    pub(super) async fn load(&mut self, items: &impl Frame<'a>, loader: usize) {
+    pub(super) async fn load(&mut self, items: &(impl AsFrame<'a> + ?Sized), loader: usize) {
         let Loader { function, loaded, queues } = &mut self.backlog().loaders.loaders[loader];
         let (function, loaded, mut queues) = (*function, Arc::clone(loaded), std::mem::take(queues));
         queues.iter_mut().for_each(|queue| queue.tasks.retain(|&(task, _)| self.backlog().is_wanted(task)));
@@ -134,13 +135,13 @@ impl<'a> Check<'a> {
     /// Rows that another call is loading are waited for, and loaded here only if it gives up.
     async fn load_missing(
         &mut self,
-        items: &impl Frame<'a>,
+        items: &(impl AsFrame<'a> + ?Sized),
         loaded: &Loaded,
         queues: &[Queue],
     ) -> Result<(), BoxError> {
         let wanted = || queues.iter().flat_map(|queue| &queue.tasks).map(|&(_, position)| position);
         while let Some(claim) = poll_fn(|context| loaded.poll_claim(wanted(), context)).await {
-            let (subject, atom) = (queues[0].subject, queues[0].plan.atom(queues[0].atom));
+            let (subject, atom) = (queues[0].subject, queues[0].atom);
             for positions in claim.positions.chunks(self.options().max_batch) {
                 let mut rows = self.call_loader(items, subject, atom, loaded.keys_at(positions)?).await?;
                 if self.should_repeat(atom.function) {
@@ -154,13 +155,13 @@ impl<'a> Check<'a> {
 
     async fn call_loader(
         &mut self,
-        items: &impl Frame<'a>,
+        items: &(impl AsFrame<'a> + ?Sized),
         subject: u32,
         atom: &Atom,
         keys: Value,
     ) -> Result<Vec<Found>, BoxError> {
         let running = {
-            let ((frame, at), given) = (self.subjects.frame(subject, items), Given::keys(keys));
+            let ((frame, at), given) = (self.subjects.frame(subject, items.as_frame()), Given::keys(keys));
             if atom.function.meta.is_async {
                 Ok(frame.start(at, atom.index, &given)?)
             } else {
@@ -177,8 +178,8 @@ impl<'a> Check<'a> {
 
     /// Rows that were declared stale while they loaded would decide a whole list, so they are loaded anew, once.
     fn should_repeat(&mut self, loader: &Linked) -> bool {
-        let is_stale =
-            self.visit.is_overtaken() && self.visit.lock().invalidations().iter().any(|it| it.names(loader.meta));
+        let is_stale = self.visit.is_overtaken()
+            && self.visit.with(|generation| generation.invalidations().iter().any(|it| it.names(loader.meta)));
         is_stale && !std::mem::replace(&mut self.backlog().loaders.has_repeated, true)
     }
 }

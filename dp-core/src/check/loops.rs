@@ -41,7 +41,8 @@ impl<'a> Check<'a> {
         let backlog = &*self.backlog();
         let mut may_hold = vec![false; backlog.tasks.0.len()];
         // For each wait that counts as false, how many more of its tasks have to be taken out before it does not.
-        let founded = open.iter().flat_map(|&task| backlog.waits_of(task)).filter(|(_, wait)| backlog.needs_foundation(wait));
+        let founded =
+            open.iter().flat_map(|&task| backlog.waits_of(task)).filter(|(_, wait)| backlog.needs_foundation(wait));
         let mut lacking: AHashMap<u32, u32> = founded.map(|(number, _)| (number, 1)).collect();
         let mut pending = open.to_vec();
         while let Some(task) = pending.pop() {
@@ -61,11 +62,11 @@ impl<'a> Check<'a> {
     }
 
     fn is_false_without(&mut self, task: u32, lacking: &AHashMap<u32, u32>) -> bool {
-        let mut locked = self.visit.lock();
-        let mut progress = self.open(task, &mut locked.rows);
-        drop(locked);
-        for (_, wait) in self.backlog().waits_of(task).filter(|(number, _)| lacking.get(number).is_some_and(|&count| count > 0)) {
-            progress.learn(wait.atom, false);
+        let mut progress = self.reopen(task);
+        for (_, wait) in
+            self.backlog().waits_of(task).filter(|(number, _)| lacking.get(number).is_some_and(|&count| count > 0))
+        {
+            progress.learn(progress.plan().atom(wait.atom), false);
         }
         progress.step.next == Next::Decided(false)
     }

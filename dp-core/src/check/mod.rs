@@ -23,13 +23,12 @@ use std::task::{Context, Poll};
 pub(crate) use arena::Arena;
 use backlog::{Backlog, Ready, Task};
 pub(crate) use outcome::{Detail, Verdict};
-use progress::Progress;
 use subjects::Subjects;
 
 use crate::Id;
+use crate::blocking::block_on;
 use crate::cache::{Asker, Epoch, Job, Memory, Visit};
-use crate::frame::Frame;
-use crate::identity::IdRef;
+use crate::frame::{AsFrame, Frame};
 use crate::list::NONE;
 use crate::plan::Plan;
 use crate::table::Scope;
@@ -65,8 +64,8 @@ pub(crate) struct Root<'a> {
     pub item: usize,
     /// Where the caller wants the answer.
     pub position: u32,
-    pub user: IdRef<'a>,
-    pub subject: IdRef<'a>,
+    pub user: &'a Id,
+    pub subject: &'a Id,
 }
 
 pub(crate) struct Check<'a> {
@@ -99,24 +98,27 @@ impl<'a> Check<'a> {
         }
     }
 
-    /// Makes room for a list.
-    pub fn reserve(&mut self, items: usize) {
-        self.visit.lock().rows.reserve(items + items / 8 + 8);
-    }
-
     /// Takes a question as far as it goes. `None` if it has to wait, so that its answer comes from `finish`.
+    #[inline(never)]
     pub fn start(&mut self, root: &Root<'_>, items: &dyn Frame<'a>, context: &mut Context<'_>) -> Option<Verdict> {
-        let mut locked = self.visit.lock();
-        let (program, rows) = (root.plan.goal.program, &mut locked.rows);
-        let (user, row) = (rows.user(root.user), rows.record(program.identifying, root.subject));
-        let subject = self.subjects.add_item(program, root.item, row, (user, root.user.is_nobody()));
-        let mut progress = Progress::new(Task { plan: root.plan, subject, position: root.position }, NONE);
-        self.recall(&mut progress, rows);
+        let mut locked = self.visit.enter();
+        let (program, rows) = (root.plan.goal.program, &mut self.visit.generation(&mut locked).rows);
+        let (user, row, is_anonymous) =
+            (rows.user(root.user), rows.record(program.identifying, root.subject), root.user.is_nobody());
+        let subject = self.subjects.add_item(program, root.item, row, (user, is_anonymous));
+        let mut progress = self.blank(Task { plan: root.plan, subject, position: root.position }, NONE, is_anonymous);
+        self.read(&mut progress, rows);
         drop(locked);
         if self.request.detail.needs_task() {
             self.write_down(&mut progress);
         }
-        self.advance(&mut progress, None, items, context)
+        self.advance(&mut progress, items, context)
+    }
+
+    /// [`start`](Self::start) for one of many. Nothing is kept of a question that does not have to wait.
+    pub fn start_item(&mut self, root: &Root<'_>, items: &dyn Frame<'a>, context: &mut Context<'_>) -> Option<Verdict> {
+        let mark = self.subjects.mark();
+        self.start(root, items, context).inspect(|_| self.subjects.forget_since(mark))
     }
 
     /// Whether a list has to wait before it starts another question.
@@ -125,28 +127,34 @@ impl<'a> Check<'a> {
         self.backlog.as_ref().is_some_and(|it| !it.ready.is_empty() || it.pending.len() >= self.options().concurrency)
     }
 
-    pub async fn make_room(&mut self, items: &impl Frame<'a>) {
-        poll_fn(|context| self.poll_backlog(self.options().concurrency, items, context)).await;
+    pub async fn make_room(&mut self, items: &(impl AsFrame<'a> + ?Sized)) {
+        poll_fn(|context| self.poll_backlog(self.options().concurrency, items.as_frame(), context)).await;
     }
 
     /// Runs until every question has its answer. For a blocking policy it yields only to wait for another thread.
-    pub async fn finish(&mut self, items: &impl Frame<'a>) {
+    pub async fn finish(&mut self, items: &(impl AsFrame<'a> + ?Sized)) {
         while self.backlog.is_some() {
-            poll_fn(|context| self.poll_backlog(1, items, context)).await;
+            poll_fn(|context| self.poll_backlog(1, items.as_frame(), context)).await;
             if self.has_failed() || self.backlog().unanswered == 0 {
                 return;
             }
             match self.next_loader() {
                 Some(loader) => Box::pin(self.load(items, loader)).await,
-                None => self.break_loops(items),
+                None => self.break_loops(items.as_frame()),
             }
         }
     }
 
     /// [`finish`](Self::finish) for a check of one question.
-    pub async fn only_verdict(&mut self, items: &impl Frame<'a>) -> Verdict {
+    pub async fn only_verdict(&mut self, items: &(impl AsFrame<'a> + ?Sized)) -> Verdict {
         self.finish(items).await;
         self.late_verdicts().next().map_or(Verdict::Stuck, |(_, verdict)| verdict)
+    }
+
+    /// The same for a blocking policy.
+    #[inline(never)]
+    pub fn block_for_verdict(&mut self, items: &dyn Frame<'a>) -> Verdict {
+        block_on(self.only_verdict(items))
     }
 
     /// Takes every task as far as it goes without a batch loader. Ready once fewer than `limit` await a future.
@@ -206,9 +214,4 @@ impl Drop for Check<'_> {
             self.give_up_claims();
         }
     }
-}
-
-#[inline]
-pub(crate) fn id_or_nobody(id: &Option<Id>) -> IdRef<'_> {
-    id.as_ref().map_or(IdRef::NOBODY, Id::as_ref)
 }

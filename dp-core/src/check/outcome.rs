@@ -4,10 +4,10 @@ use super::backlog::Entry;
 use super::progress::Progress;
 use super::waits::State;
 use super::{Check, Task};
-use crate::list::NONE;
 use crate::frame::Frame;
+use crate::list::NONE;
 use crate::logic::Logic;
-use crate::plan::{Cause, Plan, RuleUse};
+use crate::plan::{Cause, Goal, Plan, RuleUse};
 use crate::watch::Watch;
 use crate::{AuthorizeError, Denial, Error, ErrorKind, Reason};
 
@@ -67,7 +67,8 @@ impl<'a> Check<'a> {
     /// Ends a task that is decided. It gives the verdict if the task is not in the backlog.
     #[inline(always)]
     pub(super) fn conclude(&mut self, progress: &Progress<'a>, answer: bool, items: &dyn Frame<'a>) -> Option<Verdict> {
-        let verdict = Verdict::Decided(answer, if self.request.detail == Detail::Answer { None } else { self.cause(progress) });
+        let verdict =
+            Verdict::Decided(answer, if self.request.detail == Detail::Answer { None } else { self.cause(progress) });
         if progress.number != NONE {
             self.end(progress.number, verdict, items);
             return None;
@@ -129,12 +130,16 @@ impl<'a> Check<'a> {
     /// The error that has ended the call, if one has.
     #[inline]
     pub fn failure(&self) -> Result<(), Error> {
-        self.backlog.as_ref().filter(|_| self.has_failed()).and_then(|backlog| backlog.failure.clone()).map_or(Ok(()), Err)
+        self.backlog
+            .as_ref()
+            .filter(|_| self.has_failed())
+            .and_then(|backlog| backlog.failure.clone())
+            .map_or(Ok(()), Err)
     }
 
     /// A verdict as the caller gets it.
     #[inline]
-    pub fn authorization(&self, plan: &Plan, anonymous: bool, verdict: Verdict) -> Result<(), AuthorizeError> {
+    pub fn authorization(&self, goal: &Goal, anonymous: bool, verdict: Verdict) -> Result<(), AuthorizeError> {
         let reason = match verdict {
             Verdict::Decided(true, _) => return Ok(()),
             Verdict::Decided(false, cause) => cause.map_or(Reason::NotEnabled, |used| Reason::Prevented(used.rule)),
@@ -143,20 +148,29 @@ impl<'a> Check<'a> {
                 _ => Reason::Circular,
             },
         };
-        Err(AuthorizeError::Denied(Denial { policy: plan.goal.program.table().name, ability: plan.goal.name(), anonymous, reason }))
+        Err(AuthorizeError::Denied(Denial {
+            policy: goal.program.table().name,
+            ability: goal.name(),
+            anonymous,
+            reason,
+        }))
     }
 
     /// What is left of the one question, in a check without a subject.
     pub fn residual(&mut self) -> Result<Logic, Error> {
         self.failure()?;
-        let mut locked = self.visit.lock();
-        let progress = self.open(0, &mut locked.rows);
-        drop(locked);
+        let progress = self.reopen(0);
         progress.plan().export(&progress.step)
     }
 
     #[cfg(feature = "observe")]
-    fn tell_watchers(&mut self, &Task { plan, subject, .. }: &Task, number: u32, verdict: Verdict, items: &dyn Frame<'a>) {
+    fn tell_watchers(
+        &mut self,
+        &Task { plan, subject, .. }: &Task,
+        number: u32,
+        verdict: Verdict,
+        items: &dyn Frame<'a>,
+    ) {
         if !matches!(plan.goal.question, crate::plan::Question::Allowed(_)) || plan.paths.is_export {
             return;
         }
@@ -165,10 +179,10 @@ impl<'a> Check<'a> {
             policy: plan.goal.program.table().name,
             ability: plan.goal.name(),
             anonymous: subject.is_anonymous,
-            outcome: &self.authorization(plan, subject.is_anonymous, verdict),
+            outcome: &self.authorization(plan.goal, subject.is_anonymous, verdict),
             rule: verdict.cause().map(|used| used.rule),
             rule_name: verdict.cause().map(|used| &*used.full_name),
-            ids: &|| (items.user_id(subject.at as usize), items.subject_id(subject.at as usize)),
+            ids: &|| (items.user_id(subject.at as usize).somebody(), items.subject_id(subject.at as usize).somebody()),
         });
         if self.request.detail == Detail::Explanation {
             watch.explain(|| self.explanation(number));

@@ -13,7 +13,7 @@ use crate::Error;
 use crate::cache::{Asker, Found, Job};
 use crate::explain::Source;
 use crate::frame::{Frame, Running};
-use crate::plan::Linked;
+use crate::plan::{Atom, Linked};
 use crate::store::{BoxFuture, Key, Lookup};
 
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub(super) struct Pending<'a> {
 
 struct Future<'a> {
     task: u32,
-    atom: u32,
+    atom: &'static Atom,
     claim: Option<Job>,
     started: Option<std::time::Instant>,
     awaited: Awaited<'a>,
@@ -40,7 +40,7 @@ pub(super) enum Awaited<'a> {
 
 /// What a task has waited for.
 pub(super) struct Delivery {
-    pub atom: u32,
+    pub atom: &'static Atom,
     pub what: Delivered,
 }
 
@@ -49,6 +49,12 @@ pub(super) enum Delivered {
     Lookup(Box<(Key, Lookup)>),
     /// The store has been given an answer.
     Nothing,
+}
+
+impl Delivery {
+    pub fn result(atom: &'static Atom, result: Result<Found, Error>) -> Self {
+        Self { atom, what: Delivered::Result(result) }
+    }
 }
 
 impl Pending<'_> {
@@ -75,11 +81,11 @@ impl<'a> Check<'a> {
     pub(super) fn await_or_wait(
         &mut self,
         progress: &mut Progress<'a>,
-        atom: u32,
+        atom: &'static Atom,
         mut awaited: Awaited<'a>,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        if let Poll::Ready(what) = awaited.poll(progress.plan().atom(atom).function, context) {
+        if let Poll::Ready(what) = awaited.poll(atom.function, context) {
             return self.accept(progress, Delivery { atom, what }, context);
         }
         let (task, claim, started) = (self.write_down(progress), self.claim.take(), self.backlog().journal.started);
@@ -94,8 +100,8 @@ impl<'a> Check<'a> {
         while left > 0 && !self.has_failed() {
             left -= 1;
             let Future { task, atom, .. } = self.backlog().pending.futures[position];
-            let function = self.backlog().tasks[task].task.plan.atom(atom).function;
-            let Poll::Ready(what) = self.backlog().pending.futures[position].awaited.poll(function, context) else {
+            let Poll::Ready(what) = self.backlog().pending.futures[position].awaited.poll(atom.function, context)
+            else {
                 position += 1;
                 continue;
             };
@@ -113,17 +119,21 @@ impl<'a> Check<'a> {
         delivery: Delivery,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        let (index, atom) = (delivery.atom, progress.plan().atom(delivery.atom));
+        let atom = delivery.atom;
         match delivery.what {
-            Delivered::Result(Ok(found)) => return self.keep(progress, index, atom, found, context),
+            Delivered::Result(Ok(Found::Truth(truth))) if atom.function.meta.ttl.is_some() => {
+                self.keep(progress, atom, Found::Truth(truth));
+                return self.offer_to_store(progress, atom, truth, context);
+            }
+            Delivered::Result(Ok(found)) => self.keep(progress, atom, found),
             Delivered::Result(Err(error)) => {
-                self.note(progress, index, Source::Failed, None);
+                self.note(progress, atom, Source::Failed, None);
                 return Err(error.into());
             }
             Delivered::Lookup(lookup) => match *lookup {
                 (_, Lookup::Hit(truth)) => {
-                    self.note(progress, index, Source::Stored, Some(truth));
-                    progress.learn(index, truth);
+                    self.note(progress, atom, Source::Stored, Some(truth));
+                    progress.learn(atom, truth);
                 }
                 (key, other) => {
                     let ticket = if let Lookup::Miss(ticket) = other { Some((key, ticket)) } else { None };
@@ -142,26 +152,28 @@ impl<'a> Check<'a> {
     pub(super) fn ask_store(
         &mut self,
         progress: &mut Progress<'a>,
-        index: u32,
+        atom: &'static Atom,
         context: &mut Context<'_>,
     ) -> Result<bool, Halt> {
-        let (atom, is_async) = (progress.plan().atom(index), self.request.is_async);
-        let job = progress.job(atom);
+        let (job, is_async) = (progress.job(atom), self.request.is_async);
         let outside = self.request.memory.outside.as_deref();
         let Some(outside) = outside.filter(|_| !self.backlog().pending.misses.contains_key(&job)) else {
             return Ok(false);
         };
-        if self.exchange(progress) {
+        if self.sync(progress) {
             return Ok(true);
         }
-        let key = self.visit.lock().rows.key(job.row).and_then(|key| outside.key(atom.function.meta, key));
+        let key = self
+            .visit
+            .with(|generation| generation.rows.key(job.row))
+            .and_then(|key| outside.key(atom.function.meta, &key));
         let Some(key) = key else { return Ok(false) };
         let lookup = async move {
             let lookup = if is_async { outside.store.get_async(&key).await } else { outside.store.get(&key) };
             Delivered::Lookup(Box::new((key, lookup)))
         };
         self.note_start();
-        self.await_or_wait(progress, index, Awaited::Store(Box::pin(lookup)), context).map(|()| true)
+        self.await_or_wait(progress, atom, Awaited::Store(Box::pin(lookup)), context).map(|()| true)
     }
 
     /// Gives the store the answer that it missed, unless that may rest on data from before an invalidation.
@@ -169,18 +181,18 @@ impl<'a> Check<'a> {
     pub(super) fn offer_to_store(
         &mut self,
         progress: &mut Progress<'a>,
-        index: u32,
+        atom: &'static Atom,
         answer: bool,
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
-        let (job, is_async) = (progress.job(progress.plan().atom(index)), self.request.is_async);
+        let (job, is_async) = (progress.job(atom), self.request.is_async);
         let Some(outside) = self.request.memory.outside.as_deref().filter(|_| !self.visit.is_overtaken()) else {
             return Ok(());
         };
         let Some((key, ticket)) = self.backlog().pending.misses.get_mut(&job).and_then(Option::take) else {
             return Ok(());
         };
-        self.exchange(progress);
+        self.sync(progress);
         let put = async move {
             if is_async {
                 outside.store.put_async(&key, &ticket, answer).await;
@@ -189,7 +201,7 @@ impl<'a> Check<'a> {
             }
             Delivered::Nothing
         };
-        self.await_or_wait(progress, index, Awaited::Store(Box::pin(put)), context)
+        self.await_or_wait(progress, atom, Awaited::Store(Box::pin(put)), context)
     }
 
     /// Tells this check from all others that are under way.
@@ -203,10 +215,8 @@ impl<'a> Check<'a> {
         // The futures end first, so that no function runs twice at once.
         let claims =
             Vec::from_iter(futures.into_iter().flatten().filter_map(|future| future.claim).chain(self.claim.take()));
-        let (check, mut locked) = (self.identity(), self.visit.lock());
-        claims.into_iter().for_each(|job| _ = locked.release(job));
-        let woken = locked.take_waiters(Some(check));
-        self.visit.leave(locked);
-        drop(woken);
+        let mut locked = self.visit.enter();
+        claims.into_iter().for_each(|job| self.visit.generation(&mut locked).rows.release(job));
+        self.visit.wake(locked, Some(self.identity()));
     }
 }

@@ -1,15 +1,13 @@
 //! What a task knows while it runs, and how that gets to and from the cache.
 
-use smallvec::SmallVec;
-
 use super::subjects::Link;
-use super::{Check, Task};
-use crate::cache::{Job, Locked, Rows};
+use super::{Check, Detail, Task};
+use crate::cache::{Generation, Job, Row, Rows};
 use crate::frame::Given;
-use crate::identity::IdRef;
+use crate::identity::NOBODY;
 use crate::layout::each_bit;
 use crate::list::NONE;
-use crate::plan::{Atom, Knowledge, MAX_INLINED, Place, Plan, Role, StepRef};
+use crate::plan::{Atom, Knowledge, MAX_INLINED, Place, Plan, Role, Step, StepRef};
 
 /// A task that waits keeps none of this. It has told the cache all that it learnt, and reads it again later.
 pub(super) struct Progress<'a> {
@@ -19,47 +17,56 @@ pub(super) struct Progress<'a> {
     pub step: StepRef,
     pub given: Given<'a>,
     /// The atom of a value that the cache does not have yet.
-    pub untold_value: Option<u32>,
+    pub untold_value: Option<&'static Atom>,
     /// The subject of each of the plan's paths, or [`NONE`].
     subjects: [u32; MAX_INLINED],
-    /// For each of the plan's places, the rows of the functions that see no user and of those that do. They are
-    /// [`NONE`] until the subject is reached.
-    rows: SmallVec<[[u32; 2]; FEW_PLACES]>,
+    rows: PlaceRows,
     /// The cache's version when it was last read.
     version: u64,
-    /// Whether two paths have led to one record, so that a result for one is also a result for the other.
-    has_twins: bool,
+    /// The same, or [`NEVER`] if the task has to go to the cache before it calls another function.
+    pub goes_on_at: u64,
+}
+
+/// No version of the cache.
+pub(super) const NEVER: u64 = u64::MAX;
+
+/// For each of a plan's places, the rows of the functions that see no user and of those that do. They are
+/// [`NONE`] until the subject is reached.
+struct PlaceRows {
+    few: [[u32; 2]; FEW_PLACES],
+    many: Option<Box<[[u32; 2]]>>,
 }
 
 const FEW_PLACES: usize = 8;
 
-impl Progress<'_> {
-    /// It knows nothing until [`Check::recall`].
+impl PlaceRows {
     #[inline(always)]
-    pub fn new(task: Task, number: u32) -> Self {
-        let rows = match task.plan.places.len() {
-            count @ ..=FEW_PLACES => SmallVec::from_buf_and_len([[NONE; 2]; FEW_PLACES], count),
-            count => SmallVec::from_vec(vec![[NONE; 2]; count]),
-        };
-        let (step, given, subjects) = (StepRef::none(), Given::default(), [NONE; MAX_INLINED]);
-        Self { task, number, step, given, untold_value: None, subjects, rows, version: 0, has_twins: false }
+    fn all(&self) -> &[[u32; 2]] {
+        self.many.as_deref().unwrap_or(&self.few)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn all_mut(&mut self) -> &mut [[u32; 2]] {
+        self.many.as_deref_mut().unwrap_or(&mut self.few)
+    }
+}
+
+impl Progress<'_> {
+    #[inline(always)]
     pub fn plan(&self) -> &'static Plan {
         self.task.plan
     }
 
     /// `None` if the path has not been followed, or leads nowhere.
-    #[inline]
+    #[inline(always)]
     pub fn subject(&self, path: u16) -> Option<u32> {
-        subject_of(&self.subjects, path)
+        self.subjects.get(usize::from(path)).copied().filter(|&subject| subject != NONE)
     }
 
     /// The key of a condition or a value. Its row is [`NONE`] until its subject is reached.
-    #[inline]
+    #[inline(always)]
     pub fn job(&self, atom: &Atom) -> Job {
-        Job { row: self.rows[atom.place as usize][usize::from(atom.function.meta.scope.has_user())], bit: atom.function.bit }
+        Job { row: self.rows.all()[atom.place as usize][usize::from(atom.sees_user)], bit: atom.bit }
     }
 
     #[inline]
@@ -68,30 +75,78 @@ impl Progress<'_> {
     }
 
     #[inline(always)]
-    pub fn learn(&mut self, atom: u32, truth: bool) {
+    pub fn learn(&mut self, atom: &Atom, truth: bool) {
         let next = self.step.after(self.plan(), atom, truth);
         self.step.set(next);
     }
 
-    /// The version of the cache with which it may call a function at once. `None` if it has to go there first.
     #[inline(always)]
-    pub fn version(&self) -> Option<u64> {
-        (!self.has_twins && self.untold_value.is_none()).then_some(self.version)
+    pub fn note_link(&mut self, atom: &Atom, link: Link) {
+        if let Role::Presence(Some(path)) = atom.role {
+            self.subjects[usize::from(path)] = link.subject().unwrap_or(NONE);
+        }
+    }
+
+    /// Whether two paths have led to one record, so that a result for one is also a result for the other.
+    #[inline(never)]
+    fn has_twins(&self) -> bool {
+        let rows = self.rows.all();
+        let may_be_twin = |&at: &usize| self.plan().places[at].may_have_twin && rows[at][0] != NONE;
+        (0..self.plan().places.len())
+            .filter(may_be_twin)
+            .any(|at| rows[..at].iter().any(|other| other[0] == rows[at][0]))
     }
 }
 
-#[inline(always)]
-fn subject_of(subjects: &[u32; MAX_INLINED], path: u16) -> Option<u32> {
-    subjects.get(usize::from(path)).copied().filter(|&subject| subject != NONE)
-}
-
 impl<'a> Check<'a> {
+    /// A task that knows nothing yet.
+    #[inline(always)]
+    pub(super) fn blank(&self, task: Task, number: u32, is_anonymous: bool) -> Progress<'a> {
+        let (places, own) = (task.plan.places.len(), if task.plan.paths.is_export { NONE } else { task.subject });
+        let many = (places > FEW_PLACES).then(|| vec![[NONE; 2]; places].into());
+        let step = task.plan.first_step(is_anonymous, self.request.preferred);
+        Progress {
+            given: Given::default(),
+            untold_value: None,
+            subjects: std::array::from_fn(|path| if path == 0 { own } else { NONE }),
+            rows: PlaceRows { few: [[NONE; 2]; FEW_PLACES], many },
+            version: NEVER,
+            goes_on_at: NEVER,
+            step,
+            task,
+            number,
+        }
+    }
+
     /// All that is known of a task in the backlog.
     #[inline(always)]
     pub(super) fn open(&mut self, number: u32, rows: &mut Rows) -> Progress<'a> {
-        let mut progress = Progress::new(self.backlog().tasks[number].task, number);
-        self.recall(&mut progress, rows);
+        let task = self.backlog().tasks[number].task;
+        let mut progress = self.blank(task, number, self.subjects.get(task.subject).is_anonymous);
+        if !task.plan.presences.is_empty() {
+            self.recall_delegates(&mut progress);
+        }
+        self.read(&mut progress, rows);
         progress
+    }
+
+    pub(super) fn reopen(&mut self, number: u32) -> Progress<'a> {
+        let mut locked = self.visit.lock();
+        let rows = &mut self.visit.generation(&mut locked).rows;
+        self.open(number, rows)
+    }
+
+    /// Learns where the delegates that have been followed lead, and what other tasks have said of their subjects.
+    fn recall_delegates(&mut self, progress: &mut Progress<'a>) {
+        let (plan, mut knowledge) = (progress.plan(), progress.step.knowledge.clone());
+        for atom in plan.presences.iter().map(|&index| plan.atom(index)) {
+            if let Some(link) = progress.subject(atom.path).and_then(|from| self.subjects.link(from, atom)) {
+                progress.note_link(atom, link);
+                knowledge.learn(atom.number, link != Link::ABSENT);
+            }
+        }
+        self.backlog().recall_waits(progress.number, &mut knowledge);
+        progress.step.set(plan.step(&knowledge));
     }
 
     /// Puts the task into the backlog, unless it is there, and gives its number.
@@ -102,136 +157,116 @@ impl<'a> Check<'a> {
         progress.number
     }
 
-    /// Finds the step at which a task is.
-    #[inline(always)]
-    pub(super) fn recall(&self, progress: &mut Progress<'a>, rows: &mut Rows) {
-        let Task { plan, subject, .. } = progress.task;
-        let mut knowledge = plan.initial_knowledge(self.subjects.get(subject).is_anonymous, self.request.preferred);
-        progress.subjects[0] = if plan.paths.is_export { NONE } else { subject };
-        if let Some(backlog) = self.backlog.as_ref().filter(|_| progress.number != NONE) {
-            self.recall_links(progress, &mut knowledge);
-            backlog.recall_waits(progress.number, &mut knowledge);
-        }
-        self.read(progress, rows, &mut knowledge);
-        progress.step.set(plan.step(&knowledge));
-    }
-
-    /// Learns where the delegates that have been followed lead.
-    fn recall_links(&self, progress: &mut Progress<'a>, knowledge: &mut Knowledge) {
-        for &index in &progress.plan().presences {
-            let atom = progress.plan().atom(index);
-            if let Some(link) = progress.subject(atom.path).and_then(|from| self.subjects.link(from, atom)) {
-                note_link(progress, atom, link);
-                knowledge.learn(index, link != Link::ABSENT);
-            }
-        }
-    }
-
-    /// Learns where one delegate leads, and what the cache has on that subject.
-    #[inline(always)]
-    pub(super) fn arrive(&self, progress: &mut Progress<'a>, index: u32, link: Link, rows: &mut Rows) {
-        note_link(progress, progress.plan().atom(index), link);
-        progress.learn(index, link != Link::ABSENT);
-        self.catch_up(progress, rows);
-    }
-
     /// Learns what the cache has on the subjects that are reached. True if any of that is new.
     #[inline(always)]
-    fn read(&self, progress: &mut Progress<'a>, rows: &mut Rows, knowledge: &mut Knowledge) -> bool {
-        let (user, places) = (self.subjects.get(progress.task.subject).user, &progress.task.plan.places);
-        let (own_rows, mut has_news) = (progress.rows.as_mut_slice(), false);
-        for (place, found) in places.iter().zip(own_rows.iter_mut()) {
-            if found[0] == NONE {
-                let shared = match place.path {
-                    None => rows.record(place.group, IdRef::NOBODY),
-                    Some(path) => match subject_of(&progress.subjects, path) {
-                        Some(subject) => rows.same_record(place.group, self.subjects.get(subject).row),
-                        None => continue,
-                    },
+    pub(super) fn read(&self, progress: &mut Progress<'a>, rows: &mut Rows) -> bool {
+        let (plan, version) = (progress.plan(), self.request.memory.version());
+        let (user, is_current, mut news) =
+            (self.subjects.get(progress.task.subject).user, progress.version == version, None);
+        let (step, found) = (&*progress.step, progress.rows.all_mut());
+        for (position, place) in plan.places.iter().enumerate() {
+            let [mut shared, mut own] = found[position];
+            if shared == NONE {
+                shared = match place.path.map(|path| progress.subjects.get(usize::from(path))) {
+                    None => rows.record(place.group, &NOBODY),
+                    Some(None | Some(&NONE)) => continue,
+                    Some(Some(&subject)) => rows.same_record(place.group, self.subjects.get(subject).row),
                 };
-                *found = [shared, if place.sees_user { rows.of_user(shared, user) } else { shared }];
+                own = if place.own == 0 { shared } else { rows.of_user(shared, user) };
+                found[position] = [shared, own];
+            } else if is_current {
+                continue;
             }
-            let (shared, own, per_user) = (rows.get(found[0]), rows.get(found[1]), place.group.per_user);
-            let truths = shared.truths & !per_user | own.truths & per_user;
-            for bit in each_bit((shared.known & !per_user | own.known & per_user) & place.used) {
-                has_news |= knowledge.learn(place.atom(bit), truths & bit != 0);
+            if own != shared || rows.get(shared).known != 0 {
+                absorb(&mut news, step, position, place, [rows.get(shared), rows.get(own)]);
             }
         }
-        progress.has_twins = progress.task.plan.may_have_twins && has_twins(places, own_rows);
-        progress.version = self.request.memory.version();
+        let has_news = news.is_some();
+        if let Some(knowledge) = news {
+            progress.step.set(plan.step(&knowledge));
+        }
+        progress.version = version;
+        progress.goes_on_at = version;
+        if plan.may_have_twins && progress.has_twins() {
+            (progress.version, progress.goes_on_at) = (NEVER, NEVER);
+        } else if self.request.detail == Detail::Explanation || progress.untold_value.is_some() {
+            progress.goes_on_at = NEVER;
+        }
         has_news
     }
 
-    /// Learns what is new in the cache. True if there is anything.
+    /// [`read`](Self::read), for where it is seldom needed.
     #[inline(never)]
     pub(super) fn catch_up(&self, progress: &mut Progress<'a>, rows: &mut Rows) -> bool {
-        let mut knowledge = progress.step.knowledge.clone();
-        let has_news = self.read(progress, rows, &mut knowledge);
-        if has_news {
-            progress.step.set(progress.plan().step(&knowledge));
-        }
-        has_news
+        self.read(progress, rows)
     }
 
-    /// Whether the task has to go to the cache before it calls a function: for news, or because others may be waiting.
+    /// Gives the cache what the task has learnt, which ends its claim.
     #[inline(always)]
-    pub(super) fn is_behind(&self, progress: &Progress<'a>) -> bool {
-        progress.version() != Some(self.request.memory.version()) || self.claim.is_some()
-    }
-
-    /// Locks the cache, gives it what the task has learnt, and ends the task's claim.
-    #[inline(always)]
-    pub(super) fn tell(&mut self, progress: &mut Progress<'a>) -> Locked<'a> {
-        let (memory, mut locked) = (self.request.memory, self.visit.lock());
-        let (generation, own_rows, mut has_news) = (&mut *locked, progress.rows.as_flattened(), false);
-        for known in &progress.step.results {
-            has_news |= generation.rows.learn(own_rows[known.row], known.functions, known.truths);
+    pub(super) fn tell(&mut self, progress: &mut Progress<'a>, generation: &mut Generation) {
+        let (memory, rows, mut news) = (self.request.memory, &mut generation.rows, 0);
+        for (results, &[shared, own]) in progress.step.results.iter().zip(progress.rows.all()) {
+            if results.known == 0 {
+            } else if shared == own {
+                news |= rows.learn(shared, results.known, results.truths);
+            } else {
+                news |= rows.learn(shared, results.known & !results.own, results.truths);
+                news |= rows.learn(own, results.known & results.own, results.truths);
+            }
         }
         if let Some(atom) = progress.untold_value.take() {
-            hold(progress, atom, &mut generation.rows);
+            hold(progress, atom, rows);
         }
-        if has_news {
+        if news != 0 {
             // Its own news does not leave the task behind.
             progress.version += u64::from(progress.version == memory.version());
             memory.note_change(generation);
         }
-        match self.claim.take() {
-            Some(job) if generation.release(job) => self.wake_waiters(locked),
-            _ => locked,
+        progress.goes_on_at = if self.request.detail == Detail::Explanation { NEVER } else { progress.version };
+        self.claim = None;
+    }
+
+    /// Tells the cache, and reads it if it has changed. Unless that gives news, it claims the function of `wanted`.
+    #[inline(always)]
+    pub(super) fn exchange(&mut self, progress: &mut Progress<'a>, wanted: Option<Job>) -> bool {
+        let mut locked = self.visit.lock();
+        let generation = self.visit.generation(&mut locked);
+        self.tell(progress, generation);
+        let has_news =
+            progress.version != self.request.memory.version() && self.catch_up(progress, &mut generation.rows);
+        if let Some(job) = wanted
+            && !has_news
+            && generation.rows.claim(job)
+        {
+            (self.claim, progress.goes_on_at) = (Some(job), NEVER);
         }
+        if generation.has_waiters() {
+            self.visit.wake(locked, None);
+        }
+        has_news
     }
 
-    /// Waking runs the executor's code, so the lock is let go meanwhile.
-    #[cold]
-    fn wake_waiters(&mut self, mut locked: Locked<'a>) -> Locked<'a> {
-        let woken = locked.take_waiters(None);
-        drop((locked, woken));
-        self.visit.lock()
-    }
-
-    /// Tells the cache, and then reads it. True if the task has learnt something.
-    pub(super) fn exchange(&mut self, progress: &mut Progress<'a>) -> bool {
-        let mut locked = self.tell(progress);
-        self.is_behind(progress) && self.catch_up(progress, &mut locked.rows)
+    /// [`exchange`](Self::exchange) without a claim.
+    #[inline(never)]
+    pub(super) fn sync(&mut self, progress: &mut Progress<'a>) -> bool {
+        self.exchange(progress, None)
     }
 }
 
-#[inline(always)]
-fn note_link(progress: &mut Progress<'_>, atom: &Atom, link: Link) {
-    if let Role::Presence(Some(path)) = atom.role {
-        progress.subjects[usize::from(path)] = link.subject().unwrap_or(NONE);
+/// Adds what a place's rows have beyond `step` to `news`, which starts as the step's knowledge.
+#[inline(never)]
+fn absorb(news: &mut Option<Knowledge>, step: &Step, position: usize, place: &Place, [shared, own]: [&Row; 2]) {
+    let new = (shared.known & place.shared | own.known & place.own) & !step.results[position].known;
+    if new != 0 {
+        let (knowledge, truths) =
+            (news.get_or_insert_with(|| step.knowledge.clone()), shared.truths & place.shared | own.truths & place.own);
+        each_bit(new).for_each(|bit| knowledge.learn(place.atom(bit), truths & bit != 0));
     }
 }
 
 #[inline(never)]
-fn hold(progress: &Progress<'_>, atom: u32, rows: &mut Rows) {
-    if let Some(value) = progress.given.get(atom) {
-        rows.hold(progress.job(progress.plan().atom(atom)), value);
+fn hold(progress: &Progress<'_>, atom: &Atom, rows: &mut Rows) {
+    if let Some(value) = progress.given.get(atom.number) {
+        rows.hold(progress.job(atom), value);
     }
-}
-
-#[inline(never)]
-fn has_twins(places: &[Place], rows: &[[u32; 2]]) -> bool {
-    let candidates = places.iter().zip(rows).enumerate().filter(|(_, (place, found))| place.may_have_twin && found[0] != NONE);
-    candidates.into_iter().any(|(position, (_, found))| rows[..position].iter().any(|other| other[0] == found[0]))
 }

@@ -2,7 +2,7 @@
 
 use super::arena::Free;
 use super::progress::Progress;
-use super::{Arena, Check, id_or_nobody};
+use super::{Arena, Check};
 use crate::Error;
 use crate::error::{Limit, miswired};
 use crate::frame::{Delegated, Facts, Frame};
@@ -87,8 +87,27 @@ impl<'a> Subjects<'a> {
     }
 
     #[inline(always)]
-    pub fn add_item(&mut self, program: &'static Program, item: usize, row: u32, (user, is_anonymous): (u32, bool)) -> u32 {
+    pub fn add_item(
+        &mut self,
+        program: &'static Program,
+        item: usize,
+        row: u32,
+        (user, is_anonymous): (u32, bool),
+    ) -> u32 {
         self.add(Subject { program, row, user, is_anonymous, frame: NONE, at: item as u32, first_link: NONE })
+    }
+
+    /// How far each list has got.
+    #[inline(always)]
+    pub fn mark(&self) -> [u32; 3] {
+        [self.list.len(), self.frames.len(), self.links.len()]
+    }
+
+    #[inline]
+    pub fn forget_since(&mut self, [list, frames, links]: [u32; 3]) {
+        self.list.truncate(list);
+        self.frames.truncate(frames);
+        self.links.truncate(links);
     }
 
     #[inline(always)]
@@ -104,22 +123,34 @@ impl<'a> Subjects<'a> {
 impl<'a> Check<'a> {
     /// Follows the atom's delegate, whose inputs are at hand, and reads what the cache has on its subject.
     #[inline(never)]
-    pub(super) fn follow(&mut self, progress: &mut Progress<'a>, index: u32, items: &dyn Frame<'a>) -> Result<(), Error> {
+    pub(super) fn follow(
+        &mut self,
+        progress: &mut Progress<'a>,
+        atom: &'static Atom,
+        items: &dyn Frame<'a>,
+    ) -> Result<(), Error> {
         if self.claim.is_some() {
-            self.exchange(progress);
+            self.sync(progress);
         }
-        let atom = progress.plan().atom(index);
+        progress.given.facts.wanted = &atom.inputs;
         let from = progress.subject(atom.path).ok_or_else(|| atom.function.failure(miswired()))?;
-        let facts = if atom.inputs.is_empty() { Facts::none() } else { self.subjects.arena.keep(progress.given.facts.clone()) };
+        let facts =
+            if atom.inputs.is_empty() { Facts::none() } else { self.subjects.arena.keep(progress.given.facts.clone()) };
         let (outer, at) = self.subjects.frame(from, items);
         let mut frame = outer.follow(at, atom.index, Some(facts)).map_err(|error| atom.function.failure(error))?;
-        let id = frame.as_ref().and_then(|frame| frame.subject_id(0));
+        let id = frame.as_ref().map(|frame| frame.subject_id(0));
 
         let (mut locked, mut link) = (self.visit.lock(), Link::ABSENT);
-        let rows = &mut locked.rows;
-        if frame.is_some() {
-            let row = rows.record(atom.target.identifying, id_or_nobody(&id));
-            let subject = Subject { program: atom.target, row, frame: self.subjects.frames.len(), at: 0, ..*self.subjects.get(from) };
+        let rows = &mut self.visit.generation(&mut locked).rows;
+        if let Some(id) = &id {
+            let row = rows.record(atom.target.identifying, id);
+            let subject = Subject {
+                program: atom.target,
+                row,
+                frame: self.subjects.frames.len(),
+                at: 0,
+                ..*self.subjects.get(from)
+            };
             let count = self.subjects.list.len();
             link = Link(match atom.role {
                 Role::Presence(Some(_)) => self.subjects.add(subject),
@@ -129,7 +160,9 @@ impl<'a> Check<'a> {
         }
         let slot = self.subjects.get(from).first_link + atom.place;
         self.subjects.links[slot] = Some(link);
-        self.arrive(progress, index, link, rows);
+        progress.note_link(atom, link);
+        progress.learn(atom, link != Link::ABSENT);
+        self.read(progress, rows);
         Ok(())
     }
 
@@ -167,7 +200,14 @@ impl<'a> Check<'a> {
         let from = self.runner(progress, before, items)?;
         let (outer, at) = self.subjects.frame(from, items);
         let frame = outer.follow(at, delegate, None).and_then(|frame| frame.ok_or_else(miswired));
-        let frame = self.subjects.frames.push(frame.map_err(|error| paths.program(before).function(delegate).failure(error))?);
-        Ok(self.subjects.add(Subject { program: paths.program(path), row: NONE, frame, at: 0, ..*self.subjects.get(from) }))
+        let frame =
+            self.subjects.frames.push(frame.map_err(|error| paths.program(before).function(delegate).failure(error))?);
+        Ok(self.subjects.add(Subject {
+            program: paths.program(path),
+            row: NONE,
+            frame,
+            at: 0,
+            ..*self.subjects.get(from)
+        }))
     }
 }

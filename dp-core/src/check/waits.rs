@@ -13,9 +13,9 @@ use super::outcome::Verdict;
 use super::progress::Progress;
 use super::subjects::spread;
 use super::{Backlog, Check, Ready, Task};
-use crate::list::{NONE, next_position};
 use crate::error::miswired;
-use crate::plan::{Goal, Knowledge, Plan};
+use crate::list::{NONE, next_position};
+use crate::plan::{Atom, Goal, Knowledge, Plan};
 
 #[derive(Default)]
 pub(super) struct Waits {
@@ -92,11 +92,16 @@ impl Waits {
 impl<'a> Check<'a> {
     /// Puts `goal` to the subject that the atom's delegate leads to.
     #[inline(never)]
-    pub(super) fn wait_for(&mut self, progress: &mut Progress<'a>, atom: u32, goal: &'static Goal) -> Result<(), Halt> {
-        let (task, beyond) = (self.write_down(progress), progress.plan().atom(atom));
-        let link = progress.subject(beyond.path).and_then(|from| self.subjects.link(from, beyond)?.subject());
-        let subject = link.ok_or_else(|| beyond.function.failure(miswired()))?;
-        let answer = self.backlog().add_wait(task, atom, subject, goal.plan()).ok_or(Halt::WAITING)?;
+    pub(super) fn wait_for(
+        &mut self,
+        progress: &mut Progress<'a>,
+        atom: &Atom,
+        goal: &'static Goal,
+    ) -> Result<(), Halt> {
+        let task = self.write_down(progress);
+        let link = progress.subject(atom.path).and_then(|from| self.subjects.link(from, atom)?.subject());
+        let subject = link.ok_or_else(|| atom.function.failure(miswired()))?;
+        let answer = self.backlog().add_wait(task, atom.number, subject, goal.plan()).ok_or(Halt::WAITING)?;
         progress.learn(atom, answer);
         Ok(())
     }
@@ -106,7 +111,7 @@ impl Backlog<'_> {
     pub fn recall_waits(&self, task: u32, knowledge: &mut Knowledge) {
         for (_, wait) in self.waits_of(task) {
             match wait.state {
-                State::Known(answer, _) => _ = knowledge.learn(wait.atom, answer),
+                State::Known(answer, _) => knowledge.learn(wait.atom, answer),
                 State::SetAside => knowledge.set_aside(wait.atom),
                 State::Waiting | State::Dropped => {}
             }
@@ -185,7 +190,9 @@ impl Backlog<'_> {
             next = previous;
         }
         let mut next = self.tasks[task].first_edge;
-        while let (Some(&Edge { wait, previous, .. }), Some(answer)) = (self.waits.edges.get(next as usize), verdict.answer()) {
+        while let (Some(&Edge { wait, previous, .. }), Some(answer)) =
+            (self.waits.edges.get(next as usize), verdict.answer())
+        {
             self.hear(wait, task, answer);
             next = previous;
         }
@@ -228,7 +235,8 @@ impl Backlog<'_> {
             let outer = self.waits.for_task(self.tasks[task].first_edge).map(|(_, wait)| wait.task);
             pending.extend(outer.filter(|&outer| seen.insert(outer)));
         }
-        let mut roots = Vec::from_iter(seen.into_iter().filter(|&it| self.tasks[it].task.is_root() && self.is_wanted(it)));
+        let mut roots =
+            Vec::from_iter(seen.into_iter().filter(|&it| self.tasks[it].task.is_root() && self.is_wanted(it)));
         roots.sort_unstable();
         roots
     }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 ///
 /// Numbers, text and bytes get theirs from [`PolicySubject::identity`](crate::PolicySubject::identity),
 /// and the constructors here combine them. Two different ids never display alike, and an id displays
-/// the same in every process and release.
+/// the same in every process and release. One of up to 24 bytes needs no allocation.
 ///
 /// ```
 /// use dp_core::{Id, PolicySubject};
@@ -17,66 +17,66 @@ use smallvec::SmallVec;
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Id {
-    tag: Tag,
-    words: SmallVec<[u64; INLINE_WORDS]>,
+    /// The bytes, with zeros after them. All zeros for a long id.
+    pub(crate) words: Words,
+    pub(crate) tag: Tag,
+    long: Option<Box<[u8]>>,
 }
 
-/// Room for 40 bytes of text, or for a UUID in a variant of an enum.
-const INLINE_WORDS: usize = 5;
+pub(crate) type Words = [u64; 3];
 
-/// An id whose words are kept elsewhere.
-#[derive(Clone, Copy)]
-pub(crate) struct IdRef<'a> {
-    pub tag: Tag,
-    pub words: &'a [u64],
-}
+const INLINE_BYTES: usize = size_of::<Words>();
 
-/// An id's kind, and its length in bytes.
+/// An id's kind in the high bits, and its length in the low ones.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Tag(u32);
+pub(crate) struct Tag(pub u8);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Natural,
-    /// The words hold the magnitude.
+    /// The bytes hold the magnitude.
     Negative,
     Text,
     Bytes,
     Uuid,
-    /// The name as text and then the parts, each as its tag followed by its words.
+    /// The name as text and then the parts. Each is its tag, the length of a long one in eight bytes, and its bytes.
     Variant,
     Unsaved,
-    /// No record's id. The cache makes keys of its own with it.
+    /// No record's id.
     Internal,
 }
 
 impl Tag {
-    const KIND_BITS: u32 = 3;
-    const MAX_BYTES: usize = (u32::MAX >> Self::KIND_BITS) as usize;
+    const LENGTH_BITS: u32 = 5;
+    /// The length of whatever is not inline.
+    const LONG: usize = (1 << Self::LENGTH_BITS) - 1;
 
-    /// For one word that means something only to the cache.
+    /// For words that mean something only to the cache.
     pub const INTERNAL: Self = Self::new(Kind::Internal, 8);
 
-    #[inline]
-    const fn new(kind: Kind, bytes: usize) -> Self {
-        Self((bytes as u32) << Self::KIND_BITS | kind as u32)
+    #[inline(always)]
+    const fn new(kind: Kind, length: usize) -> Self {
+        Self((kind as u8) << Self::LENGTH_BITS | length as u8)
     }
 
     pub(super) fn kind(self) -> Kind {
         use Kind::*;
-        [Natural, Negative, Text, Bytes, Uuid, Variant, Unsaved, Internal][self.0 as usize % (1 << Self::KIND_BITS)]
+        [Natural, Negative, Text, Bytes, Uuid, Variant, Unsaved, Internal][usize::from(self.0 >> Self::LENGTH_BITS)]
     }
 
-    #[inline]
-    pub(super) fn bytes(self) -> usize {
-        (self.0 >> Self::KIND_BITS) as usize
+    #[inline(always)]
+    fn length(self) -> usize {
+        usize::from(self.0) & Self::LONG
     }
 
-    #[inline]
-    pub fn words(self) -> usize {
-        self.bytes().div_ceil(8)
+    #[inline(always)]
+    pub fn is_long(self) -> bool {
+        self.length() == Self::LONG
     }
 }
+
+/// An anonymous visitor, or the subject of a function that sees none.
+pub(crate) static NOBODY: Id = Id::nobody();
 
 impl Id {
     /// The id of a record that has none yet. Each call gives one that equals no other.
@@ -95,21 +95,32 @@ impl Id {
     /// The id of one kind of value among several in a type, such as a variant of an enum.
     #[must_use]
     pub fn variant(name: &str, parts: impl IntoIterator<Item = Id>) -> Self {
-        let mut words = SmallVec::new();
+        let mut bytes = SmallVec::<[u8; 64]>::new();
         for part in std::iter::once(Self::text(name)).chain(parts) {
-            if !part.is_saved() || (words.len() + 1 + part.words.len()) * 8 > Tag::MAX_BYTES {
+            if !part.is_saved() {
                 return Self::unsaved();
             }
-            words.push(part.tag.0.into());
-            words.extend_from_slice(&part.words);
+            bytes.push(part.tag.0);
+            part.long.iter().for_each(|long| bytes.extend_from_slice(&(long.len() as u64).to_le_bytes()));
+            part.with_bytes(|own| bytes.extend_from_slice(own));
         }
-        Self { tag: Tag::new(Kind::Variant, words.len() * 8), words }
+        Self::packed(Kind::Variant, &bytes)
     }
 
     /// False for the id of an unsaved record.
     #[must_use]
     pub fn is_saved(&self) -> bool {
-        self.as_ref().is_saved()
+        self.tag.kind() != Kind::Unsaved
+    }
+
+    #[inline(always)]
+    pub(crate) const fn nobody() -> Self {
+        Self::inline(Tag::new(Kind::Internal, 0), [0; 3])
+    }
+
+    #[inline(always)]
+    pub(crate) const fn inline(tag: Tag, words: Words) -> Self {
+        Self { words, tag, long: None }
     }
 
     #[inline]
@@ -134,29 +145,51 @@ impl Id {
     }
 
     #[inline]
-    pub(crate) fn as_ref(&self) -> IdRef<'_> {
-        IdRef { tag: self.tag, words: &self.words }
+    pub(crate) fn is_nobody(&self) -> bool {
+        self.tag == Self::nobody().tag
+    }
+
+    /// `None` for nobody.
+    pub(crate) fn somebody(self) -> Option<Self> {
+        (!self.is_nobody()).then_some(self)
+    }
+
+    /// The ids that it is made of, at any depth.
+    pub(crate) fn nested(&self) -> Vec<Self> {
+        self.fields().into_iter().skip(1).flat_map(|part| [part.clone()].into_iter().chain(part.nested())).collect()
+    }
+
+    /// The name and then the parts of a variant. Any other id has none.
+    pub(super) fn fields(&self) -> Vec<Self> {
+        let field = |rest: &mut &[u8]| {
+            let tag = Tag(*rest.split_off_first()?);
+            let length = if tag.is_long() { word(rest.split_off(..8)?, 0) as usize } else { tag.length() };
+            Some(Self::packed(tag.kind(), rest.split_off(..length)?))
+        };
+        if self.tag.kind() != Kind::Variant {
+            return Vec::new();
+        }
+        self.with_bytes(|mut rest| std::iter::from_fn(|| field(&mut rest)).collect())
     }
 
     #[inline]
+    pub(super) fn with_bytes<T>(&self, read: impl FnOnce(&[u8]) -> T) -> T {
+        let inline = self.words.map(u64::to_le_bytes);
+        read(self.long.as_deref().unwrap_or_else(|| &inline.as_flattened()[..self.tag.length()]))
+    }
+
+    #[inline(always)]
     fn wide(kind: Kind, number: u128) -> Self {
         let (low, high) = (number as u64, (number >> 64) as u64);
-        let length = if high == 0 { 1 } else { 2 };
-        Self { tag: Tag::new(kind, length * 8), words: SmallVec::from_buf_and_len([low, high, 0, 0, 0], length) }
+        Self::inline(Tag::new(kind, if high == 0 { 8 } else { 16 }), [low, high, 0])
     }
 
-    /// Bytes that a tag cannot count make an unsaved id, which shares nothing.
-    #[inline]
+    #[inline(always)]
     fn packed(kind: Kind, bytes: &[u8]) -> Self {
-        if bytes.len() > Tag::MAX_BYTES {
-            return Self::unsaved();
+        if bytes.len() > INLINE_BYTES {
+            return Self { words: [0; 3], tag: Tag::new(kind, Tag::LONG), long: Some(bytes.into()) };
         }
-        let tag = Tag::new(kind, bytes.len());
-        let words = match tag.words() {
-            count @ ..=INLINE_WORDS => SmallVec::from_buf_and_len(std::array::from_fn(|at| word(bytes, at)), count),
-            count => (0..count).map(|at| word(bytes, at)).collect(),
-        };
-        Self { tag, words }
+        Self::inline(Tag::new(kind, bytes.len()), [word(bytes, 0), word(bytes, 1), word(bytes, 2)])
     }
 }
 
@@ -169,58 +202,6 @@ fn word(bytes: &[u8], at: usize) -> u64 {
         _ if rest.is_empty() => 0,
         (None, Some(&last)) => u64::from_le_bytes(last) >> (64 - 8 * rest.len()),
         (None, None) => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-    }
-}
-
-impl<'a> IdRef<'a> {
-    /// An anonymous visitor, or the subject of a function that sees none.
-    pub const NOBODY: Self = Self { tag: Tag::new(Kind::Internal, 0), words: &[] };
-
-    pub fn is_saved(self) -> bool {
-        self.tag.kind() != Kind::Unsaved
-    }
-
-    #[inline]
-    pub fn is_nobody(self) -> bool {
-        self.tag == Self::NOBODY.tag
-    }
-
-    /// `None` for nobody.
-    pub fn to_id(self) -> Option<Id> {
-        (!self.is_nobody()).then(|| Id { tag: self.tag, words: self.words.into() })
-    }
-
-    /// The ids that it is made of, at any depth.
-    pub fn nested(self) -> Vec<Self> {
-        self.fields().skip(1).flat_map(|part| std::iter::once(part).chain(part.nested())).collect()
-    }
-
-    /// Whether it is `other`, or is made of it.
-    pub fn holds(self, other: IdRef<'_>) -> bool {
-        self == other || self.fields().skip(1).any(|part| part.holds(other))
-    }
-
-    /// The name and then the parts of a variant. Any other id has none.
-    pub(super) fn fields(self) -> impl Iterator<Item = IdRef<'a>> {
-        let mut rest = if self.tag.kind() == Kind::Variant { self.words } else { &[] };
-        std::iter::from_fn(move || {
-            let tag = Tag(*rest.split_off_first()? as u32);
-            Some(IdRef { tag, words: rest.split_off(..tag.words())? })
-        })
-    }
-}
-
-impl PartialEq for IdRef<'_> {
-    /// A loop, because ids are too short to be worth a call of `memcmp`.
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        self.tag == other.tag && self.words.iter().zip(other.words).all(|(ours, theirs)| ours == theirs)
-    }
-}
-
-impl fmt::Display for Id {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.as_ref().fmt(f)
     }
 }
 

@@ -6,7 +6,7 @@ mod spelling;
 mod subject;
 
 pub use id::Id;
-pub(crate) use id::{IdRef, Tag};
+pub(crate) use id::{NOBODY, Tag, Words};
 pub use record_type::RecordType;
 pub(crate) use spelling::Quoted;
 pub use subject::PolicySubject;

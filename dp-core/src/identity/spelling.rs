@@ -2,24 +2,25 @@
 
 use std::fmt::{self, Write};
 
-use super::id::{IdRef, Kind};
+use super::Id;
+use super::id::Kind;
 
-impl IdRef<'_> {
-    fn to_bytes(self) -> Vec<u8> {
-        self.words.iter().flat_map(|word| word.to_le_bytes()).take(self.tag.bytes()).collect()
+impl Id {
+    fn to_bytes(&self) -> Vec<u8> {
+        self.with_bytes(<[u8]>::to_vec)
     }
 
-    fn to_text(self) -> String {
-        String::from_utf8_lossy(&self.to_bytes()).into_owned()
+    fn to_text(&self) -> String {
+        self.with_bytes(|bytes| String::from_utf8_lossy(bytes).into_owned())
     }
 
-    fn to_number(self) -> u128 {
-        self.words.iter().rfold(0, |number, &word| number << 64 | u128::from(word))
+    fn to_number(&self) -> u128 {
+        u128::from(self.words[1]) << 64 | u128::from(self.words[0])
     }
 
-    fn write_variant(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = self.fields();
-        let name = fields.next().map(Self::to_text).unwrap_or_default();
+    fn write_variant(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = self.fields().into_iter();
+        let name = fields.next().map(|name| name.to_text()).unwrap_or_default();
         if name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
             write!(f, "{name}(")?;
         } else {
@@ -32,7 +33,7 @@ impl IdRef<'_> {
     }
 }
 
-impl fmt::Display for IdRef<'_> {
+impl fmt::Display for Id {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.tag.kind() {
             Kind::Natural => write!(f, "{}", self.to_number()),

@@ -4,11 +4,13 @@ use ahash::AHashMap;
 
 use super::paths::Paths;
 use super::{Goal, Linked, Program, Question};
-use crate::layout::{Bits, Group};
+use crate::layout::{Bits, GroupId};
 use crate::table::{Effect, FunctionKind, Scope};
 
 /// One thing that a check can find out.
 pub(crate) struct Atom {
+    /// Its index in its plan.
+    pub number: u32,
     pub role: Role,
     /// The condition, the fact or the delegate.
     pub function: &'static Linked,
@@ -27,6 +29,15 @@ pub(crate) struct Atom {
     pub inputs: Box<[u32]>,
     /// Every value that must be loaded before it runs, directly or not.
     pub needs: Box<[u32]>,
+    /// Whether its function is simply called: it is no batch loader, does not ask, and has no `ttl`.
+    pub is_direct: bool,
+    /// Whether it is moreover a pure condition without inputs.
+    pub is_plain: bool,
+    // Copied from the function, because each step reads them.
+    pub bit: Bits,
+    pub sees_user: bool,
+    pub runs_once: bool,
+    pub is_async: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -46,15 +57,17 @@ pub(crate) enum Role {
 
 /// The atoms that share a row of the cache.
 pub(crate) struct Place {
-    pub group: &'static Group,
+    pub group: GroupId,
     /// `None` if they see no subject.
     pub path: Option<u16>,
-    pub used: Bits,
-    pub sees_user: bool,
+    /// Those that see no user.
+    pub shared: Bits,
+    /// Those that do.
+    pub own: Bits,
     /// Whether another path has the same group, and so may lead to the same row.
     pub may_have_twin: bool,
     /// The atom of each bit that is used.
-    atoms: [u32; Bits::BITS as usize],
+    atoms: Box<[u32; Bits::BITS as usize]>,
 }
 
 impl Place {
@@ -108,7 +121,7 @@ pub(super) struct Atoms {
     pub paths: Paths,
     pub list: Vec<Atom>,
     pub places: Vec<Place>,
-    place_of: AHashMap<(*const Group, Option<u16>), u32>,
+    place_of: AHashMap<(u32, Option<u16>), u32>,
     presences: AHashMap<(u16, u16), u32>,
     beyond: AHashMap<(u16, u16, Question, bool), u32>,
 }
@@ -123,17 +136,25 @@ impl Atoms {
     pub fn cached(&mut self, path: u16, index: u16) -> u32 {
         let &Linked { group, bit, meta, .. } = self.paths.program(path).function(index);
         let owner = group.has_subject.then_some(path);
-        let place = *self.place_of.entry((group, owner)).or_insert_with(|| {
-            self.places.push(Place { group, path: owner, used: 0, sees_user: false, may_have_twin: false, atoms: [0; _] });
+        let place = *self.place_of.entry((group.id.0, owner)).or_insert_with(|| {
+            self.places.push(Place {
+                group: group.id,
+                path: owner,
+                shared: 0,
+                own: 0,
+                may_have_twin: false,
+                atoms: Box::new([0; _]),
+            });
             self.places.len() as u32 - 1
         });
         let position = bit.trailing_zeros() as usize;
-        if self.places[place as usize].used & bit == 0 {
+        if (self.places[place as usize].shared | self.places[place as usize].own) & bit == 0 {
             let role = if meta.kind == FunctionKind::Condition { Role::Condition } else { Role::Value };
             let guard = if owner.is_some() || !self.paths.is_export { self.guard(path) } else { None };
             let inputs = self.inputs(path, index);
             self.places[place as usize].atoms[position] = self.add(role, (path, index), place, guard, inputs);
-            self.places[place as usize].used |= bit;
+            let Place { shared, own, .. } = &mut self.places[place as usize];
+            *if meta.scope.has_user() { own } else { shared } |= bit;
         }
         let number = self.places[place as usize].atoms[position];
         let atom = &mut self.list[number as usize];
@@ -186,7 +207,16 @@ impl Atoms {
 
     fn add(&mut self, role: Role, (path, index): (u16, u16), place: u32, guard: Option<u32>, inputs: Vec<u32>) -> u32 {
         let (function, target) = (self.paths.program(path).function(index), self.paths.program(path).target(index));
+        let &Linked { meta, bit, runs_once, .. } = function;
+        let is_direct =
+            matches!(role, Role::Condition | Role::Value) && !meta.is_batched && !meta.asks && meta.ttl.is_none();
         self.list.push(Atom {
+            number: self.list.len() as u32,
+            is_plain: is_direct && matches!(role, Role::Condition) && inputs.is_empty() && !runs_once,
+            inputs: inputs.into(),
+            needs: Box::default(),
+            sees_user: meta.scope.has_user(),
+            is_async: meta.is_async,
             role,
             function,
             target,
@@ -194,8 +224,9 @@ impl Atoms {
             path,
             place,
             guard,
-            inputs: inputs.into(),
-            needs: Box::default(),
+            is_direct,
+            bit,
+            runs_once,
         });
         self.list.len() as u32 - 1
     }
@@ -211,9 +242,8 @@ impl Atoms {
             self.list[index].needs = needs.into();
         }
         for index in 0..self.places.len() {
-            let Place { group, used, .. } = self.places[index];
-            self.places[index].sees_user = used & group.per_user != 0;
-            self.places[index].may_have_twin = self.places.iter().filter(|it| std::ptr::eq(it.group, group)).count() > 1;
+            let group = self.places[index].group;
+            self.places[index].may_have_twin = self.places.iter().filter(|it| it.group == group).count() > 1;
         }
         self
     }

@@ -60,7 +60,18 @@ pub(super) fn plan(goal: &'static Goal, paths: Paths) -> Plan {
     let simplified = draft.simplified(root, |atom| atoms[atom as usize].is_beyond());
     let presences =
         (0..).zip(&atoms).filter(|(_, atom)| matches!(atom.role, Role::Presence(_))).map(|(index, _)| index).collect();
-    Plan { may_have_twins: places.iter().any(|place| place.may_have_twin), goal, paths, atoms, places, presences, rules, simplified, written, steps: Steps::default() }
+    Plan {
+        may_have_twins: places.iter().any(|place| place.may_have_twin),
+        goal,
+        paths,
+        atoms,
+        places,
+        presences,
+        rules,
+        simplified,
+        written,
+        steps: Steps::default(),
+    }
 }
 
 impl Builder {

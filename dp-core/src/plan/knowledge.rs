@@ -18,8 +18,6 @@ struct Word {
 }
 
 impl Knowledge {
-    pub(super) const NOTHING: Self = Self { first: Word { known: 0, values: 0 }, rest: None, anonymous: false, preferred: None };
-
     #[inline]
     pub(super) fn new(atoms: usize, anonymous: bool, preferred: Option<Scope>) -> Self {
         let rest = (atoms > 64).then(|| vec![Word::default(); (atoms - 1) / 64].into());
@@ -39,14 +37,13 @@ impl Knowledge {
         (word.known | word.values) & bit == 0
     }
 
-    /// The first value learnt stays, so that one check never sees a condition both ways. True if it is new.
+    /// The first value learnt stays, so that one check never sees a condition both ways.
     #[inline]
-    pub fn learn(&mut self, atom: u32, value: bool) -> bool {
+    pub fn learn(&mut self, atom: u32, value: bool) {
         let (word, bit) = self.word_mut(atom);
         let new = bit & !word.known;
         word.values = word.values & !new | if value { new } else { 0 };
         word.known |= bit;
-        new != 0
     }
 
     /// Has the scheduler do what it can without this atom.
@@ -57,18 +54,30 @@ impl Knowledge {
 
     #[inline(always)]
     pub(super) fn hash(&self) -> usize {
-        let mix = |hash: u64, word: &Word| (hash ^ word.known ^ word.values.rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mix = |hash: u64, word: &Word| {
+            (hash ^ word.known ^ word.values.rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        };
         let first = mix(u64::from(self.preferred.is_some()) << 52, &self.first);
         (self.rest.as_ref().map_or(first, |rest| rest.iter().fold(first, mix)) >> 50) as usize
     }
 
     #[inline]
     fn word(&self, atom: u32) -> (&Word, u64) {
-        (if atom < 64 { &self.first } else { &self.rest.as_deref().unwrap_or_default()[atom as usize / 64 - 1] }, 1 << (atom % 64))
+        (
+            if atom < 64 { &self.first } else { &self.rest.as_deref().unwrap_or_default()[atom as usize / 64 - 1] },
+            1 << (atom % 64),
+        )
     }
 
     #[inline]
     fn word_mut(&mut self, atom: u32) -> (&mut Word, u64) {
-        (if atom < 64 { &mut self.first } else { &mut self.rest.as_deref_mut().unwrap_or_default()[atom as usize / 64 - 1] }, 1 << (atom % 64))
+        (
+            if atom < 64 {
+                &mut self.first
+            } else {
+                &mut self.rest.as_deref_mut().unwrap_or_default()[atom as usize / 64 - 1]
+            },
+            1 << (atom % 64),
+        )
     }
 }

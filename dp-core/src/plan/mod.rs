@@ -76,25 +76,16 @@ pub(crate) enum Cause {
 
 impl Plan {
     /// What is known before anything runs.
-    #[inline]
-    pub fn initial_knowledge(&self, anonymous: bool, preferred: Option<Scope>) -> Knowledge {
+    fn initial_knowledge(&self, anonymous: bool, preferred: Option<Scope>) -> Knowledge {
         let mut knowledge = Knowledge::new(self.atoms.len(), anonymous, preferred);
-        if anonymous || self.paths.is_export {
-            self.rule_out(&mut knowledge);
-        }
-        knowledge
-    }
-
-    /// Settles the conditions that lack their user, and sets aside the atoms that lack their subject.
-    #[inline(never)]
-    fn rule_out(&self, knowledge: &mut Knowledge) {
-        for (index, atom) in (0..).zip(&self.atoms) {
-            if knowledge.anonymous && matches!(atom.role, Role::Condition) && atom.function.meta.needs_user {
-                knowledge.learn(index, false);
+        for atom in &self.atoms {
+            if anonymous && matches!(atom.role, Role::Condition) && atom.function.meta.needs_user {
+                knowledge.learn(atom.number, false);
             } else if self.paths.is_export && atom.needs_subject() {
-                knowledge.set_aside(index);
+                knowledge.set_aside(atom.number);
             }
         }
+        knowledge
     }
 
     fn cause(&self, knowledge: &Knowledge, next: Next) -> Option<Cause> {
@@ -104,8 +95,10 @@ impl Plan {
             (Question::Affected(_, effect), Next::Decided(true)) => effect,
             _ => return None,
         };
-        let holds = |(_, used, value): &(u32, &RuleUse, _)| used.direct && used.effect == effect && *value == Some(true);
-        let is_inherited = |&(index, atom): &(u32, &Atom)| atom.inherits() == Some(effect) && knowledge.get(index) == Some(true);
+        let holds =
+            |(_, used, value): &(u32, &RuleUse, _)| used.direct && used.effect == effect && *value == Some(true);
+        let is_inherited =
+            |&(index, atom): &(u32, &Atom)| atom.inherits() == Some(effect) && knowledge.get(index) == Some(true);
         let own = self.rule_values(knowledge).find(holds).map(|(index, ..)| Cause::Rule(index));
         own.or_else(|| (0..).zip(&self.atoms).find(is_inherited).map(|(index, _)| Cause::Beyond(index)))
     }

@@ -5,7 +5,7 @@ use ahash::AHashMap;
 use once_cell::sync::{Lazy, OnceCell};
 
 use super::goal::Goals;
-use crate::layout::{Bits, Group, PolicyKey};
+use crate::layout::{Bits, Group, GroupId, PolicyKey};
 use crate::logic::Declared;
 use crate::table::{Effect, Function, FunctionKind, RuleKind, Table};
 use crate::{BoxError, Error, ErrorKind};
@@ -35,7 +35,7 @@ pub struct Program {
     /// For each function, the one that runs in its place: itself, unless it is overridden.
     pub(crate) effective: Vec<u16>,
     /// The group whose row stands for a subject.
-    pub(crate) identifying: &'static Group,
+    pub(crate) identifying: GroupId,
     pub(super) goals: OnceCell<Goals>,
 }
 
@@ -98,9 +98,9 @@ impl Program {
     pub fn link(wiring: Wiring) -> Self {
         let Wiring { key, base, targets, effectful, fallible } = wiring;
         let key: &'static PolicyKey = Box::leak(Box::new(key));
-        let (table, groups, mut targets) = (key.table, &*key.groups().leak(), targets.into_iter());
+        let (table, groups, mut targets) = (key.table, key.groups(), targets.into_iter());
         let places =
-            groups.iter().flat_map(|group| group.functions.iter().zip(0..).map(move |(&it, bit)| (it, group, bit)));
+            groups.iter().flat_map(|&group| group.functions.iter().zip(0..).map(move |(&it, bit)| (it, group, bit)));
         let mut places = Vec::from_iter(places);
         places.sort_unstable_by_key(|&(index, ..)| index);
         let linked = (0..).zip(table.functions).zip(places).map(|((own_index, meta), (_, group, bit))| Linked {
@@ -129,7 +129,7 @@ impl Program {
             }));
         }
         let delegates = (0..).zip(&functions).filter(|(_, it)| it.target.is_some()).map(|(index, _)| index).collect();
-        Self { key, levels, functions, delegates, effective, identifying: &groups[0], goals: OnceCell::new() }
+        Self { key, levels, functions, delegates, effective, identifying: groups[0].id, goals: OnceCell::new() }
     }
 
     /// The program of one instance of a generic policy, which cannot have a static of its own.

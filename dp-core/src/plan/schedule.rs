@@ -59,14 +59,18 @@ pub(super) fn next(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> 
         return (Next::Decided(value), 0);
     }
     let needs = sweep.open_atoms(root.open).flat_map(|(_, atom)| &atom.needs);
-    let open = needs.filter(|&&fact| knowledge.get(fact).is_none()).fold(root.open, |open, fact| open | 1 << (fact % 64));
+    let open =
+        needs.filter(|&&fact| knowledge.get(fact).is_none()).fold(root.open, |open, fact| open | 1 << (fact % 64));
     // Following a delegate shows what the cache has on its subject, so a free one comes before all else.
     let is_reachable = |atom: &Atom| atom.guard.is_none_or(|guard| knowledge.get(guard) == Some(true));
     if let Some((free, _)) = sweep.open_atoms(root.open).find(|(_, atom)| atom.is_free() && is_reachable(atom)) {
         (Next::Find(free), open)
     } else if root.pick == NO_PICK {
         (Next::Stuck, open)
-    } else if root.repeats && !root.is_doubtful && exact::is_irrelevant(root.pick, root.open, formula, &sweep.gates, knowledge) {
+    } else if root.repeats
+        && !root.is_doubtful
+        && exact::is_irrelevant(root.pick, root.open, formula, &sweep.gates, knowledge)
+    {
         let mut knowledge = knowledge.clone();
         knowledge.learn(root.pick, false);
         next(formula, atoms, &knowledge)

@@ -8,8 +8,9 @@ use std::sync::OnceLock;
 
 use once_cell::race::{OnceBox, OnceRef};
 
-use super::{Atom, Cause, Knowledge, Next, Plan, Role, schedule};
+use super::{Atom, Cause, Knowledge, Next, Place, Plan, schedule};
 use crate::layout::{Bits, each_bit};
+use crate::table::Scope;
 
 /// A plan's steps are in a small table, and in a large one once they find no room there.
 const TABLE_SIZES: [usize; 2] = [128, 1024];
@@ -20,11 +21,9 @@ pub(crate) struct Step {
     pub knowledge: Knowledge,
     pub next: Next,
     /// The first thing to do for the atom that is to be found: itself, or its subject, or one of its facts.
-    pub first: u32,
-    /// That atom's path and function, if it is a condition that only has to be called.
-    pub plain: Option<(u16, u16)>,
-    /// What is known, as the cache keeps it.
-    pub results: Vec<Results>,
+    pub first: Option<&'static Atom>,
+    /// What is known at each of the plan's places, as the cache keeps it.
+    pub results: Box<[Results]>,
     /// The atoms that can still bear on the answer, with the facts that they need, as bits modulo 64.
     pub open_atoms: u64,
     /// The steps for `first` being false and being true.
@@ -32,12 +31,11 @@ pub(crate) struct Step {
     cause: OnceLock<Option<Cause>>,
 }
 
-/// The known functions of one row of the cache.
 pub(crate) struct Results {
-    /// Twice the index of the plan's place, and one more for the functions that see the user.
-    pub row: usize,
-    pub functions: Bits,
+    pub known: Bits,
     pub truths: Bits,
+    /// The functions that see the user.
+    pub own: Bits,
 }
 
 pub(crate) enum StepRef {
@@ -46,7 +44,11 @@ pub(crate) enum StepRef {
 }
 
 #[derive(Default)]
-pub(super) struct Steps([OnceLock<Box<[OnceBox<Step>]>>; TABLE_SIZES.len()]);
+pub(super) struct Steps {
+    /// For each preferred scope, for a user and for an anonymous visitor.
+    first: [[OnceBox<Step>; 2]; 5],
+    tables: [OnceLock<Box<[OnceBox<Step>]>>; TABLE_SIZES.len()],
+}
 
 impl Deref for StepRef {
     type Target = Step;
@@ -61,27 +63,6 @@ impl Deref for StepRef {
 }
 
 impl StepRef {
-    /// Stands in until the real step is known.
-    #[inline(always)]
-    pub fn none() -> Self {
-        static NONE: Step = Step {
-            knowledge: Knowledge::NOTHING,
-            next: Next::Stuck,
-            first: u32::MAX,
-            plain: None,
-            results: Vec::new(),
-            open_atoms: 0,
-            after: [OnceRef::new(), OnceRef::new()],
-            cause: OnceLock::new(),
-        };
-        Self::Kept(&NONE)
-    }
-
-    #[inline(always)]
-    pub fn kept(&self) -> Option<&'static Step> {
-        if let Self::Kept(step) = self { Some(step) } else { None }
-    }
-
     /// An assignment, without a call of the drop code for each step.
     #[inline(always)]
     pub fn set(&mut self, next: Self) {
@@ -92,22 +73,30 @@ impl StepRef {
 }
 
 impl Plan {
+    /// The step before anything is known.
     #[inline(always)]
-    pub fn step(&'static self, knowledge: &Knowledge) -> StepRef {
-        let first_probe = self.steps.0[0].get().and_then(|slots| slots.get(knowledge.hash() % TABLE_SIZES[0])?.get());
-        match first_probe {
- Some(step) if step.knowledge == *knowledge => StepRef::Kept(step),
- _ => self.search(knowledge),
-}
+    pub fn first_step(&'static self, anonymous: bool, preferred: Option<Scope>) -> StepRef {
+        let first = &self.steps.first[preferred.map_or(0, |scope| scope as usize + 1)][usize::from(anonymous)];
+        StepRef::Kept(first.get().unwrap_or_else(|| self.make_first_step(first, anonymous, preferred)))
     }
 
-    #[inline(never)]
-    fn search(&'static self, knowledge: &Knowledge) -> StepRef {
+    #[cold]
+    fn make_first_step(
+        &'static self,
+        first: &'static OnceBox<Step>,
+        anonymous: bool,
+        preferred: Option<Scope>,
+    ) -> &'static Step {
+        first.get_or_init(|| Step::new(self, &self.initial_knowledge(anonymous, preferred)))
+    }
+
+    #[inline]
+    pub fn step(&'static self, knowledge: &Knowledge) -> StepRef {
         let hash = knowledge.hash();
-        for (table, size) in self.steps.0.iter().zip(TABLE_SIZES) {
+        for (table, size) in self.steps.tables.iter().zip(TABLE_SIZES) {
             let slots = table.get_or_init(|| (0..size).map(|_| OnceBox::new()).collect());
             for probe in 0..PROBES {
-                let step = slots[(hash + probe) % size].get_or_init(|| Step::new(self, knowledge));
+                let step = slots[(hash + probe) & (size - 1)].get_or_init(|| Step::new(self, knowledge));
                 if step.knowledge == *knowledge {
                     return StepRef::Kept(step);
                 }
@@ -119,40 +108,47 @@ impl Plan {
 
 impl Step {
     #[cold]
-    fn new(plan: &Plan, knowledge: &Knowledge) -> Box<Self> {
+    fn new(plan: &'static Plan, knowledge: &Knowledge) -> Box<Self> {
         let (next, open_atoms) = schedule::next(&plan.simplified, &plan.atoms, knowledge);
-        let first = if let Next::Find(atom) = next { first_towards(plan, atom, knowledge) } else { u32::MAX };
-        let is_plain = |&&Atom { role, function, ref inputs, .. }: &&Atom| {
-            let is_direct = !function.runs_once && !function.meta.is_batched && function.meta.ttl.is_none();
-            matches!(role, Role::Condition) && inputs.is_empty() && is_direct
-        };
         Box::new(Self {
-            plain: plan.atoms.get(first as usize).filter(is_plain).map(|atom| (atom.path, atom.index)),
-            results: results(plan, knowledge),
+            first: if let Next::Find(atom) = next { Some(first_towards(plan, atom, knowledge)) } else { None },
+            results: plan.places.iter().map(|place| results(plan, place, knowledge)).collect(),
             knowledge: knowledge.clone(),
             after: Default::default(),
             cause: OnceLock::new(),
             next,
-            first,
             open_atoms,
         })
     }
 
     /// The step once `atom` is found to be `truth`.
     #[inline(always)]
-    pub fn after(&self, plan: &'static Plan, atom: u32, truth: bool) -> StepRef {
-        match self.after[usize::from(truth)].get() {
-            Some(step) if atom == self.first => StepRef::Kept(step),
+    pub fn after(&self, plan: &'static Plan, atom: &Atom, truth: bool) -> StepRef {
+        match self.linked(truth) {
+            Some(step) if self.is_first(atom) => StepRef::Kept(step),
             _ => self.link(plan, atom, truth),
         }
     }
 
+    /// The step once `first` is found to be `truth`, if a check has taken it before.
+    #[inline(always)]
+    pub fn linked(&self, truth: bool) -> Option<&'static Self> {
+        self.after[usize::from(truth)].get()
+    }
+
+    #[inline(always)]
+    fn is_first(&self, atom: &Atom) -> bool {
+        self.first.is_some_and(|first| std::ptr::eq(first, atom))
+    }
+
     #[inline(never)]
-    fn link(&self, plan: &'static Plan, atom: u32, truth: bool) -> StepRef {
+    fn link(&self, plan: &'static Plan, atom: &Atom, truth: bool) -> StepRef {
         let mut knowledge = self.knowledge.clone();
-        knowledge.learn(atom, truth);
+        knowledge.learn(atom.number, truth);
         match plan.step(&knowledge) {
-            StepRef::Kept(step) if atom == self.first => StepRef::Kept(self.after[usize::from(truth)].get_or_init(|| step)),
+            StepRef::Kept(step) if self.is_first(atom) => {
+                StepRef::Kept(self.after[usize::from(truth)].get_or_init(|| step))
+            }
             other => other,
         }
     }
@@ -164,31 +160,26 @@ impl Step {
     }
 }
 
-fn results(plan: &Plan, knowledge: &Knowledge) -> Vec<Results> {
-    let mut results = Vec::new();
-    for (index, place) in plan.places.iter().enumerate() {
-        for (row, functions) in [(2 * index, !place.group.per_user), (2 * index + 1, place.group.per_user)] {
-            // Nothing has run for a condition that lacks its user.
-            let has_run = |&bit: &Bits| !(knowledge.anonymous && place.group.function(bit).needs_user);
-            let with = |values: &[bool]| {
-                let has_value = |&bit: &Bits| knowledge.get(place.atom(bit)).is_some_and(|it| values.contains(&it));
-                each_bit(place.used & functions).filter(has_run).filter(has_value).sum()
-            };
-            results.extend(Some(Results { row, functions: with(&[false, true]), truths: with(&[true]) }).filter(|it| it.functions != 0));
-        }
-    }
-    results.shrink_to_fit();
-    results
+fn results(plan: &Plan, place: &Place, knowledge: &Knowledge) -> Results {
+    // Nothing has run for a condition that lacks its user.
+    let has_run = |&bit: &Bits| !(knowledge.anonymous && plan.atom(place.atom(bit)).function.meta.needs_user);
+    let with = |value| {
+        each_bit(place.shared | place.own)
+            .filter(has_run)
+            .filter(|&bit| knowledge.get(place.atom(bit)) == Some(value))
+            .sum::<Bits>()
+    };
+    Results { known: with(true) | with(false), truths: with(true), own: place.own }
 }
 
 /// It stops at a condition with a `ttl`, which the outside store may have without its facts.
-fn first_towards(plan: &Plan, mut index: u32, knowledge: &Knowledge) -> u32 {
+fn first_towards(plan: &'static Plan, mut index: u32, knowledge: &Knowledge) -> &'static Atom {
     loop {
         let atom = plan.atom(index);
         let inputs = atom.inputs.iter().filter(|_| atom.function.meta.ttl.is_none());
         match atom.guard.iter().chain(inputs).find(|&&before| knowledge.get(before).is_none()) {
             Some(&before) => index = before,
-            None => return index,
+            None => return atom,
         }
     }
 }
