@@ -25,6 +25,8 @@ pub(crate) struct Atom {
     pub place: u32,
     /// The atom that says whether its subject is present. It is found out first.
     pub guard: Option<u32>,
+    /// For what several delegates' subjects share, their guards. One of them is found to hold first.
+    pub shared_guards: Vec<u32>,
     /// The atoms of its parameters.
     pub inputs: Box<[u32]>,
     /// Every value that must be loaded before it runs, directly or not.
@@ -52,6 +54,8 @@ pub(crate) enum Role {
         goal: &'static Goal,
         /// Whether it bears on the plan's goal itself, and not through a `can`.
         direct: bool,
+        /// What that task is expected to cost.
+        score: u32,
     },
 }
 
@@ -82,7 +86,8 @@ impl Atom {
     pub fn score(&self, preferred: Option<Scope>) -> u32 {
         let function = self.function.meta;
         match self.role {
-            Role::Presence(_) | Role::Beyond { .. } => 0,
+            Role::Presence(_) => 0,
+            Role::Beyond { score, .. } => score,
             _ if preferred == Some(function.scope) => function.preferred_score,
             _ => function.score,
         }
@@ -103,7 +108,7 @@ impl Atom {
 
     /// The effect, if the atom brings a delegate's rules to bear on the plan's goal.
     pub fn inherits(&self) -> Option<Effect> {
-        let Role::Beyond { goal: &Goal { question: Question::Affected(_, effect), .. }, direct: true } = self.role
+        let Role::Beyond { goal: &Goal { question: Question::Affected(_, effect), .. }, direct: true, .. } = self.role
         else {
             return None;
         };
@@ -157,13 +162,24 @@ impl Atoms {
             *if meta.scope.has_user() { own } else { shared } |= bit;
         }
         let number = self.places[place as usize].atoms[position];
-        let atom = &mut self.list[number as usize];
-        // What several subjects share waits for none of them.
-        if atom.path != path && (atom.guard.take().is_some() || path == 0) {
-            (atom.path, atom.index) = if path == 0 { (path, index) } else { (atom.path, atom.index) };
-            self.inputs(path, index);
+        if self.list[number as usize].path != path {
+            self.share(number, path, index);
         }
         number
+    }
+
+    /// Notes that the subject of one more path has the atom, so that it waits for no particular one.
+    fn share(&mut self, number: u32, path: u16, index: u16) {
+        let guard = self.guard(path).filter(|_| !self.paths.is_export);
+        let atom = &mut self.list[number as usize];
+        if path == 0 {
+            (atom.path, atom.index, atom.guard, atom.shared_guards) = (path, index, None, Vec::new());
+        } else if let Some(guard) = guard.filter(|guard| atom.path != 0 && !atom.shared_guards.contains(guard)) {
+            atom.shared_guards.extend(atom.guard.take().into_iter().chain([guard]));
+        } else {
+            return;
+        }
+        self.inputs(path, index);
     }
 
     pub fn presence(&mut self, path: u16, delegate: u16) -> u32 {
@@ -182,15 +198,15 @@ impl Atoms {
     }
 
     /// In an export each use gets its own atom, because tools take each for a different formula.
-    pub fn beyond(&mut self, path: u16, delegate: u16, question: Question, direct: bool) -> u32 {
-        if let Some(&atom) = self.beyond.get(&(path, delegate, question, direct)).filter(|_| !self.paths.is_export) {
+    pub fn beyond(&mut self, (path, delegate): (u16, u16), goal: &'static Goal, direct: bool, score: u32) -> u32 {
+        let key = (path, delegate, goal.question, direct);
+        if let Some(&atom) = self.beyond.get(&key).filter(|_| !self.paths.is_export) {
             return atom;
         }
-        let (presence, goal) =
-            (self.presence(path, delegate), self.paths.program(path).target(delegate).goal_for(question));
+        let presence = self.presence(path, delegate);
         let place = self.list[presence as usize].place;
-        let atom = self.add(Role::Beyond { goal, direct }, (path, delegate), place, Some(presence), Vec::new());
-        self.beyond.insert((path, delegate, question, direct), atom);
+        let atom = self.add(Role::Beyond { goal, direct, score }, (path, delegate), place, Some(presence), Vec::new());
+        self.beyond.insert(key, atom);
         atom
     }
 
@@ -215,6 +231,7 @@ impl Atoms {
             is_plain: is_direct && matches!(role, Role::Condition) && inputs.is_empty() && !runs_once,
             inputs: inputs.into(),
             needs: Box::default(),
+            shared_guards: Vec::new(),
             sees_user: meta.scope.has_user(),
             is_async: meta.is_async,
             role,

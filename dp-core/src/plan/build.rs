@@ -8,6 +8,7 @@ use super::atoms::Atoms;
 use super::formula::{Draft, Edge, Node};
 use super::paths::Paths;
 use super::program::{Bearing, Named};
+use super::schedule::{self, Estimate};
 use super::{Goal, Plan, Question, Role, RuleUse, Steps, inherited};
 use crate::table::{Effect, Expr};
 
@@ -42,6 +43,8 @@ pub(super) enum Shared {
 pub(super) struct Builder {
     pub atoms: Atoms,
     pub draft: Draft,
+    /// Whether the subjects that are not spelt out are taken to be absent.
+    is_estimate: bool,
     pub shared: AHashMap<Shared, Edge>,
     pub rules: Vec<RuleUse>,
     undefined: Vec<(Shared, Edge)>,
@@ -74,10 +77,26 @@ pub(super) fn plan(goal: &'static Goal, paths: Paths) -> Plan {
     }
 }
 
+pub(super) fn estimate(goal: &Goal) -> Estimate {
+    let mut builder = Builder { is_estimate: true, ..Builder::new(Paths::for_checks(goal.program)) };
+    let root = builder.question(0, goal.question, false);
+    builder.define_gates();
+    builder.draft.cut_cycles(root);
+    schedule::estimate(&builder.draft.simplified(root, |_| false), &builder.atoms.finish().list)
+}
+
 impl Builder {
     pub fn new(paths: Paths) -> Self {
         let (shared, rules, undefined, own_effects) = Default::default();
-        Self { atoms: Atoms::new(paths), draft: Draft::new(), shared, rules, undefined, own_effects }
+        Self {
+            is_estimate: false,
+            atoms: Atoms::new(paths),
+            draft: Draft::new(),
+            shared,
+            rules,
+            undefined,
+            own_effects,
+        }
     }
 
     pub fn question(&mut self, path: u16, question: Question, direct: bool) -> Edge {
@@ -208,8 +227,11 @@ impl Builder {
     fn through(&mut self, path: u16, delegate: u16, question: Question, direct: bool) -> Edge {
         let inner = match self.atoms.paths.step(path, delegate) {
             Some(target) => self.question(target, question, direct),
+            None if self.is_estimate => return Edge::FALSE,
             None => {
-                let beyond = Edge::atom(self.atoms.beyond(path, delegate, question, direct), DEFAULT_CHANCE);
+                let goal = self.atoms.paths.program(path).target(delegate).goal_for(question);
+                let Estimate { score, chance } = goal.estimate();
+                let beyond = Edge::atom(self.atoms.beyond((path, delegate), goal, direct, score), chance);
                 if self.atoms.paths.is_export {
                     return beyond;
                 }

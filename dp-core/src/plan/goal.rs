@@ -4,6 +4,7 @@ use ahash::AHashMap;
 use once_cell::sync::OnceCell;
 
 use super::paths::Paths;
+use super::schedule::Estimate;
 use super::{Plan, Program, build};
 use crate::Error;
 use crate::table::Effect;
@@ -27,6 +28,7 @@ pub(crate) struct Goal {
     pub index: usize,
     plan: OnceCell<Box<Plan>>,
     for_any_subject: OnceCell<Box<Plan>>,
+    estimate: OnceCell<Estimate>,
 }
 
 pub(super) struct Goals {
@@ -39,7 +41,14 @@ pub(super) struct Goals {
 
 impl Goal {
     fn new(program: &'static Program, question: Question, index: usize) -> Self {
-        Self { program, question, index, plan: OnceCell::new(), for_any_subject: OnceCell::new() }
+        Self {
+            program,
+            question,
+            index,
+            plan: OnceCell::new(),
+            for_any_subject: OnceCell::new(),
+            estimate: OnceCell::new(),
+        }
     }
 
     #[inline]
@@ -52,6 +61,11 @@ impl Goal {
         let plan =
             self.for_any_subject.get_or_try_init(|| Ok(Box::new(build::plan(self, Paths::all(self.program, 0)?))));
         plan.map(Box::as_ref)
+    }
+
+    /// What the plans that leave this goal to a task of its own expect of it.
+    pub(super) fn estimate(&self) -> Estimate {
+        *self.estimate.get_or_init(|| build::estimate(self))
     }
 
     pub fn name(&self) -> &'static str {

@@ -10,6 +10,8 @@ use super::{Atom, Knowledge, exact};
 
 /// Free conditions still take time, and this lets their chances order them.
 const LEAST_COST: f32 = 0.01;
+/// An estimate leaves out the subjects further on, so it is never certain.
+const LEAST_CHANCE: f32 = 0.01;
 const NO_PICK: u32 = u32::MAX;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,6 +81,24 @@ pub(super) fn next(formula: &Formula, atoms: &[Atom], knowledge: &Knowledge) -> 
     }
 }
 
+/// What is expected of a question before anything is known.
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    pub score: u32,
+    /// The chance that the answer is yes.
+    pub chance: f32,
+}
+
+pub(super) fn estimate(formula: &Formula, atoms: &[Atom]) -> Estimate {
+    let knowledge = Knowledge::new(atoms.len(), false, None);
+    let root = Sweep::new(formula, atoms, &knowledge).edge(formula.root);
+    // What sees no subject is paid for once, however many subjects there are.
+    let cost = |atom: &Atom| LEAST_COST + atom.score(None) as f32;
+    let of_subject = atoms.iter().filter(|atom| atom.needs_subject()).map(cost).sum::<f32>();
+    let score = (root.cost * of_subject / atoms.iter().map(cost).sum::<f32>().max(LEAST_COST)).ceil() as u32;
+    Estimate { score, chance: root.value.map_or(root.chance, f32::from).clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE) }
+}
+
 /// The value of each edge, as far as it is known.
 pub(super) fn values<'a>(
     formula: &Formula,
@@ -92,17 +112,16 @@ pub(super) fn values<'a>(
 struct Sweep<'a> {
     atoms: &'a [Atom],
     knowledge: &'a Knowledge,
-    /// What a question about a further subject is taken to cost.
-    beyond_cost: f32,
+    /// More than all the atoms cost together.
+    last_resort: f32,
     gates: SmallVec<[Outlook; 64]>,
 }
 
 impl<'a> Sweep<'a> {
     #[inline(always)]
     fn new(formula: &Formula, atoms: &'a [Atom], knowledge: &'a Knowledge) -> Self {
-        // A further subject has rules like this one's, and may lead to more. So this one's come first.
-        let beyond_cost = atoms.iter().map(|atom| atom.score(None) as f32).sum::<f32>() + 1.0;
-        let (mut sweep, mut open) = (Self { atoms, knowledge, beyond_cost, gates: SmallVec::new() }, SmallVec::new());
+        let last_resort = atoms.iter().map(|atom| atom.score(None) as f32).sum::<f32>() + 1.0;
+        let (mut sweep, mut open) = (Self { atoms, knowledge, last_resort, gates: SmallVec::new() }, SmallVec::new());
         for parts in formula.gates() {
             let outlook = sweep.all(parts, &mut open);
             sweep.gates.push(outlook);
@@ -158,8 +177,10 @@ impl<'a> Sweep<'a> {
                 None if !self.knowledge.can_be_found(index) => Outlook::STUCK,
                 None => {
                     let atom = &self.atoms[index as usize];
+                    // A subject that must be loaded may load one more, and so on without bound.
+                    let may_load_a_chain = atom.is_beyond() && !atom.needs.is_empty();
                     let own =
-                        if atom.is_beyond() { self.beyond_cost } else { atom.score(self.knowledge.preferred) as f32 };
+                        if may_load_a_chain { self.last_resort } else { atom.score(self.knowledge.preferred) as f32 };
                     let (cost, open) = (LEAST_COST + own + self.cost_to_load(atom.needs.iter()), 1 << (index % 64));
                     Outlook {
                         pick: index,

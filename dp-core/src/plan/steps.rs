@@ -111,7 +111,11 @@ impl Step {
     fn new(plan: &'static Plan, knowledge: &Knowledge) -> Box<Self> {
         let (next, open_atoms) = schedule::next(&plan.simplified, &plan.atoms, knowledge);
         Box::new(Self {
-            first: if let Next::Find(atom) = next { Some(first_towards(plan, atom, knowledge)) } else { None },
+            first: if let Next::Find(atom) = next {
+                Some(first_towards(plan, atom, knowledge, open_atoms))
+            } else {
+                None
+            },
             results: plan.places.iter().map(|place| results(plan, place, knowledge)).collect(),
             knowledge: knowledge.clone(),
             after: Default::default(),
@@ -173,13 +177,27 @@ fn results(plan: &Plan, place: &Place, knowledge: &Knowledge) -> Results {
 }
 
 /// It stops at a condition with a `ttl`, which the outside store may have without its facts.
-fn first_towards(plan: &'static Plan, mut index: u32, knowledge: &Knowledge) -> &'static Atom {
+fn first_towards(plan: &'static Plan, mut index: u32, knowledge: &Knowledge, open: u64) -> &'static Atom {
     loop {
         let atom = plan.atom(index);
         let inputs = atom.inputs.iter().filter(|_| atom.function.meta.ttl.is_none());
-        match atom.guard.iter().chain(inputs).find(|&&before| knowledge.get(before).is_none()) {
+        let is_reached = atom.shared_guards.iter().any(|&guard| knowledge.get(guard) == Some(true));
+        let may_reach =
+            |&&guard: &&u32| !is_reached && open >> (guard % 64) & 1 == 1 && !is_cut_off(plan, guard, knowledge);
+        match atom
+            .guard
+            .iter()
+            .chain(atom.shared_guards.iter().filter(may_reach))
+            .chain(inputs)
+            .find(|&&before| knowledge.get(before).is_none())
+        {
             Some(&before) => index = before,
             None => return atom,
         }
     }
+}
+
+/// Whether the delegate, or one on the way to it, is known to be absent.
+fn is_cut_off(plan: &Plan, presence: u32, knowledge: &Knowledge) -> bool {
+    std::iter::successors(Some(presence), |&it| plan.atom(it).guard).any(|it| knowledge.get(it) == Some(false))
 }
