@@ -28,7 +28,7 @@ pub(crate) fn get(key: &Key) -> Option<Request> {
     let ttl = ttl_millis(key)?;
     let nonce = nonce().inspect_err(|error| tracing::warn!(%error, "no random bytes for a lookup")).ok()?;
     let mut request = GET.key(HORIZON);
-    request.key(&key.text).key(&key.tags).arg(nonce).arg(ttl);
+    request.key(&key.text).key(&key.tags).arg(nonce).arg(ttl).arg(key.inner_tags);
     Some(request)
 }
 

@@ -1,5 +1,5 @@
--- KEYS: horizon, answer, tags. ARGV: nonce, ttl. Gives the answer or false, the digest and the time.
-local nonce, ttl = ARGV[1], tonumber(ARGV[2])
+-- KEYS: horizon, answer, tags. ARGV: nonce, ttl, how many tags are inner ones. Gives the answer or false, the digest and the time.
+local nonce, ttl, inner = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
 
 local function horizon()
   local time = time_of(read(HORIZON))
@@ -20,9 +20,24 @@ for i = 3, #KEYS do
   stamps[#stamps + 1] = value
 end
 
+local function latest(first, last)
+  local time = 0
+  for i = first, last do
+    time = math.max(time, tonumber(time_of(stamps[i])))
+  end
+  return time
+end
+
+-- The first release left the inner tags out of the digest. Its answer comes from a cache that is younger than the
+-- outer stamps, so it holds as long as no inner stamp is younger than they are.
+local function holds_without_inner_tags(recorded)
+  local outer = #stamps - inner
+  return inner > 0 and latest(outer + 1, #stamps) <= latest(1, outer) and recorded == digest({ unpack(stamps, 1, outer) })
+end
+
 local current = digest(stamps)
 local answer, recorded = string.match(read(KEYS[2]) or '', '^v1:([01]):(%x+)$')
-if recorded == current then
+if recorded == current or holds_without_inner_tags(recorded) then
   return { answer, current, now }
 end
 keep_tags(ttl)

@@ -25,7 +25,7 @@ impl Db {
         Self { meanwhile: Mutex::new(Some(Box::new(event))), ..self }
     }
 
-    fn query(&self) -> bool {
+    pub fn query(&self) -> bool {
         self.queries.fetch_add(1, Ordering::Relaxed);
         if let Some(event) = self.meanwhile.lock().unwrap().take() {
             event();

@@ -5,6 +5,7 @@
 mod app;
 mod faults;
 mod format;
+mod inner_ids;
 mod races;
 mod sharing;
 mod throwaway;
