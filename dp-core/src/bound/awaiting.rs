@@ -42,7 +42,12 @@ where
 
     #[doc(hidden)]
     pub fn __answer(&self, goal: usize) -> impl Future<Output = E::Answer<bool>> + Send {
-        self.check::<Answer<E>>(self.ask_by_index(goal))
+        let mut asked = self.ask_by_index(goal);
+        // The caller is then an `async fn`, which may have been called at any time since the binding.
+        if !E::FALLIBLE && !asked.epoch.is_held {
+            asked.epoch.number = self.bound_at;
+        }
+        self.check::<Answer<E>>(asked)
     }
 
     #[doc(hidden)]

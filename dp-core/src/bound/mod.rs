@@ -46,6 +46,8 @@ pub struct Bound<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized = (), M
     subject_id: Id,
     preferred: Option<Scope>,
     answers: Answers,
+    /// The cache's epoch when it was bound.
+    bound_at: u64,
     policy: PhantomData<fn(&P, M)>,
 }
 
@@ -114,6 +116,7 @@ where
             subject_id: subject.filter(|_| P::TABLE.has_subject).map_or_else(Id::nobody, P::subject_id),
             preferred: None,
             answers: Answers::default(),
+            bound_at: ask.memory.epoch(),
             policy: PhantomData,
             ask,
             user,

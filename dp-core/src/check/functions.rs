@@ -129,7 +129,10 @@ impl<'a> Check<'a> {
             true if generation.would_deadlock(job, &holding) => {
                 Err(Error::at(ErrorKind::Cycle, atom.function.place(), None))
             }
-            true => Ok(generation.wait(job, holding, check, &mut waker)).map(|()| true),
+            true => {
+                generation.wait(job, holding, check, &mut waker);
+                Ok(true)
+            }
             false => Ok(false),
         })?;
         if is_waiting {

@@ -74,8 +74,10 @@ macro_rules! identify_integers {
     };
 }
 
-identify_integers!(u8, u16, u32, u64, u128, usize => |number| Id::number(false, *number as u128));
-identify_integers!(i8, i16, i32, i64, i128, isize => |number| Id::number(*number < 0, number.unsigned_abs() as u128));
+identify_integers!(u8, u16, u32, u64, usize => |number| Id::number(false, *number as u128));
+identify_integers!(u128 => |number| Id::number(false, *number));
+identify_integers!(i8, i16, i32, i64, isize => |number| Id::number(*number < 0, number.unsigned_abs() as u128));
+identify_integers!(i128 => |number| Id::number(*number < 0, number.unsigned_abs()));
 identify!(for bool => |flag| u8::from(*flag).identity());
 identify!(for () => |_unit| 0_u8.identity());
 identify!(for char => |letter| Id::text(letter.encode_utf8(&mut [0; 4])));

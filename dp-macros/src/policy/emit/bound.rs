@@ -136,14 +136,18 @@ impl Emitter<'_> {
         let mut taken = HashSet::from(RESERVED.map(String::from));
         let mut method =
             |name: Ident, doc: String, (returns, must_use): &(TokenStream, Option<TokenStream>), call: TokenStream| {
-                // No `async fn`, which would not note the time of the call until it is polled.
-                let returns = if header.is_async { &quote!(impl #std::Future<Output = #returns>) } else { returns };
+                // A plain `fn` notes the time of the call, but only an `async fn` can warn of an unused `bool`.
+                let (asyncness, returns, call) = match (header.is_async, must_use) {
+                    (false, _) => (None, returns.clone(), call),
+                    (true, None) => (None, quote!(impl #std::Future<Output = #returns>), call),
+                    (true, Some(_)) => (Some(quote!(async)), returns.clone(), quote!(#call.await)),
+                };
                 taken.insert(text(&name)).then(|| {
                     quote! {
                         #[doc = #doc]
                         #[inline]
                         #must_use
-                        #visibility fn #name(&self) -> #returns {
+                        #visibility #asyncness fn #name(&self) -> #returns {
                             #core.#call
                         }
                     }
