@@ -233,3 +233,33 @@ fn an_item_that_occurs_twice_gets_the_same_answer_twice() {
     assert_eq!(ShelfPolicy::for_user(&Cache::new(), &1).filter(ShelfAbility::Read, [5, 1, 5, 1]), [5, 5]);
     assert_eq!(take_log(), ["lender", "recalled"]);
 }
+
+#[tokio::test]
+async fn lists_that_overlap_in_time_load_each_row_once() {
+    let (cache, user) = (cache(), Employee(1));
+    let list = ExpensePolicy::for_user(&cache, &user);
+    let (first, second) = tokio::join!(
+        list.filter(ReportAbility::Approve, (0..4).map(expense)),
+        list.filter(ReportAbility::Approve, (7..10).map(expense))
+    );
+    assert_eq!((ids(&first.unwrap()), ids(&second.unwrap())), (vec![1, 3], vec![8]));
+    assert_eq!(take_calls(&cache).iter().filter(|(name, _)| *name == "report").map(|(_, keys)| keys).sum::<usize>(), 5);
+}
+
+#[tokio::test]
+async fn a_list_loads_the_rows_that_a_cancelled_one_had_begun() {
+    let (cache, user) = (cache(), Employee(1));
+    let list = ExpensePolicy::for_user(&cache, &user);
+    let [mut first, mut second] = [(); 2].map(|()| Box::pin(list.filter(ReportAbility::Approve, (0..5).map(expense))));
+    assert!(futures_util::poll!(&mut first).is_pending() && futures_util::poll!(&mut second).is_pending());
+    drop(first);
+    assert_eq!(ids(&second.await.unwrap()), [1, 3]);
+}
+
+#[test]
+fn a_list_that_goes_forward_in_parts_keeps_every_answer_in_its_place() {
+    let kept =
+        ShelfPolicy::for_user(&Cache::new(), &1).max_batch(usize::MAX).filter(ShelfAbility::Read, (0..140_000).rev());
+    assert!(kept.into_iter().eq((4..140_000).rev()));
+    assert_eq!(take_log(), ["lender", "recalled", "lender", "recalled"]);
+}

@@ -324,3 +324,26 @@ async fn checks_that_interleave_on_one_bound_policy_keep_their_own_reasons() {
     assert_eq!(delete.unwrap_err().denial().unwrap().reason, Reason::Prevented(&TwoPolicy::RETAINED));
     assert!(read.is_ok());
 }
+
+#[test]
+fn a_thread_inside_a_pure_condition_holds_up_no_cached_answer() {
+    static INSIDE: Barrier = Barrier::new(2);
+    struct BusyPolicy;
+
+    #[policy(user = u64)]
+    impl BusyPolicy {
+        #[condition]
+        fn busy(user: &u64) -> bool {
+            (*user == 2).then(|| [INSIDE.wait(), INSIDE.wait()]).is_none()
+        }
+    }
+
+    let cache = Cache::new();
+    assert!(BusyPolicy::bind(&cache, &1).busy());
+    thread::scope(|scope| {
+        scope.spawn(|| BusyPolicy::bind(&cache, &2).busy());
+        INSIDE.wait();
+        assert!(BusyPolicy::bind(&cache, &1).busy());
+        INSIDE.wait();
+    });
+}

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use dp_core::observe::Decision;
 use dp_core::{Cache, Explanation};
 use dp_tests::take_log;
 use futures_util::FutureExt;
@@ -44,6 +45,31 @@ fn an_observer_hears_once_of_every_decision_however_it_was_asked() {
         "edit false - 0",
         "read false - 2",
         "appeal true MEMBER 0",
+    ];
+    assert_eq!(*lines.lock().unwrap(), expected);
+}
+
+#[test]
+fn an_audit_log_gets_each_outcome_with_its_rule_and_ids() {
+    let lines = Arc::<Mutex<Vec<String>>>::default();
+    let shared = lines.clone();
+    let cache = Cache::new().with_audit_log(Arc::new(move |decision: &Decision<'_>| {
+        let (rule, allowed) = (decision.rule.map_or("-", |rule| rule.name), decision.outcome.is_ok());
+        let line = format!("{} {allowed} {rule} {:?} {:?}", decision.ability, decision.user(), decision.subject());
+        shared.lock().unwrap().push(line);
+    }));
+    let (report, suspended) = (report("a"), User { id: 3, suspended: true });
+    let policy = ReportPolicy::bind(&cache, &AUTHOR, &report);
+    assert!(policy.can_edit() && policy.can_edit() && policy.author());
+    assert!(!ReportPolicy::bind(&cache, None, None).can_edit());
+    let public = Report { public: true, ..crate::reports::report("b") };
+    assert!(ReportPolicy::for_user(&cache, &suspended).filter(ReportAbility::Read, [public]).is_empty());
+
+    let expected = [
+        r#"edit true AUTHOR Some(1) Some("a")"#,
+        r#"edit true AUTHOR Some(1) Some("a")"#,
+        "edit false - None None",
+        r#"read false SUSPENDED Some(3) Some("b")"#,
     ];
     assert_eq!(*lines.lock().unwrap(), expected);
 }

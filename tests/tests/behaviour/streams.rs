@@ -97,3 +97,46 @@ async fn a_stream_ends_with_the_first_error_of_a_loader_or_of_its_source() {
         assert_eq!(results, [Ok(1), Err(message.to_owned())]);
     }
 }
+
+#[test]
+fn a_sequence_keeps_nothing_of_the_other_users_that_a_condition_asks_about() {
+    static LIVE_PROFILES: AtomicUsize = AtomicUsize::new(0);
+    struct Profile;
+    struct SitePolicy;
+    struct PostPolicy;
+
+    impl Drop for Profile {
+        fn drop(&mut self) {
+            LIVE_PROFILES.fetch_sub(1, Ordering::Relaxed);
+        }
+    }
+
+    #[policy(user = u64)]
+    impl SitePolicy {
+        #[fact]
+        fn profile(_user: &u64) -> Profile {
+            LIVE_PROFILES.fetch_add(1, Ordering::Relaxed);
+            Profile
+        }
+
+        #[condition]
+        fn complete(_profile: &Profile) -> bool {
+            true
+        }
+    }
+
+    #[policy(user = u64, subject = u32)]
+    impl PostPolicy {
+        #[condition]
+        fn author_is_known(ask: &dp_core::Ask<'_>, post: &u32) -> bool {
+            SitePolicy::bind(ask, &u64::from(*post)).complete()
+        }
+
+        #[rule(enable(read))]
+        const KNOWN: Rule = author_is_known;
+    }
+
+    let cache = Cache::new();
+    let posts = PostPolicy::for_user(&cache, &1).max_batch(50).filter_iter(PostAbility::Read, 0..2000);
+    assert_eq!(posts.map(|_| LIVE_PROFILES.load(Ordering::Relaxed)).max(), Some(51));
+}

@@ -1,5 +1,6 @@
 //! The scheduler against a plain evaluator, on random policies, data and earlier checks. All is seeded.
 
+mod changes;
 mod plain;
 #[expect(dead_code, reason = "only the build script reads scores and hints")]
 mod spec;
@@ -72,17 +73,18 @@ fn the_answer_is_that_of_plain_logic_and_nothing_runs_twice() {
     assert!(denied > 1000 && allowed > 1000 && circular > 10, "the sample is lopsided: {outcomes:?}");
 }
 
-/// A fact that is known does not tell the scheduler what its condition will say, and a delegate that is
-/// not loaded hides its rules, so this takes the policies that have neither.
+/// A fact that is known does not tell the scheduler what its condition will say. A delegate hides its rules until it
+/// is loaded, or reached if it recurs. So this takes the policies that have none of these.
 #[test]
 fn nothing_runs_once_the_answer_is_settled() {
     let mut runs = 0;
     for_each_check(0..POLICIES.len(), 4000, |check| {
         let reached = |atom: &Atom| &check.specs[atom.policy];
-        let is_plain = |spec: &Spec| {
-            spec.conditions.iter().all(|it| !it.through_fact) && spec.delegates.iter().all(|it| !it.is_owned)
-        };
-        if !is_plain(&check.specs[check.subject.0]) || !check.log.iter().map(reached).all(is_plain) {
+        let is_plain = |spec: &Spec| spec.conditions.iter().all(|it| !it.through_fact);
+        if hides_rules(check.specs, &[check.subject.0])
+            || !is_plain(&check.specs[check.subject.0])
+            || !check.log.iter().map(reached).all(is_plain)
+        {
             return;
         }
         for position in check.first_run..check.log.len() {
@@ -92,6 +94,12 @@ fn nothing_runs_once_the_answer_is_settled() {
         }
     });
     assert!(runs > 1000);
+}
+
+/// Whether delegates lead on from the last policy of `path` through one that loads, or back to a policy on it.
+fn hides_rules(specs: &[Spec], path: &[usize]) -> bool {
+    let mut delegates = specs[path[path.len() - 1]].delegates.iter();
+    delegates.any(|it| it.is_owned || path.contains(&it.policy) || hides_rules(specs, &[path, &[it.policy]].concat()))
 }
 
 #[test]
