@@ -11,9 +11,11 @@ const CHUNK: usize = 64;
 
 /// A list whose first `N` items need no allocation. It grows in chunks, so a long one is never copied.
 #[derive(Clone)]
+// In this order the fields that an empty list sets are adjacent, so making one copies no unset items.
+#[repr(C)]
 pub(crate) struct List<T, const N: usize> {
-    first: ManuallyDrop<ArrayVec<T, N>>,
     rest: ManuallyDrop<Option<Box<Chunks<T>>>>,
+    first: ManuallyDrop<ArrayVec<T, N>>,
 }
 
 type Chunks<T> = Vec<Vec<T>>;

@@ -3,12 +3,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// A bound policy's latest answers, so that asking again takes no lock.
 ///
 /// A word holds the cache's epoch, the goal and the answer, so any invalidation ends it.
-#[derive(Default)]
 pub(super) struct Answers([AtomicU64; 4]);
 
 const GOAL_BITS: u32 = 20;
 
 impl Answers {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([AtomicU64::new(0), AtomicU64::new(0), AtomicU64::new(0), AtomicU64::new(0)])
+    }
+
     #[inline]
     pub fn get(&self, goal: usize, epoch: u64) -> Option<bool> {
         let held = self.0[goal % self.0.len()].load(Ordering::Relaxed);

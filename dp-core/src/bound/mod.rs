@@ -115,7 +115,7 @@ where
             user_id: user.map_or_else(Id::nobody, P::user_id),
             subject_id: subject.filter(|_| P::TABLE.has_subject).map_or_else(Id::nobody, P::subject_id),
             preferred: None,
-            answers: Answers::default(),
+            answers: Answers::new(),
             bound_at: ask.memory.epoch(),
             policy: PhantomData,
             ask,

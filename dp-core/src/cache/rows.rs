@@ -85,7 +85,7 @@ pub(crate) struct RowKey {
 impl Key {
     #[inline(always)]
     fn new(group: GroupId, tag: Tag, words: Words) -> Self {
-        Self { head: u64::from(group.0) << 32 | u64::from(tag.0), words }
+        Self { head: u64::from(group.0) << 32 | tag.0, words }
     }
 
     #[inline(always)]
@@ -95,7 +95,7 @@ impl Key {
 
     #[inline(always)]
     fn tag(&self) -> Tag {
-        Tag(self.head as u8)
+        Tag(self.head & u64::from(u8::MAX))
     }
 
     /// Word by word, because the head alone tells most keys apart.

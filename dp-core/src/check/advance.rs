@@ -7,7 +7,8 @@ use super::progress::{NEVER, Progress};
 use super::{Check, Verdict};
 use crate::Error;
 use crate::frame::Frame;
-use crate::plan::{Atom, Next, Role};
+use crate::list::NONE;
+use crate::plan::{Atom, Next, Role, StepRef};
 
 /// Why a task cannot go on. `None` if it has been put where it will be taken up again.
 pub(super) struct Halt(pub Option<Error>);
@@ -80,6 +81,12 @@ impl<'a> Check<'a> {
         }
         self.sync(progress);
         let task = self.write_down(progress);
+        let entry = &mut self.backlog().tasks[task];
+        // What it has heard from other tasks is recalled from its waits, because some of that may yet change.
+        entry.step = match progress.step {
+            StepRef::Kept(step) if entry.first_wait == NONE => Some(step),
+            _ => None,
+        };
         failure.inspect(|error| self.fail(task, error, items));
     }
 

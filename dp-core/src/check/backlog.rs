@@ -4,7 +4,7 @@ use super::outcome::Verdict;
 use super::{explain, loaders, pending, waits};
 use crate::Error;
 use crate::list::{NONE, next_position};
-use crate::plan::Plan;
+use crate::plan::{Plan, Step};
 
 #[derive(Default)]
 pub(super) struct Backlog<'a> {
@@ -43,6 +43,8 @@ pub(super) struct Task {
 pub(super) struct Entry {
     pub task: Task,
     pub verdict: Verdict,
+    /// Where it stopped. Without this, that is worked out again from the cache.
+    pub step: Option<&'static Step>,
     /// The root on whose behalf it runs.
     pub root: u32,
     /// For a root, how many subjects have been reached on its behalf.
@@ -67,6 +69,7 @@ impl Backlog<'_> {
         self.tasks.0.push(Entry {
             task,
             verdict: Verdict::Open,
+            step: None,
             root,
             reached: 0,
             wanted,

@@ -7,7 +7,7 @@ use super::advance::Halt;
 use super::pending::{Awaited, Delivery};
 use super::progress::{NEVER, Progress};
 use super::{Check, Detail};
-use crate::cache::{Asker, Found, Job};
+use crate::cache::{Asker, Found, Job, Value};
 use crate::error::{Limit, miswired};
 use crate::explain::Source;
 use crate::frame::{Frame, Outcome};
@@ -79,7 +79,8 @@ impl<'a> Check<'a> {
         }
         let (frame, at) = self.subjects.frame(subject, items);
         match frame.run(at, atom.index, &progress.given) {
-            Ok(found) => self.keep(progress, atom, found),
+            Ok(Found::Truth(truth)) => self.keep_truth(progress, atom, truth),
+            Ok(Found::Value(value)) => self.keep_value(progress, atom, value),
             Err(error) => self.accept(progress, Delivery::result(atom, Err(atom.function.failure(error))), context)?,
         }
         Ok(())
@@ -152,20 +153,26 @@ impl<'a> Check<'a> {
         Ok(Arc::new(Asker { memory, epoch, job, parent, depth, failure: OnceLock::new() }))
     }
 
-    /// Takes what a function has given.
+    /// Takes what a condition has given.
     #[inline(always)]
-    pub(super) fn keep(&mut self, progress: &mut Progress<'a>, atom: &'static Atom, found: Found) {
-        let truth = if let Found::Truth(truth) = found { Some(truth) } else { None };
+    pub(super) fn keep_truth(&mut self, progress: &mut Progress<'a>, atom: &'static Atom, truth: bool) {
         if self.request.detail == Detail::Explanation {
-            self.note(progress, atom, Source::Ran, truth);
+            self.note(progress, atom, Source::Ran, Some(truth));
         }
-        if let Found::Value(value) = found {
-            progress.given.facts.held.push((atom.number, value));
-            if !atom.function.meta.is_batched {
-                (progress.untold_value, progress.goes_on_at) = (Some(atom), NEVER);
-            }
+        progress.learn(atom, truth);
+    }
+
+    /// Takes what a fact or a loaded delegate has given.
+    #[inline(always)]
+    pub(super) fn keep_value(&mut self, progress: &mut Progress<'a>, atom: &'static Atom, value: Value) {
+        progress.given.facts.held.push((atom.number, value));
+        if self.request.detail == Detail::Explanation {
+            self.note(progress, atom, Source::Ran, None);
         }
-        progress.learn(atom, truth.unwrap_or(true));
+        if !atom.function.meta.is_batched {
+            (progress.untold_value, progress.goes_on_at) = (Some(atom), NEVER);
+        }
+        progress.learn(atom, true);
     }
 }
 

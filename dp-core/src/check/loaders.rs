@@ -19,8 +19,8 @@ use crate::{BoxError, Error};
 pub(super) struct Loaders {
     /// Those that the check has met.
     loaders: Vec<Loader>,
-    /// The tasks whose loader has been called.
-    served: VecDeque<Queue>,
+    /// The tasks whose loader has been called, each with the atom that it waits at, and its row.
+    served: VecDeque<(u32, &'static Atom, Option<Found>)>,
     /// Why that call failed.
     failure: Option<Error>,
     has_repeated: bool,
@@ -34,7 +34,6 @@ struct Loader {
 
 /// The tasks that wait at one atom of one plan.
 struct Queue {
-    loader: usize,
     plan: &'static Plan,
     atom: &'static Atom,
     /// A subject whose frame has the loader.
@@ -42,21 +41,15 @@ struct Queue {
     /// The atoms that any of them may still need.
     open_atoms: u64,
     /// Each task, with the position of its key.
-    tasks: VecDeque<(u32, u32)>,
+    tasks: Vec<(u32, u32)>,
 }
 
 impl Loaders {
+    #[inline(always)]
     pub fn next_delivery(&mut self) -> Option<(u32, Delivery)> {
-        loop {
-            let queue = self.served.front_mut()?;
-            let Some((task, position)) = queue.tasks.pop_front() else {
-                self.served.pop_front();
-                continue;
-            };
-            let Loader { function, loaded, .. } = &self.loaders[queue.loader];
-            let missing = || self.failure.clone().unwrap_or_else(|| function.failure(miswired()));
-            return Some((task, Delivery::result(queue.atom, loaded.row(position).ok_or_else(missing))));
-        }
+        let (task, atom, row) = self.served.pop_front()?;
+        let missing = || self.failure.clone().unwrap_or_else(|| atom.function.failure(miswired()));
+        Some((task, Delivery::result(atom, row.ok_or_else(missing))))
     }
 
     /// How many tasks that wait for another loader may come to need this one.
@@ -107,10 +100,10 @@ impl<'a> Check<'a> {
         let queues = &mut self.backlog().loaders.loaders[loader].queues;
         let queue = match queues.iter().rposition(|queue| std::ptr::eq(queue.atom, atom)) {
             Some(known) => &mut queues[known],
-            None => queues.push_mut(Queue { loader, plan, atom, subject, open_atoms: 0, tasks: VecDeque::new() }),
+            None => queues.push_mut(Queue { plan, atom, subject, open_atoms: 0, tasks: Vec::new() }),
         };
         queue.open_atoms |= progress.step.open_atoms;
-        queue.tasks.push_back((task, position));
+        queue.tasks.push((task, position));
         Err(Halt::WAITING)
     }
 
@@ -129,7 +122,12 @@ impl<'a> Check<'a> {
         self.note_start();
         let failure = self.load_missing(items, &loaded, &queues).await.err().map(|error| function.failure(error));
         let loaders = &mut self.backlog().loaders;
-        (loaders.served, loaders.failure) = (queues.into(), failure);
+        loaders.failure = failure;
+        loaded.read(|row| {
+            for Queue { atom, tasks, .. } in &queues {
+                loaders.served.extend(tasks.iter().map(|&(task, position)| (task, *atom, row(position))));
+            }
+        });
     }
 
     /// Rows that another call is loading are waited for, and loaded here only if it gives up.

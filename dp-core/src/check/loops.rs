@@ -27,7 +27,7 @@ impl<'a> Check<'a> {
         let open = Vec::from_iter((0..next_position(&backlog.tasks.0)).filter(|&task| backlog.is_wanted(task)));
         let unfounded = self.unfounded(&open);
         for &task in &unfounded {
-            self.end(task, Verdict::Decided(false, None), items);
+            self.end(task, Verdict::No(None), items);
         }
         if unfounded.is_empty() {
             open.into_iter().for_each(|task| self.end_as_circular(task, items));

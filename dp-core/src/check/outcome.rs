@@ -25,8 +25,9 @@ pub(crate) enum Detail {
 #[derive(Clone, Copy)]
 pub(crate) enum Verdict {
     Open,
-    /// With the rule that enabled or prevented, if that is wanted and one alone did.
-    Decided(bool, Option<&'static RuleUse>),
+    /// With the rule that decided, if that is wanted and one alone did.
+    Yes(Option<&'static RuleUse>),
+    No(Option<&'static RuleUse>),
     /// Nothing more can be found out. Given a subject, that means the answer depends on itself.
     Stuck,
     Failed,
@@ -54,12 +55,16 @@ impl Detail {
 impl Verdict {
     #[inline]
     pub fn answer(self) -> Option<bool> {
-        if let Self::Decided(answer, _) = self { Some(answer) } else { None }
+        match self {
+            Self::Yes(_) => Some(true),
+            Self::No(_) => Some(false),
+            _ => None,
+        }
     }
 
     #[inline]
     pub fn cause(self) -> Option<&'static RuleUse> {
-        if let Self::Decided(_, cause) = self { cause } else { None }
+        if let Self::Yes(cause) | Self::No(cause) = self { cause } else { None }
     }
 }
 
@@ -67,8 +72,8 @@ impl<'a> Check<'a> {
     /// Ends a task that is decided. It gives the verdict if the task is not in the backlog.
     #[inline(always)]
     pub(super) fn conclude(&mut self, progress: &Progress<'a>, answer: bool, items: &dyn Frame<'a>) -> Option<Verdict> {
-        let verdict =
-            Verdict::Decided(answer, if self.request.detail == Detail::Answer { None } else { self.cause(progress) });
+        let cause = if self.request.detail == Detail::Answer { None } else { self.cause(progress) };
+        let verdict = if answer { Verdict::Yes(cause) } else { Verdict::No(cause) };
         if progress.number != NONE {
             self.end(progress.number, verdict, items);
             return None;
@@ -141,8 +146,8 @@ impl<'a> Check<'a> {
     #[inline]
     pub fn authorization(&self, goal: &Goal, anonymous: bool, verdict: Verdict) -> Result<(), AuthorizeError> {
         let reason = match verdict {
-            Verdict::Decided(true, _) => return Ok(()),
-            Verdict::Decided(false, cause) => cause.map_or(Reason::NotEnabled, |used| Reason::Prevented(used.rule)),
+            Verdict::Yes(_) => return Ok(()),
+            Verdict::No(cause) => cause.map_or(Reason::NotEnabled, |used| Reason::Prevented(used.rule)),
             _ => match self.backlog.as_ref().and_then(|backlog| backlog.failure.clone()) {
                 Some(error) if !matches!(verdict, Verdict::Stuck) => return Err(error.into()),
                 _ => Reason::Circular,

@@ -113,6 +113,7 @@ impl<'a> Check<'a> {
         backlog.ready.extend(backlog.pending.blocked.drain(..).rev().map(Ready::Task));
     }
 
+    #[inline(always)]
     pub(super) fn accept(
         &mut self,
         progress: &mut Progress<'a>,
@@ -121,11 +122,13 @@ impl<'a> Check<'a> {
     ) -> Result<(), Halt> {
         let atom = delivery.atom;
         match delivery.what {
-            Delivered::Result(Ok(Found::Truth(truth))) if atom.function.meta.ttl.is_some() => {
-                self.keep(progress, atom, Found::Truth(truth));
-                return self.offer_to_store(progress, atom, truth, context);
+            Delivered::Result(Ok(Found::Truth(truth))) => {
+                self.keep_truth(progress, atom, truth);
+                if atom.function.meta.ttl.is_some() {
+                    return self.offer_to_store(progress, atom, truth, context);
+                }
             }
-            Delivered::Result(Ok(found)) => self.keep(progress, atom, found),
+            Delivered::Result(Ok(Found::Value(value))) => self.keep_value(progress, atom, value),
             Delivered::Result(Err(error)) => {
                 self.note(progress, atom, Source::Failed, None);
                 return Err(error.into());

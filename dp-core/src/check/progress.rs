@@ -1,5 +1,6 @@
 //! What a task knows while it runs, and how that gets to and from the cache.
 
+use super::backlog::Entry;
 use super::subjects::Link;
 use super::{Check, Detail, Task};
 use crate::cache::{Generation, Job, Row, Rows};
@@ -9,7 +10,7 @@ use crate::layout::each_bit;
 use crate::list::NONE;
 use crate::plan::{Atom, Knowledge, MAX_INLINED, Place, Plan, Role, Step, StepRef};
 
-/// A task that waits keeps none of this. It has told the cache all that it learnt, and reads it again later.
+/// A task that waits keeps at most its step. It has told the cache all that it learnt, and reads it again later.
 pub(super) struct Progress<'a> {
     pub task: Task,
     /// Its number in the backlog, or [`NONE`].
@@ -121,8 +122,11 @@ impl<'a> Check<'a> {
     /// All that is known of a task in the backlog.
     #[inline(always)]
     pub(super) fn open(&mut self, number: u32, rows: &mut Rows) -> Progress<'a> {
-        let task = self.backlog().tasks[number].task;
+        let Entry { task, step, .. } = self.backlog().tasks[number];
         let mut progress = self.blank(task, number, self.subjects.get(task.subject).is_anonymous);
+        if let Some(step) = step {
+            progress.step.set(StepRef::Kept(step));
+        }
         if !task.plan.presences.is_empty() {
             self.recall_delegates(&mut progress);
         }
@@ -146,7 +150,9 @@ impl<'a> Check<'a> {
             }
         }
         self.backlog().recall_waits(progress.number, &mut knowledge);
-        progress.step.set(plan.step(&knowledge));
+        if knowledge != progress.step.knowledge {
+            progress.step.set(plan.step(&knowledge));
+        }
     }
 
     /// Puts the task into the backlog, unless it is there, and gives its number.

@@ -3,12 +3,12 @@
 use super::arena::Free;
 use super::progress::Progress;
 use super::{Arena, Check};
-use crate::Error;
 use crate::error::{Limit, miswired};
 use crate::frame::{Delegated, Facts, Frame};
 use crate::limits::MAX_SUBJECTS;
 use crate::list::{List, NONE};
 use crate::plan::{Atom, Program, Role};
+use crate::{Error, Id};
 
 pub(super) struct Subjects<'a> {
     list: List<Subject, 3>,
@@ -138,12 +138,12 @@ impl<'a> Check<'a> {
             if atom.inputs.is_empty() { Facts::none() } else { self.subjects.arena.keep(progress.given.facts.clone()) };
         let (outer, at) = self.subjects.frame(from, items);
         let mut frame = outer.follow(at, atom.index, Some(facts)).map_err(|error| atom.function.failure(error))?;
-        let id = frame.as_ref().map(|frame| frame.subject_id(0));
+        let id = if let Some(frame) = &frame { frame.subject_id(0) } else { Id::nobody() };
 
         let (mut locked, mut link) = (self.visit.lock(), Link::ABSENT);
         let rows = &mut self.visit.generation(&mut locked).rows;
-        if let Some(id) = &id {
-            let row = rows.record(atom.target.identifying, id);
+        if frame.is_some() {
+            let row = rows.record(atom.target.identifying, &id);
             let subject = Subject {
                 program: atom.target,
                 row,

@@ -28,8 +28,9 @@ pub(crate) type Words = [u64; 3];
 const INLINE_BYTES: usize = size_of::<Words>();
 
 /// An id's kind in the high bits, and its length in the low ones.
+/// It fits in a byte. As a whole word it leaves an id no padding, which would slow each copy.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Tag(pub u8);
+pub(crate) struct Tag(pub u64);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -56,17 +57,17 @@ impl Tag {
 
     #[inline(always)]
     const fn new(kind: Kind, length: usize) -> Self {
-        Self((kind as u8) << Self::LENGTH_BITS | length as u8)
+        Self((kind as u64) << Self::LENGTH_BITS | length as u64)
     }
 
     pub(super) fn kind(self) -> Kind {
         use Kind::*;
-        [Natural, Negative, Text, Bytes, Uuid, Variant, Unsaved, Internal][usize::from(self.0 >> Self::LENGTH_BITS)]
+        [Natural, Negative, Text, Bytes, Uuid, Variant, Unsaved, Internal][self.0 as usize >> Self::LENGTH_BITS]
     }
 
     #[inline(always)]
     fn length(self) -> usize {
-        usize::from(self.0) & Self::LONG
+        self.0 as usize & Self::LONG
     }
 
     #[inline(always)]
@@ -100,7 +101,7 @@ impl Id {
             if !part.is_saved() {
                 return Self::unsaved();
             }
-            bytes.push(part.tag.0);
+            bytes.push(part.tag.0 as u8);
             part.long.iter().for_each(|long| bytes.extend_from_slice(&(long.len() as u64).to_le_bytes()));
             part.with_bytes(|own| bytes.extend_from_slice(own));
         }
@@ -162,7 +163,7 @@ impl Id {
     /// The name and then the parts of a variant. Any other id has none.
     pub(super) fn fields(&self) -> Vec<Self> {
         let field = |rest: &mut &[u8]| {
-            let tag = Tag(*rest.split_off_first()?);
+            let tag = Tag(u64::from(*rest.split_off_first()?));
             let length = if tag.is_long() { word(rest.split_off(..8)?, 0) as usize } else { tag.length() };
             Some(Self::packed(tag.kind(), rest.split_off(..length)?))
         };
