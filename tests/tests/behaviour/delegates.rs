@@ -286,3 +286,38 @@ fn a_chain_past_the_limit_is_refused_and_not_cut_short() {
         assert!(error.to_string().ends_with("one check may reach 2000 subjects through delegates"));
     }
 }
+
+#[test]
+fn a_condition_that_two_delegates_share_runs_only_if_one_of_them_is_present() {
+    struct SpacePolicy;
+
+    #[policy(user = u8, subject = u16, error = std::fmt::Error)]
+    impl SpacePolicy {
+        #[condition(score = 0)]
+        fn staff(user: &u8) -> Result<bool, std::fmt::Error> {
+            (*user > 0).then_some(true).ok_or(std::fmt::Error)
+        }
+
+        #[rule(enable(read))]
+        const STAFF: Rule = staff;
+    }
+
+    struct NotePolicy;
+
+    #[policy(user = u8, subject = u32, error = std::fmt::Error, abilities(read))]
+    impl NotePolicy {
+        #[delegate(policy = SpacePolicy, score = 50)]
+        fn team(note: &u32) -> Option<u16> {
+            (note & 1 != 0).then_some(1)
+        }
+
+        #[delegate(policy = SpacePolicy, score = 50)]
+        fn project(note: &u32) -> Option<u16> {
+            (note & 2 != 0).then_some(2)
+        }
+    }
+
+    let can_read = |user, note| NotePolicy::bind(&Cache::new(), &user, &note).can_read().ok();
+    assert_eq!([0, 1, 2, 3].map(|note| can_read(0, note)), [Some(false), None, None, None]);
+    assert_eq!([0, 1, 2, 3].map(|note| can_read(1, note)), [Some(false), Some(true), Some(true), Some(true)]);
+}
