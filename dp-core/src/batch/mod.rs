@@ -91,12 +91,17 @@ impl<'a, P: Policy + ?Sized, D, C: ?Sized, M> Batch<'a, P, D, C, M> {
         self.options.concurrency = functions;
         self
     }
+
+    /// The generation for a call that is made now.
+    fn epoch(&self) -> Epoch {
+        self.since.unwrap_or_else(|| self.ask.epoch())
+    }
 }
 
 impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> Batch<'a, P, D, C, M> {
     /// An async method notes this before it returns its future, because an invalidation may come before that is polled.
     pub(crate) fn now(&self) -> Moment<'a> {
-        Moment { memory: self.ask.memory, epoch: self.since.unwrap_or_else(|| self.ask.epoch()) }
+        Moment { memory: self.ask.memory, epoch: self.epoch() }
     }
 
     /// The answer to each of `goals` for the first item, then for the second, and so on.
@@ -214,7 +219,7 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
         let bound = self.bind(subject);
         bound
             .check::<crate::bound::report::Authorization>(crate::bound::Asked {
-                epoch: self.now().epoch,
+                epoch: self.epoch(),
                 ..bound.ask_by_name(ability)
             })
             .await
@@ -225,17 +230,16 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
 impl<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Batch<'a, P, ForUser<'a, U, S>, C, M> {
     /// Keeps all further calls in one generation of the cache, for as long as the result lives.
     pub(crate) fn hold(&mut self) -> Visit<'a> {
-        let mut visit = Visit::new(self.ask.memory, self.since.unwrap_or_else(|| self.ask.epoch()));
+        let mut visit = Visit::new(self.ask.memory, self.epoch());
         self.since = Some(visit.hold());
         visit
     }
 
     /// The same cache, user and sizes, for another policy or mode.
     pub(crate) fn recast<Q: Policy, T, N>(&self) -> Batch<'a, Q, ForUser<'a, U, T>, C, N> {
-        let since = self.since.or_else(|| Some(self.ask.epoch()));
         Batch {
             options: self.options,
-            since,
+            since: Some(self.epoch()),
             ..Batch::new(self.ask.with_context(|it| it), ForUser::new(self.side.user))
         }
     }

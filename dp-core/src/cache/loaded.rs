@@ -106,10 +106,10 @@ impl Loaded {
         Ok(table.row(position).map_or(Entry::Missing(position), Entry::Loaded))
     }
 
-    /// Lends a function from a position to its row, if that is loaded.
-    pub(crate) fn read(&self, read: impl FnOnce(&dyn Fn(u32) -> Option<Found>)) {
+    /// A function from a position to its row, if that is loaded. It holds the lock until it is dropped.
+    pub(crate) fn rows(&self) -> impl Fn(u32) -> Option<Found> {
         let table = self.lock();
-        read(&|position| table.row(position));
+        move |position| table.row(position)
     }
 
     /// Claims those of the rows that nobody is loading. It gives `None` once all are loaded.

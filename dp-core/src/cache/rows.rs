@@ -146,7 +146,7 @@ impl Rows {
         if other.group() == group { row } else { self.find_or_add_apart(Key::new(group, other.tag(), other.words)) }
     }
 
-    /// The row with `user`'s results for the group and the record of `row`, and what the two know together.
+    /// The row with `user`'s results for the group and the record of `row`.
     #[inline(always)]
     pub fn of_user(&mut self, row: u32, user: u32) -> u32 {
         let first = &mut self.rows[row];

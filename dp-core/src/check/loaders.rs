@@ -123,11 +123,10 @@ impl<'a> Check<'a> {
         let failure = self.load_missing(items, &loaded, &queues).await.err().map(|error| function.failure(error));
         let loaders = &mut self.backlog().loaders;
         loaders.failure = failure;
-        loaded.read(|row| {
-            for Queue { atom, tasks, .. } in &queues {
-                loaders.served.extend(tasks.iter().map(|&(task, position)| (task, *atom, row(position))));
-            }
-        });
+        let row = loaded.rows();
+        for Queue { atom, tasks, .. } in &queues {
+            loaders.served.extend(tasks.iter().map(|&(task, position)| (task, *atom, row(position))));
+        }
     }
 
     /// Rows that another call is loading are waited for, and loaded here only if it gives up.

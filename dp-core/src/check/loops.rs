@@ -3,7 +3,7 @@
 //! First each task does what it can without the answers that it waits for. What is open after that hangs on the
 //! loops alone, so the result depends neither on the order of evaluation nor on what was cached.
 
-use ahash::AHashMap;
+use ahash::AHashSet;
 
 use super::waits::{State, Wait};
 use super::{Backlog, Check, Ready, Verdict};
@@ -40,10 +40,10 @@ impl<'a> Check<'a> {
     fn unfounded(&mut self, open: &[u32]) -> Vec<u32> {
         let backlog = &*self.backlog();
         let mut may_hold = vec![false; backlog.tasks.0.len()];
-        // For each wait that counts as false, how many more of its tasks have to be taken out before it does not.
+        // The waits that count as false, because none of their tasks has been taken out.
         let founded =
             open.iter().flat_map(|&task| backlog.waits_of(task)).filter(|(_, wait)| backlog.needs_foundation(wait));
-        let mut lacking: AHashMap<u32, u32> = founded.map(|(number, _)| (number, 1)).collect();
+        let mut lacking: AHashSet<u32> = founded.map(|(number, _)| number).collect();
         let mut pending = open.to_vec();
         while let Some(task) = pending.pop() {
             if may_hold[task as usize] || self.is_false_without(task, &lacking) {
@@ -52,20 +52,17 @@ impl<'a> Check<'a> {
             may_hold[task as usize] = true;
             let first_edge = self.backlog().tasks[task].first_edge;
             for (number, wait) in self.backlog().waits.for_task(first_edge) {
-                if let Some(count @ 1..) = lacking.get_mut(&number) {
-                    *count -= 1;
-                    pending.extend((*count == 0).then_some(wait.task));
+                if lacking.remove(&number) {
+                    pending.push(wait.task);
                 }
             }
         }
         open.iter().copied().filter(|&task| !may_hold[task as usize]).collect()
     }
 
-    fn is_false_without(&mut self, task: u32, lacking: &AHashMap<u32, u32>) -> bool {
+    fn is_false_without(&mut self, task: u32, lacking: &AHashSet<u32>) -> bool {
         let mut progress = self.reopen(task);
-        for (_, wait) in
-            self.backlog().waits_of(task).filter(|(number, _)| lacking.get(number).is_some_and(|&count| count > 0))
-        {
+        for (_, wait) in self.backlog().waits_of(task).filter(|(number, _)| lacking.contains(number)) {
             progress.learn(progress.plan().atom(wait.atom), false);
         }
         progress.step.next == Next::Decided(false)

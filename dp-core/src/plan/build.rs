@@ -230,12 +230,12 @@ impl Builder {
             None if self.is_estimate => return Edge::FALSE,
             None => {
                 let goal = self.atoms.paths.program(path).target(delegate).goal_for(question);
-                let Estimate { score, chance } = goal.estimate();
-                let beyond = Edge::atom(self.atoms.beyond((path, delegate), goal, direct, score), chance);
+                // An export never decides such a question, so it needs no estimate.
                 if self.atoms.paths.is_export {
-                    return beyond;
+                    return Edge::atom(self.atoms.beyond((path, delegate), goal, direct, 0), DEFAULT_CHANCE);
                 }
-                beyond
+                let Estimate { score, chance } = goal.estimate();
+                Edge::atom(self.atoms.beyond((path, delegate), goal, direct, score), chance)
             }
         };
         self.draft.all(vec![Edge::atom(self.atoms.presence(path, delegate), PRESENT_CHANCE), inner])
