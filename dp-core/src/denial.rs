@@ -49,7 +49,7 @@ pub enum Reason {
     Prevented(&'static Rule),
     /// The subject is absent.
     NoSubject,
-    /// The answer depends on itself, through a loop in the delegates.
+    /// The answer depends on itself, through a loop of delegates, or on its own negation.
     Circular,
 }
 

@@ -4,7 +4,7 @@ use std::error::Error as StdError;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::limits::{MAX_ASK_DEPTH, MAX_SUBJECTS};
+use crate::limits::MAX_ASK_DEPTH;
 
 /// Any error of a condition, a loader or a store.
 pub type BoxError = Box<dyn StdError + Send + Sync>;
@@ -28,7 +28,7 @@ struct Details {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A condition, fact or delegate returned an error.
+    /// A condition, fact, relation or delegate returned an error.
     Failed,
     /// A function asked, through [`Ask`](crate::Ask), for something that needs its own result.
     Cycle,
@@ -59,7 +59,7 @@ impl Error {
         self.0.place.map(|(policy, _)| policy)
     }
 
-    /// The name of the failing condition, fact or delegate.
+    /// The name of the failing condition, fact, relation or delegate.
     #[must_use]
     pub fn function(&self) -> Option<&'static str> {
         self.0.place.map(|(_, function)| function)
@@ -106,14 +106,17 @@ pub fn miswired() -> BoxError {
 /// One of the [`limits`](crate::limits).
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Limit {
-    Subjects,
+    /// With the number in force.
+    Delegated(usize),
+    Related(usize),
     AskDepth,
 }
 
 impl Limit {
     pub(crate) fn passed_at(self, place: (&'static str, &'static str)) -> Error {
         let text = match self {
-            Self::Subjects => format!("one check may reach {MAX_SUBJECTS} subjects through delegates"),
+            Self::Delegated(most) => format!("one check may reach {most} subjects through delegates"),
+            Self::Related(most) => format!("one check may reach {most} subjects; see `Cache::with_max_subjects`"),
             Self::AskDepth => format!("functions may ask each other {MAX_ASK_DEPTH} deep"),
         };
         Error::at(ErrorKind::Limit, place, Some(text.into()))

@@ -29,10 +29,25 @@ pub struct Explanation {
     pub subject: Option<Id>,
     /// What `authorize` would have returned.
     pub outcome: Result<(), AuthorizeError>,
+    /// The relations and delegates that lead to the subject which settled the answer, as the one that holds in an
+    /// `any` or fails in an `all` does. It is empty if no related subject alone did.
+    pub path: Vec<Hop>,
     /// The rules for the ability itself, then those that it reaches through `can`.
     pub rules: Vec<RuleReport>,
     /// The functions that ran, in order, then those that were known, then those that were skipped.
     pub functions: Vec<FunctionReport>,
+}
+
+/// One step of [`Explanation::path`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Hop {
+    /// The policy that declares the link.
+    pub table: &'static Table,
+    /// The relation or the delegate.
+    pub link: &'static Function,
+    /// The subject that it leads to. `None` if that one's policy has no subject.
+    pub subject: Option<Id>,
 }
 
 /// One effect of one rule on one subject.
@@ -55,7 +70,7 @@ pub struct RuleReport {
     pub value: Option<bool>,
 }
 
-/// One condition, fact or owned delegate under one key.
+/// One condition, fact, owned relation or owned delegate under one key.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct FunctionReport {
@@ -174,6 +189,13 @@ impl fmt::Display for Explanation {
         }?;
         if let Some(subject) = &self.subject {
             write!(f, ", subject {subject}")?;
+        }
+        // With delegates alone, the rules below say as much.
+        if self.path.iter().any(|hop| hop.link.kind.is_relation()) {
+            for (position, Hop { link, subject, .. }) in self.path.iter().enumerate() {
+                write!(f, "{}{}", if position == 0 { "\nsettled by " } else { " -> " }, link.name)?;
+                subject.iter().try_for_each(|id| write!(f, " {id}"))?;
+            }
         }
         f.write_str("\nrules:")?;
         self.rules.iter().try_for_each(|report| self.write_rule(f, report))?;

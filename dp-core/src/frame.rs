@@ -15,12 +15,15 @@ use crate::{Ask, BoxError, Id};
 pub type Outcome = Result<Found, BoxError>;
 pub type Running<'a> = BoxFuture<'a, Outcome>;
 
-/// The subject that a delegate leads to, with its policy.
+/// The subjects that a relation or a delegate leads to, with their policy.
 pub type Delegated<'a> = Box<dyn Frame<'a> + Send + Sync + 'a>;
 
 /// One policy's functions on a row of users and subjects. `at` picks a pair, and `function` is an index into the
 /// policy's program.
 pub trait Frame<'a>: AsFrame<'a> {
+    /// How many pairs there are.
+    fn count(&self) -> usize;
+
     /// It is nobody for an anonymous visitor.
     fn user_id(&self, at: usize) -> Id;
 
@@ -33,7 +36,7 @@ pub trait Frame<'a>: AsFrame<'a> {
     /// Makes the key for a batch loader, and looks it up among the loader's rows.
     fn look_up(&self, at: usize, function: u16, given: &Given<'a>, loaded: &Loaded) -> Result<Entry, BoxError>;
 
-    /// Without `facts`, it gives the delegate's policy with no subject, for the functions that see none.
+    /// `None` if there is no subject. Without `facts`, it gives the policy alone, for the functions that see none.
     fn follow(&self, at: usize, function: u16, facts: Option<&'a Facts>) -> Result<Option<Delegated<'a>>, BoxError>;
 }
 

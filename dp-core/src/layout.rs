@@ -102,7 +102,7 @@ impl PolicyKey {
     /// that record's id. So it goes with every invalidation, and all that rests on it.
     fn volatile(&self) -> Vec<bool> {
         let functions = self.table.functions;
-        let mut marked = Vec::from_iter(functions.iter().map(|function| function.kind.is_delegate() || function.asks));
+        let mut marked = Vec::from_iter(functions.iter().map(|function| function.kind.is_link() || function.asks));
         spread(&mut marked, takes(self.table));
         spread(&mut marked, takes(self.table).map(|(taker, input)| (input, taker)));
         marked

@@ -1,7 +1,14 @@
 //! Bounds on one check or model. Past them it is refused with [`ErrorKind::Limit`](crate::ErrorKind::Limit).
 
-/// The most subjects that one check may reach through delegates, its own included.
+/// The most subjects that one check may reach through delegates alone, its own included.
+///
+/// [`Cache::with_max_subjects`](crate::Cache::with_max_subjects) sets another limit.
 pub const MAX_SUBJECTS: usize = 2000;
+
+/// The most subjects that one check may reach through relations and delegates together, its own included.
+///
+/// [`Cache::with_max_subjects`](crate::Cache::with_max_subjects) sets another limit.
+pub const MAX_RELATED_SUBJECTS: usize = 250_000;
 
 /// The longest chain of functions that wait on each other through [`Ask`](crate::Ask).
 pub const MAX_ASK_DEPTH: usize = 32;

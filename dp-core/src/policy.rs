@@ -35,6 +35,14 @@ pub trait Policy {
     #[doc(hidden)]
     type Related: crate::private::List;
 
+    /// The policy of each of its own relations and delegates, as a type-level list.
+    #[doc(hidden)]
+    type Targets;
+
+    /// Its base, as a type-level list of one or none.
+    #[doc(hidden)]
+    type Bases;
+
     /// Adds its `can_*` methods to a policy that extends it or delegates to it.
     #[doc(hidden)]
     type Layer<T>: crate::private::Layer<T>;
@@ -92,11 +100,22 @@ pub trait HasPolicy: PolicySubject {
 }
 
 impl Model {
-    /// Spells out each path of delegates on which no policy comes round more than `rounds` times.
+    /// How many subjects [`of`](Self::of) gives a to-many relation.
+    pub const DEFAULT_WIDTH: usize = 2;
+
+    /// Spells out each path of relations and delegates on which no policy comes round more than `rounds` times.
     ///
     /// # Errors
     /// If that passes one of the [`limits`](crate::limits), or an ability depends on itself.
     pub fn of<P: Policy + ?Sized>(rounds: usize) -> Result<Self, Error> {
-        crate::plan::model(P::program(), rounds)
+        Self::with_width::<P>(rounds, Self::DEFAULT_WIDTH)
+    }
+
+    /// The same, with up to `width` subjects for each to-many relation.
+    ///
+    /// # Errors
+    /// If that passes one of the [`limits`](crate::limits), or an ability depends on itself.
+    pub fn with_width<P: Policy + ?Sized>(rounds: usize, width: usize) -> Result<Self, Error> {
+        crate::plan::model(P::program(), rounds, width)
     }
 }

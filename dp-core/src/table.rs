@@ -20,7 +20,7 @@ pub struct Table {
     pub line: u32,
     /// Whether the header names a `subject`.
     pub has_subject: bool,
-    /// Conditions, facts and delegates, in source order.
+    /// Conditions, facts, relations and delegates, in source order.
     pub functions: &'static [Function],
     /// Rules, invariants and assumptions, in source order.
     pub rules: &'static [Rule],
@@ -89,7 +89,7 @@ pub enum RuleKind {
 }
 
 /// The expression of a rule.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Expr {
     /// `true` or `false`.
@@ -100,7 +100,7 @@ pub enum Expr {
     Condition(u16),
     /// Another of the policy's own rules.
     Rule(u16),
-    /// A condition or rule of the base policy.
+    /// A condition or rule of the base policy, or the bare name of one of its relations or delegates.
     Inherited(&'static str),
     /// `can(ability)`.
     Can(&'static str),
@@ -116,9 +116,17 @@ pub enum Expr {
     All(&'static [Expr]),
     /// Parts joined by `|`.
     Any(&'static [Expr]),
+    /// `relation.any(part)`, with the name of a relation or a delegate. The related subject's policy judges the part.
+    ///
+    /// `relation.name` and `relation.can(ability)` are short for it, and the bare name is `relation.any(true)`.
+    AnyRelated(&'static str, &'static Expr),
+    /// `relation.all(part)`.
+    AllRelated(&'static str, &'static Expr),
+    /// In the part of `any` or `all`: a condition, a rule, a relation or a delegate of the related subject's policy.
+    Named(&'static str),
 }
 
-/// A `#[condition]`, `#[fact]` or `#[delegate]`.
+/// A `#[condition]`, `#[fact]`, `#[relation]` or `#[delegate]`.
 #[derive(Debug)]
 pub struct Function {
     /// The name of the function.
@@ -129,6 +137,8 @@ pub struct Function {
     pub line: u32,
     /// What it gives.
     pub kind: FunctionKind,
+    /// How many subjects a relation or a delegate leads to.
+    pub cardinality: Option<Cardinality>,
     /// What it can see, through its parameters and its facts.
     pub scope: Scope,
     /// The cost of running it, without that of its facts.
@@ -167,6 +177,21 @@ pub enum FunctionKind {
     BorrowedDelegate,
     /// Another subject, which is cached like a fact.
     OwnedDelegate,
+    /// References to related subjects. It costs nothing and is not cached.
+    BorrowedRelation,
+    /// Related subjects, which are cached like a fact.
+    OwnedRelation,
+}
+
+/// How many subjects a relation or a delegate leads to, going by its return type.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cardinality {
+    /// Always one.
+    One,
+    /// One or none.
+    Optional,
+    /// Any number.
+    Many,
 }
 
 impl FunctionKind {
@@ -174,6 +199,18 @@ impl FunctionKind {
     #[must_use]
     pub const fn is_delegate(self) -> bool {
         matches!(self, Self::BorrowedDelegate | Self::OwnedDelegate)
+    }
+
+    /// Whether it is a relation of either kind.
+    #[must_use]
+    pub const fn is_relation(self) -> bool {
+        matches!(self, Self::BorrowedRelation | Self::OwnedRelation)
+    }
+
+    /// Whether it leads to other subjects: it is a relation or a delegate.
+    #[must_use]
+    pub const fn is_link(self) -> bool {
+        self.is_relation() || self.is_delegate()
     }
 }
 

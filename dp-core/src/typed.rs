@@ -11,6 +11,8 @@ pub(crate) trait Pairs<'a> {
     type User: ?Sized + 'a;
     type Subject: ?Sized + 'a;
 
+    fn count(&self) -> usize;
+
     fn pair(&self, at: usize) -> (Option<&'a Self::User>, Option<&'a Self::Subject>);
 }
 
@@ -18,9 +20,48 @@ impl<'a, U: ?Sized, S: ?Sized> Pairs<'a> for (Option<&'a U>, Option<&'a S>) {
     type User = U;
     type Subject = S;
 
+    fn count(&self) -> usize {
+        1
+    }
+
     #[inline]
     fn pair(&self, _: usize) -> Self {
         *self
+    }
+}
+
+/// A user with each item of a slice. `subject` takes an item out of its pointer, if it has one.
+pub(crate) struct Slice<'a, U: ?Sized, T, S: ?Sized> {
+    pub user: Option<&'a U>,
+    pub items: &'a [T],
+    pub subject: fn(&'a T) -> &'a S,
+}
+
+impl<'a, U: ?Sized, T, S: ?Sized> Pairs<'a> for Slice<'a, U, T, S> {
+    type User = U;
+    type Subject = S;
+
+    fn count(&self) -> usize {
+        self.items.len()
+    }
+
+    #[inline]
+    fn pair(&self, at: usize) -> (Option<&'a U>, Option<&'a S>) {
+        (self.user, Some((self.subject)(&self.items[at])))
+    }
+}
+
+impl<'a, U: ?Sized, S: ?Sized> Pairs<'a> for (Option<&'a U>, Vec<&'a S>) {
+    type User = U;
+    type Subject = S;
+
+    fn count(&self) -> usize {
+        self.1.len()
+    }
+
+    #[inline]
+    fn pair(&self, at: usize) -> (Option<&'a U>, Option<&'a S>) {
+        (self.0, Some(self.1[at]))
     }
 }
 
@@ -44,6 +85,10 @@ impl<'a, P: ?Sized, X: Pairs<'a>, C: ?Sized> Typed<'a, P, X, C> {
 }
 
 impl<'a, P: Decides<X::User, X::Subject, C> + ?Sized + 'a, X: Pairs<'a>, C: ?Sized> Frame<'a> for Typed<'a, P, X, C> {
+    fn count(&self) -> usize {
+        self.pairs.count()
+    }
+
     fn user_id(&self, at: usize) -> Id {
         self.call(at).user.map_or_else(Id::nobody, P::user_id)
     }

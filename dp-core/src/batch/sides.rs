@@ -96,6 +96,10 @@ impl<'a, D: Side, T: Borrow<D::Item>> Pairs<'a> for Items<'a, D, T> {
     type User = D::User;
     type Subject = D::Subject;
 
+    fn count(&self) -> usize {
+        self.items.len()
+    }
+
     #[inline]
     fn pair(&self, at: usize) -> (Option<&'a D::User>, Option<&'a D::Subject>) {
         self.side.pair(self.items[at].borrow())

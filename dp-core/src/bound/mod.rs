@@ -235,7 +235,16 @@ where
         let reason = if self.subject.is_some() { Reason::NotEnabled } else { Reason::NoSubject };
         let outcome = Err(AuthorizeError::Denied(Denial { policy, ability, anonymous: self.user.is_none(), reason }));
         let (user, subject) = (self.user_id.clone().somebody(), self.subject_id.clone().somebody());
-        let refusal = Explanation { policy, ability, user, subject, outcome, rules: Vec::new(), functions: Vec::new() };
+        let refusal = Explanation {
+            policy,
+            ability,
+            user,
+            subject,
+            outcome,
+            path: Vec::new(),
+            rules: Vec::new(),
+            functions: Vec::new(),
+        };
         if asked.goal.ok().is_none_or(|goal| matches!(goal.question, Question::Allowed(_))) {
             self.ask.memory.watch.refused(&refusal);
         }

@@ -70,6 +70,7 @@ pub(super) fn list(rows: &Rows) -> Vec<String> {
                 FunctionKind::Condition => "condition",
                 FunctionKind::Fact => "fact",
                 FunctionKind::BorrowedDelegate | FunctionKind::OwnedDelegate => "delegate",
+                FunctionKind::BorrowedRelation | FunctionKind::OwnedRelation => "relation",
             };
             keys.push(format!("/dp/{kind}/{}{}", key.group.policy.spell(function), sides(function, &key)));
         }

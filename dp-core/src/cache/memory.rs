@@ -3,6 +3,7 @@
 //! An invalidation starts a new generation with what survives it. Calls that are under way keep the old one, so
 //! they lose nothing that they have learnt, and no later call sees what they learn from old data.
 
+use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -23,6 +24,8 @@ pub(crate) struct Memory {
     /// Changes with every new result, so that a check can tell without the lock that it has missed none.
     version: AtomicU64,
     pub was_asked: AtomicBool,
+    /// What the application has set in place of the limits on subjects.
+    pub max_subjects: Option<NonZero<u32>>,
     pub watch: Watch,
     pub outside: Option<Arc<Outside>>,
 }
@@ -61,14 +64,16 @@ impl Memory {
             epoch: AtomicU64::new(0),
             version: AtomicU64::new(0),
             was_asked: AtomicBool::new(false),
+            max_subjects: None,
             watch: Watch::NONE,
             outside: None,
         }
     }
 
-    /// A new memory with this one's store and watchers, and with the results that `wanted` picks from each row.
+    /// A new memory with this one's settings, and with the results that `wanted` picks from each row.
     pub fn extract(&self, wanted: impl Fn(&RowKey) -> Bits) -> Self {
-        let extract = Self { watch: self.watch.clone(), outside: self.outside.clone(), ..Self::new() };
+        let (max_subjects, watch, outside) = (self.max_subjects, self.watch.clone(), self.outside.clone());
+        let extract = Self { max_subjects, watch, outside, ..Self::new() };
         extract.lock().current.rows.adopt(&self.lock().current.rows, wanted);
         extract
     }

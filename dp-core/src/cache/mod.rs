@@ -9,6 +9,7 @@ mod rows;
 mod stale;
 
 use std::fmt;
+use std::num::NonZero;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -78,6 +79,21 @@ impl<C> Cache<C> {
     #[must_use]
     pub fn with_store(mut self, store: Arc<dyn Store>, namespace: &str) -> Self {
         self.memory.outside = Some(Arc::new(Outside::new(store, namespace)));
+        self
+    }
+
+    /// Lets one check reach this many subjects through relations and delegates, its own included. Past that it is
+    /// refused with [`ErrorKind::Limit`](crate::ErrorKind::Limit).
+    ///
+    /// It replaces both [`MAX_RELATED_SUBJECTS`](crate::limits::MAX_RELATED_SUBJECTS) and
+    /// [`MAX_SUBJECTS`](crate::limits::MAX_SUBJECTS). Up to 15 to-one subjects near each that is counted are free.
+    ///
+    /// # Panics
+    /// If `subjects` is 0.
+    #[must_use]
+    pub fn with_max_subjects(mut self, subjects: usize) -> Self {
+        assert!(subjects > 0, "`with_max_subjects` must be at least 1");
+        self.memory.max_subjects = NonZero::new(subjects.try_into().unwrap_or(u32::MAX));
         self
     }
 

@@ -7,7 +7,6 @@ use super::progress::{NEVER, Progress};
 use super::{Check, Verdict};
 use crate::Error;
 use crate::frame::Frame;
-use crate::list::NONE;
 use crate::plan::{Atom, Next, Role, StepRef};
 
 /// Why a task cannot go on. `None` if it has been put where it will be taken up again.
@@ -81,13 +80,12 @@ impl<'a> Check<'a> {
         }
         self.sync(progress);
         let task = self.write_down(progress);
-        let entry = &mut self.backlog().tasks[task];
-        // What it has heard from other tasks is recalled from its waits, because some of that may yet change.
-        entry.step = match progress.step {
-            StepRef::Kept(step) if entry.first_wait == NONE => Some(step),
+        // One that is not wanted has lost its waits, and its step may count on them.
+        self.backlog().tasks[task].step = match progress.step {
+            StepRef::Kept(step) if self.backlog().is_wanted(task) => Some(step),
             _ => None,
         };
-        failure.inspect(|error| self.fail(task, error, items));
+        failure.into_iter().for_each(|error| self.fail(task, error, items));
     }
 
     #[inline(always)]
@@ -113,7 +111,7 @@ impl<'a> Check<'a> {
         }
     }
 
-    /// Takes one step towards an atom that takes more than a call: asks the store, loads a fact, or follows a delegate.
+    /// Takes one step towards an atom that takes more than a call: asks the store, loads a fact, or follows a link.
     #[inline(never)]
     fn find(
         &mut self,
@@ -134,9 +132,9 @@ impl<'a> Check<'a> {
                 None => break,
             }
         }
-        match atom.role {
+        match &atom.role {
             Role::Presence(_) => Ok(self.follow(progress, atom, items)?),
-            Role::Beyond { goal, .. } => self.wait_for(progress, atom, goal),
+            Role::Beyond(beyond) => self.wait_for(progress, atom, beyond),
             _ if atom.function.meta.is_batched => self.look_up(progress, atom, items, context),
             Role::Condition | Role::Value => self.call_apart(progress, atom, items, context),
         }

@@ -1,7 +1,7 @@
 //! The tasks that have had to wait. A check in which none does has no backlog.
 
 use super::outcome::Verdict;
-use super::{explain, loaders, pending, waits};
+use super::{explain, loaders, pending, relatives, waits};
 use crate::Error;
 use crate::list::{NONE, next_position};
 use crate::plan::{Plan, Step};
@@ -14,9 +14,12 @@ pub(super) struct Backlog<'a> {
     pub pending: pending::Pending<'a>,
     pub loaders: loaders::Loaders,
     pub waits: waits::Waits,
+    pub relatives: relatives::Relatives,
     pub journal: explain::Journal,
     /// How many roots among the tasks are open.
     pub unanswered: usize,
+    /// The tasks that have failed and are still wanted, as one in a loop is.
+    pub failed: Vec<(u32, Error)>,
     /// Why a root was not decided.
     pub failure: Option<Error>,
     /// Whether the check has been pending since its futures were polled.
@@ -45,10 +48,10 @@ pub(super) struct Entry {
     pub verdict: Verdict,
     /// Where it stopped. Without this, that is worked out again from the cache.
     pub step: Option<&'static Step>,
-    /// The root on whose behalf it runs.
-    pub root: u32,
-    /// For a root, how many subjects have been reached on its behalf.
-    pub reached: u32,
+    /// The wait that has started it. [`NONE`] for a root.
+    pub started_by: u32,
+    /// The task before it on the same subject.
+    pub previous: u32,
     /// How many wait for it. One that nobody wants does not run.
     pub wanted: u32,
     /// The starts of the lists of its waits, and of the edges that lead to it.
@@ -65,19 +68,19 @@ impl Task {
 impl Backlog<'_> {
     /// Gives the task's number.
     pub fn add(&mut self, task: Task) -> u32 {
-        let (root, wanted) = (next_position(&self.tasks.0), u32::from(task.is_root()));
+        let (number, wanted) = (next_position(&self.tasks.0), u32::from(task.is_root()));
         self.tasks.0.push(Entry {
             task,
             verdict: Verdict::Open,
             step: None,
-            root,
-            reached: 0,
+            started_by: NONE,
+            previous: NONE,
             wanted,
             first_wait: NONE,
             first_edge: NONE,
         });
         self.unanswered += usize::from(task.is_root());
-        root
+        number
     }
 
     #[inline]

@@ -6,12 +6,13 @@ use ahash::{AHashMap, AHashSet};
 
 use super::backlog::Entry;
 use super::progress::Progress;
+use super::waits::State;
 use super::{Check, Detail};
 use crate::Id;
 use crate::cache::{Job, Rows};
-use crate::explain::{Explanation, FunctionReport, RuleReport, Source};
+use crate::explain::{Explanation, FunctionReport, Hop, RuleReport, Source};
 use crate::list::NONE;
-use crate::plan::{Atom, Role};
+use crate::plan::{Atom, Linked, Question, Role};
 use crate::table::Effect;
 
 /// The functions that a check ran or fetched. Nothing reads it before a task has ended, so it changes no step.
@@ -67,7 +68,7 @@ impl<'a> Check<'a> {
             self.report_functions(&progress, root, rows, &mut reports);
             let backlog = self.backlog();
             for (_, wait) in backlog.waits_of(task) {
-                let direct = direct && progress.plan().atom(wait.atom).inherits().is_some();
+                let direct = direct && wait.atom.inherits().is_some();
                 let inner = backlog.waits.tasks_of(wait);
                 tasks.extend(inner.map(|inner| (inner, direct)).filter(|&inner| seen.insert(inner)));
             }
@@ -75,6 +76,7 @@ impl<'a> Check<'a> {
         }
         reports.rules.sort_by_key(|report| (!report.direct, report.effect == Effect::Prevent));
         reports.functions.sort_by_key(|(order, _)| *order);
+        let path = self.path(root, rows);
         let Entry { task, verdict, .. } = self.backlog().tasks[root];
         let (goal, subject) = (task.plan.goal, self.subjects.get(task.subject));
         Explanation {
@@ -82,10 +84,47 @@ impl<'a> Check<'a> {
             ability: goal.name(),
             user: rows.id(subject.user).somebody(),
             subject: rows.id(subject.row).somebody(),
+            path,
             outcome: self.authorization(goal, subject.is_anonymous, verdict),
             rules: reports.rules,
             functions: reports.functions.into_iter().map(|(_, report)| report).collect(),
         }
+    }
+
+    /// The links from the root's subject to the one that settled its answer.
+    fn path(&mut self, root: u32, rows: &mut Rows) -> Vec<Hop> {
+        let (mut hops, mut settled, mut next) = (Vec::new(), 0, Some(root));
+        while let Some(task) = next.take() {
+            let progress = self.open(task, rows);
+            let (plan, backlog) = (progress.plan(), &**self.backlog.get_or_insert_default());
+            let answered = |atom: &Atom| {
+                let mut waits = backlog.waits_of(task).filter(|(_, wait)| wait.atom.number == atom.number);
+                waits.find_map(|(_, wait)| Some((wait, wait.decided_by()?)))
+            };
+            let Some(atom) = plan.witness(&progress.step.knowledge, |atom| answered(atom).is_some()) else { break };
+            let hop = |link: &Linked, subject: u32| Hop {
+                table: link.group.policy.table,
+                link: link.meta,
+                subject: rows.id(self.subjects.get(subject).row).somebody(),
+            };
+            let last = if let Role::Presence(Some(target)) = atom.role { target } else { atom.path };
+            for path in Vec::from_iter(plan.paths.lineage(last)).into_iter().rev() {
+                let via = plan.paths.list[usize::from(path)].via.zip(progress.subject(path));
+                hops.extend(
+                    via.map(|((before, link), subject)| hop(plan.paths.program(before).function(link), subject)),
+                );
+            }
+            let Some((wait, inner)) = answered(atom) else { return hops };
+            hops.push(hop(atom.function, backlog.tasks[inner].task.subject));
+            // A to-one subject that says no has settled nothing itself, but one beyond it may have.
+            let is_own_step = matches!(wait.beyond.goal.question, Question::Related { .. });
+            if wait.state == State::Known(wait.beyond.settling, inner) && !is_own_step {
+                settled = hops.len();
+            }
+            next = Some(inner);
+        }
+        hops.truncate(settled);
+        hops
     }
 
     fn report_rules(&self, progress: &Progress<'a>, direct: bool, rows: &Rows, reports: &mut Reports) {

@@ -40,6 +40,8 @@ struct Queue {
     subject: u32,
     /// The atoms that any of them may still need.
     open_atoms: u64,
+    /// The least depth of any of them.
+    depth: u32,
     /// Each task, with the position of its key.
     tasks: Vec<(u32, u32)>,
 }
@@ -97,21 +99,25 @@ impl<'a> Check<'a> {
             Entry::Missing(position) => position,
         };
         let task = self.write_down(progress);
+        let depth = self.backlog().origin(task).depth;
         let queues = &mut self.backlog().loaders.loaders[loader].queues;
         let queue = match queues.iter().rposition(|queue| std::ptr::eq(queue.atom, atom)) {
             Some(known) => &mut queues[known],
-            None => queues.push_mut(Queue { plan, atom, subject, open_atoms: 0, tasks: Vec::new() }),
+            None => queues.push_mut(Queue { plan, atom, subject, open_atoms: 0, depth, tasks: Vec::new() }),
         };
         queue.open_atoms |= progress.step.open_atoms;
+        queue.depth = queue.depth.min(depth);
         queue.tasks.push((task, position));
         Err(Halt::WAITING)
     }
 
-    /// The loader that the fewest other tasks may come to need, so that it seldom has to be called twice.
+    /// Of the loaders that the tasks nearest to the roots wait for, the one that the fewest other tasks may come to
+    /// need. So it seldom has to be called twice for one level.
     pub(super) fn next_loader(&mut self) -> Option<usize> {
         let all = &self.backlog().loaders;
         let awaited = all.loaders.iter().enumerate().filter(|(_, loader)| !loader.queues.is_empty());
-        awaited.min_by_key(|(_, loader)| all.latecomers(loader)).map(|(position, _)| position)
+        let depth = |loader: &Loader| loader.queues.iter().map(|queue| queue.depth).min();
+        awaited.min_by_key(|(_, loader)| (depth(loader), all.latecomers(loader))).map(|(position, _)| position)
     }
 
     /// Gets the rows of all tasks that wait for the loader.

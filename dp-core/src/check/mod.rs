@@ -7,6 +7,7 @@
 mod advance;
 mod arena;
 mod backlog;
+mod beyond;
 mod explain;
 mod functions;
 mod loaders;
@@ -14,6 +15,7 @@ mod loops;
 mod outcome;
 mod pending;
 mod progress;
+mod relatives;
 mod subjects;
 mod waits;
 
@@ -135,10 +137,15 @@ impl<'a> Check<'a> {
     pub async fn finish(&mut self, items: &(impl AsFrame<'a> + ?Sized)) {
         while self.backlog.is_some() {
             poll_fn(|context| self.poll_backlog(1, items.as_frame(), context)).await;
+            if !self.backlog().failed.is_empty() && !self.has_failed() {
+                self.fail_roots(items.as_frame());
+            }
             if self.has_failed() || self.backlog().unanswered == 0 {
                 return;
             }
             match self.next_loader() {
+                // Then a level's tasks all come to its loaders together, and not one branch after another.
+                Some(_) if self.backlog().set_waits_aside(true) => {}
                 Some(loader) => Box::pin(self.load(items, loader)).await,
                 None => self.break_loops(items.as_frame()),
             }
@@ -164,7 +171,11 @@ impl<'a> Check<'a> {
             self.poll_pending(items, context);
         }
         let concurrency = self.options().concurrency;
-        while !self.has_failed() && self.backlog().pending.len() < concurrency && self.resume_one(items, context) {}
+        while !self.has_failed()
+            && self.backlog().unanswered > 0
+            && self.backlog().pending.len() < concurrency
+            && self.resume_one(items, context)
+        {}
         self.backlog().has_yielded = !self.has_failed() && self.backlog().pending.len() >= limit;
         if self.backlog().has_yielded { Poll::Pending } else { Poll::Ready(()) }
     }
@@ -175,7 +186,7 @@ impl<'a> Check<'a> {
         let (task, delivery) = match backlog.ready.pop() {
             Some(Ready::Task(task)) => (task, None),
             Some(Ready::Wait(wait)) => {
-                backlog.start_next_subject(wait);
+                backlog.start_next_subject(wait).inspect(|_| backlog.wake(wait));
                 return true;
             }
             None => match backlog.loaders.next_delivery() {

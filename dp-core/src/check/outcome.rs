@@ -91,28 +91,44 @@ impl<'a> Check<'a> {
             Cause::Beyond(atom) => {
                 let backlog = self.backlog.as_ref()?;
                 backlog.waits_of(progress.number).find_map(|(_, wait)| match wait.state {
-                    State::Known(true, Some(inner)) if wait.atom == atom => backlog.tasks[inner].verdict.cause(),
+                    State::Known(true, inner) if wait.atom.number == atom => backlog.tasks[inner].verdict.cause(),
                     _ => None,
                 })
             }
         }
     }
 
-    /// Fails the roots that need the task. The tasks between stay open, for roots that may still ask for them.
+    /// Fails the roots that need the task. While earlier failures are kept, that is left for one search from them all.
     #[cold]
-    pub(super) fn fail(&mut self, task: u32, error: &Error, items: &dyn Frame<'a>) {
-        for root in self.backlog().roots_above(task) {
-            self.backlog().failure = Some(error.clone());
-            // A function that asked for this check must not build on a non-answer, which it could negate.
-            self.request.asker.iter().for_each(|asker| drop(asker.failure.set(error.clone())));
-            self.end(root, Verdict::Failed, items);
+    pub(super) fn fail(&mut self, task: u32, error: Error, items: &dyn Frame<'a>) {
+        self.backlog().failed.push((task, error));
+        if self.backlog().failed.len() == 1 {
+            self.fail_roots(items);
         }
+    }
+
+    /// Fails the roots that need a task which has failed. The tasks between stay open, for roots that may yet ask.
+    #[cold]
+    pub(super) fn fail_roots(&mut self, items: &dyn Frame<'a>) {
+        let mut failed = std::mem::take(&mut self.backlog().failed);
+        for (root, position) in self.backlog().roots_above(failed.iter().map(|&(task, _)| task)) {
+            self.fail_root(root, &failed[position].1, items);
+        }
+        failed.retain(|&(task, _)| self.backlog().is_wanted(task));
+        self.backlog().failed = failed;
+    }
+
+    fn fail_root(&mut self, root: u32, error: &Error, items: &dyn Frame<'a>) {
+        self.backlog().failure = Some(error.clone());
+        // A function that asked for this check must not build on a non-answer, which it could negate.
+        self.request.asker.iter().for_each(|asker| drop(asker.failure.set(error.clone())));
+        self.end(root, Verdict::Failed, items);
     }
 
     pub(super) fn end_as_circular(&mut self, number: u32, items: &dyn Frame<'a>) {
         let task @ Task { plan: &Plan { goal, ref paths, .. }, .. } = self.backlog().tasks[number].task;
-        if task.is_root() && self.request.asker.is_some() && !paths.is_export {
-            self.fail(number, &Error::at(ErrorKind::Cycle, (goal.program.table().name, goal.name()), None), items);
+        if task.is_root() && self.request.asker.is_some() && !paths.is_export() {
+            self.fail_root(number, &Error::at(ErrorKind::Cycle, (goal.program.table().name, goal.name()), None), items);
         } else if task.is_root() {
             self.end(number, Verdict::Stuck, items);
         }
@@ -176,7 +192,7 @@ impl<'a> Check<'a> {
         verdict: Verdict,
         items: &dyn Frame<'a>,
     ) {
-        if !matches!(plan.goal.question, crate::plan::Question::Allowed(_)) || plan.paths.is_export {
+        if !matches!(plan.goal.question, crate::plan::Question::Allowed(_)) || plan.paths.is_export() {
             return;
         }
         let (watch, subject) = (&self.request.memory.watch, self.subjects.get(subject));

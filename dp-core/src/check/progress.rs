@@ -2,6 +2,7 @@
 
 use super::backlog::Entry;
 use super::subjects::Link;
+use super::waits::{State, Wait};
 use super::{Check, Detail, Task};
 use crate::cache::{Generation, Job, Row, Rows};
 use crate::frame::Given;
@@ -83,9 +84,14 @@ impl Progress<'_> {
 
     #[inline(always)]
     pub fn note_link(&mut self, atom: &Atom, link: Link) {
-        if let Role::Presence(Some(path)) = atom.role {
-            self.subjects[usize::from(path)] = link.subject().unwrap_or(NONE);
+        if let (Role::Presence(Some(path)), Link::One(subject)) = (&atom.role, link) {
+            self.subjects[usize::from(*path)] = subject;
         }
+    }
+
+    /// Whether it has the result of a function that sees a subject.
+    pub fn knows_its_subject(&self) -> bool {
+        self.plan().places.iter().zip(&self.step.results).any(|(place, it)| place.path.is_some() && it.known != 0)
     }
 
     /// Whether two paths have led to one record, so that a result for one is also a result for the other.
@@ -103,7 +109,7 @@ impl<'a> Check<'a> {
     /// A task that knows nothing yet.
     #[inline(always)]
     pub(super) fn blank(&self, task: Task, number: u32, is_anonymous: bool) -> Progress<'a> {
-        let (places, own) = (task.plan.places.len(), if task.plan.paths.is_export { NONE } else { task.subject });
+        let (places, own) = (task.plan.places.len(), if task.plan.paths.is_export() { NONE } else { task.subject });
         let many = (places > FEW_PLACES).then(|| vec![[NONE; 2]; places].into());
         let step = task.plan.first_step(is_anonymous, self.request.preferred);
         Progress {
@@ -128,7 +134,7 @@ impl<'a> Check<'a> {
             progress.step.set(StepRef::Kept(step));
         }
         if !task.plan.presences.is_empty() {
-            self.recall_delegates(&mut progress);
+            self.recall_links(&mut progress);
         }
         self.read(&mut progress, rows);
         progress
@@ -140,18 +146,27 @@ impl<'a> Check<'a> {
         self.open(number, rows)
     }
 
-    /// Learns where the delegates that have been followed lead, and what other tasks have said of their subjects.
-    fn recall_delegates(&mut self, progress: &mut Progress<'a>) {
-        let (plan, mut knowledge) = (progress.plan(), progress.step.knowledge.clone());
+    /// Learns where the links that have been followed lead, and what other tasks have said of their subjects.
+    fn recall_links(&mut self, progress: &mut Progress<'a>) {
+        let plan = progress.plan();
         for atom in plan.presences.iter().map(|&index| plan.atom(index)) {
             if let Some(link) = progress.subject(atom.path).and_then(|from| self.subjects.link(from, atom)) {
                 progress.note_link(atom, link);
-                knowledge.learn(atom.number, link != Link::ABSENT);
+                if !progress.knows(atom.number) {
+                    progress.learn(atom, link != Link::Absent);
+                }
             }
         }
-        self.backlog().recall_waits(progress.number, &mut knowledge);
-        if knowledge != progress.step.knowledge {
-            progress.step.set(plan.step(&knowledge));
+        for (_, &Wait { atom, state, .. }) in self.backlog().waits_of(progress.number) {
+            match state {
+                State::Known(answer, _) if !progress.knows(atom.number) => progress.learn(atom, answer),
+                State::SetAside if progress.step.knowledge.can_be_found(atom.number) => {
+                    let mut knowledge = progress.step.knowledge.clone();
+                    knowledge.set_aside(atom.number);
+                    progress.step.set(plan.step(&knowledge));
+                }
+                _ => {}
+            }
         }
     }
 

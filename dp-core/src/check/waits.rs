@@ -1,32 +1,24 @@
 //! Tasks that wait for other tasks.
 //!
-//! A plan does not spell out a subject whose policy comes round again. The question about it becomes a task of its
-//! own, which is decided once however many others ask. No walk here recurses, because chains are long.
+//! A plan does not spell out the subjects of a to-many relation, nor one whose policy comes round again. The question
+//! about each becomes a task of its own, which is decided once however many others ask. No walk here recurses,
+//! because chains are long.
 
 use std::ops::Range;
 
 use ahash::AHashSet;
-use hashbrown::HashTable;
 
-use super::advance::Halt;
 use super::outcome::Verdict;
-use super::progress::Progress;
-use super::subjects::spread;
-use super::{Backlog, Check, Ready, Task};
-use crate::error::miswired;
+use super::{Backlog, Ready};
 use crate::list::{NONE, next_position};
-use crate::plan::{Atom, Goal, Knowledge, Plan};
+use crate::plan::{Atom, Beyond};
 
 #[derive(Default)]
 pub(super) struct Waits {
     pub list: Vec<Wait>,
     pub edges: Vec<Edge>,
-    /// The tasks that are not roots, by subject and plan.
-    tasks: HashTable<u32>,
-    /// The subjects of those tasks, by record, user and policy.
-    pub subjects: HashTable<u32>,
-    /// The waits before this one have been looked at for loops.
-    pub examined: usize,
+    /// The waits before these have been set aside if they are through a relation, and whatever they are.
+    set_aside: [usize; 2],
     /// Waits that would go on to their next subject, were it not for an async function that may settle them.
     postponed: Vec<u32>,
 }
@@ -34,24 +26,38 @@ pub(super) struct Waits {
 /// One atom of one task, which the tasks at the ends of its edges decide.
 pub(super) struct Wait {
     pub task: u32,
-    pub atom: u32,
+    pub atom: &'static Atom,
+    pub beyond: &'static Beyond,
     pub state: State,
-    pub edges: Range<u32>,
+    /// That of the tasks which it starts.
+    pub origin: Origin,
+    edges: Range<u32>,
     /// The edges before this one have been started.
     started: u32,
     /// How many of its tasks have no answer.
-    open: u32,
+    pub open: u32,
     /// The task's wait before this one.
     previous: u32,
+}
+
+/// How a task came to be started.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    /// The root on whose behalf it runs.
+    pub root: u32,
+    /// How many waits are between the two.
+    pub depth: u32,
+    /// Whether one of them is through a relation.
+    pub has_relation: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum State {
     Waiting,
-    /// It waits for a loop, so its task does what it can without it.
+    /// It waits for a loop or a loader, so its task does what it can without it.
     SetAside,
-    /// With the task whose answer settled it, if one alone did.
-    Known(bool, Option<u32>),
+    /// With the task whose answer came last.
+    Known(bool, u32),
     /// Its task no longer needs it.
     Dropped,
 }
@@ -67,6 +73,12 @@ pub(super) struct Edge {
 impl Wait {
     pub fn is_open(&self) -> bool {
         matches!(self.state, State::Waiting | State::SetAside)
+    }
+
+    /// The task whose answer is the wait's, if it is known and one task alone decides it.
+    pub fn decided_by(&self) -> Option<u32> {
+        let State::Known(answer, task) = self.state else { return None };
+        (answer == self.beyond.settling || !self.atom.function.is_to_many()).then_some(task)
     }
 }
 
@@ -84,92 +96,90 @@ impl Waits {
         edges.map(|edge| (edge.wait, &self.list[edge.wait as usize])).filter(|(_, wait)| wait.is_open())
     }
 
+    /// The tasks that the wait has started.
     pub fn tasks_of(&self, wait: &Wait) -> impl Iterator<Item = u32> {
-        self.edges[wait.edges.start as usize..wait.edges.end as usize].iter().map(|edge| edge.task)
-    }
-}
-
-impl<'a> Check<'a> {
-    /// Puts `goal` to the subject that the atom's delegate leads to.
-    #[inline(never)]
-    pub(super) fn wait_for(
-        &mut self,
-        progress: &mut Progress<'a>,
-        atom: &Atom,
-        goal: &'static Goal,
-    ) -> Result<(), Halt> {
-        let task = self.write_down(progress);
-        let link = progress.subject(atom.path).and_then(|from| self.subjects.link(from, atom)?.subject());
-        let subject = link.ok_or_else(|| atom.function.failure(miswired()))?;
-        let answer = self.backlog().add_wait(task, atom.number, subject, goal.plan()).ok_or(Halt::WAITING)?;
-        progress.learn(atom, answer);
-        Ok(())
+        self.edges[wait.edges.start as usize..wait.started as usize].iter().map(|edge| edge.task)
     }
 }
 
 impl Backlog<'_> {
-    pub fn recall_waits(&self, task: u32, knowledge: &mut Knowledge) {
-        for (_, wait) in self.waits_of(task) {
-            match wait.state {
-                State::Known(answer, _) => knowledge.learn(wait.atom, answer),
-                State::SetAside => knowledge.set_aside(wait.atom),
-                State::Waiting | State::Dropped => {}
-            }
-        }
-    }
-
     pub fn waits_of(&self, task: u32) -> impl Iterator<Item = (u32, &Wait)> {
         self.waits.of_task(self.tasks[task].first_wait)
     }
 
-    /// Gives the answer, if it is known already.
-    fn add_wait(&mut self, task: u32, atom: u32, subject: u32, plan: &'static Plan) -> Option<bool> {
-        if self.waits_of(task).any(|(_, wait)| wait.atom == atom && wait.is_open()) {
-            return None;
-        }
-        let (inner, previous) = (self.task_for(subject, plan), self.tasks[task].first_wait);
-        let answer = self.tasks[inner].verdict.answer();
-        let state = answer.map_or(State::Waiting, |answer| State::Known(answer, Some(inner)));
-        let (wait, first) = (next_position(&self.waits.list), next_position(&self.waits.edges));
-        self.waits.edges.push(Edge { wait, task: inner, previous: NONE });
-        self.waits.list.push(Wait { task, atom, state, edges: first..first + 1, started: first, open: 1, previous });
-        self.tasks[task].first_wait = wait;
-        self.start_next_subject(wait);
-        answer
+    pub fn origin(&self, task: u32) -> Origin {
+        let wait = self.waits.list.get(self.tasks[task].started_by as usize);
+        wait.map_or(Origin { root: task, depth: 0, has_relation: false }, |wait| wait.origin)
     }
 
-    fn task_for(&mut self, subject: u32, plan: &'static Plan) -> u32 {
-        let task = Task { plan, subject, position: NONE };
-        let hash = |task: &Task| spread(task.subject, std::ptr::from_ref(task.plan).addr());
-        let is_it = |known: &Task| known.subject == subject && std::ptr::eq(known.plan, plan);
-        if let Some(&known) = self.waits.tasks.find(hash(&task), |&known| is_it(&self.tasks[known].task)) {
-            return known;
-        }
-        let number = self.add(task);
-        *self.waits.tasks.insert_unique(hash(&task), number, |&known| hash(&self.tasks[known].task)).get()
+    /// Adds an edge for the wait that is added next.
+    pub fn add_edge(&mut self, task: u32) {
+        self.waits.edges.push(Edge { wait: next_position(&self.waits.list), task, previous: NONE });
     }
 
-    /// Starts the task at the wait's next edge. The one after it starts once this one cannot go on.
-    pub fn start_next_subject(&mut self, number: u32) {
-        let wait = &mut self.waits.list[number as usize];
-        if !wait.is_open() {
-            return;
-        } else if wait.started > wait.edges.start && self.pending.len() > 0 {
-            return self.waits.postponed.push(number);
+    /// Has `task` wait for the tasks of the edges from `first` on. It gives the answer if that is known already.
+    pub fn add_wait(
+        &mut self,
+        task: u32,
+        (atom, beyond): (&'static Atom, &'static Beyond),
+        origin: Origin,
+        first: u32,
+    ) -> Option<bool> {
+        let (number, edges) = (next_position(&self.waits.list), first..next_position(&self.waits.edges));
+        let previous = std::mem::replace(&mut self.tasks[task].first_wait, number);
+        let (state, open) = (State::Waiting, edges.len() as u32);
+        self.waits.list.push(Wait { task, atom, beyond, state, origin, edges, started: first, open, previous });
+        self.start_next_subject(number)
+    }
+
+    /// Starts the wait's next task that has no answer. The one after it starts once this one cannot go on.
+    ///
+    /// It gives the wait's answer instead, if the answers that are there decide it.
+    pub fn start_next_subject(&mut self, number: u32) -> Option<bool> {
+        loop {
+            let wait = &mut self.waits.list[number as usize];
+            if !wait.is_open() || wait.started == wait.edges.end {
+                return None;
+            } else if wait.started > wait.edges.start && self.pending.len() > 0 {
+                self.waits.postponed.push(number);
+                return None;
+            }
+            let edge = &mut self.waits.edges[wait.started as usize];
+            let (inner, task) = (edge.task, &mut self.tasks[edge.task]);
+            edge.previous = std::mem::replace(&mut task.first_edge, wait.started);
+            (wait.started, task.wanted) = (wait.started + 1, task.wanted + 1);
+            let has_more = wait.started < wait.edges.end;
+            match task.verdict.answer() {
+                Some(answer) => {
+                    if self.hear(number, inner, answer) {
+                        return Some(answer);
+                    }
+                }
+                None if task.wanted > 1 => {}
+                None => {
+                    // One that is wanted a second time stays so, or many tasks could each start and stop a long chain.
+                    task.wanted += u32::from(task.started_by != NONE);
+                    task.started_by = number;
+                    self.ready.extend(has_more.then_some(Ready::Wait(number)));
+                    self.ready.push(Ready::Task(inner));
+                    return None;
+                }
+            }
         }
-        let (edge, root) = (&mut self.waits.edges[wait.started as usize], self.tasks[wait.task].root);
-        let (inner, task) = (edge.task, &mut self.tasks[edge.task]);
-        edge.previous = std::mem::replace(&mut task.first_edge, wait.started);
-        (wait.started, task.wanted) = (wait.started + 1, task.wanted + 1);
-        if wait.started < wait.edges.end {
-            self.ready.push(Ready::Wait(number));
+    }
+
+    /// Has the tasks that wait, or only those that do so `through_relations`, do what they can without the answers.
+    /// False if they all have.
+    pub fn set_waits_aside(&mut self, through_relations: bool) -> bool {
+        let first =
+            std::mem::replace(&mut self.waits.set_aside[usize::from(!through_relations)], self.waits.list.len());
+        for wait in &mut self.waits.list[first..] {
+            if wait.state == State::Waiting && (wait.beyond.has_relation || !through_relations) {
+                wait.state = State::SetAside;
+                self.ready.push(Ready::Task(wait.task));
+            }
         }
-        if let Some(answer) = task.verdict.answer() {
-            self.hear(number, inner, answer);
-        } else if task.wanted == 1 {
-            task.root = root;
-            self.ready.push(Ready::Task(inner));
-        }
+        !self.ready.is_empty()
     }
 
     /// False unless there are postponed waits, and nothing is left that they were postponed for.
@@ -193,20 +203,29 @@ impl Backlog<'_> {
         while let (Some(&Edge { wait, previous, .. }), Some(answer)) =
             (self.waits.edges.get(next as usize), verdict.answer())
         {
-            self.hear(wait, task, answer);
+            if self.hear(wait, task, answer) {
+                self.wake(wait);
+            }
             next = previous;
         }
     }
 
-    fn hear(&mut self, number: u32, from: u32, answer: bool) {
+    pub fn wake(&mut self, wait: u32) {
+        self.ready.push(Ready::Task(self.waits.list[wait as usize].task));
+    }
+
+    /// True if the answer of one of the wait's tasks decides it.
+    fn hear(&mut self, number: u32, from: u32, answer: bool) -> bool {
         let wait = &mut self.waits.list[number as usize];
-        if wait.is_open() {
-            wait.open -= 1;
-            if answer || wait.open == 0 {
-                self.ready.push(Ready::Task(wait.task));
-                self.close(number, State::Known(answer, Some(from)));
-            }
+        if !wait.is_open() {
+            return false;
         }
+        wait.open -= 1;
+        let is_decided = answer == wait.beyond.settling || wait.open == 0;
+        if is_decided {
+            self.close(number, State::Known(answer, from));
+        }
+        is_decided
     }
 
     /// Ends a wait. Tasks that nobody wants afterwards stop, and so do those that only they wanted.
@@ -217,7 +236,10 @@ impl Backlog<'_> {
             if !wait.is_open() {
                 continue;
             }
-            wait.state = state;
+            if (std::mem::replace(&mut wait.state, state), state) == (State::SetAside, State::Dropped) {
+                // Its step would go on doing without the atom.
+                self.tasks[wait.task].step = None;
+            }
             for edge in wait.edges.start..wait.started {
                 let task = &mut self.tasks[self.waits.edges[edge as usize].task];
                 task.wanted -= 1;
@@ -228,16 +250,18 @@ impl Backlog<'_> {
         }
     }
 
-    /// The roots that wait for the task, directly or not, or the task itself if it is one.
-    pub fn roots_above(&self, task: u32) -> Vec<u32> {
-        let (mut seen, mut pending) = (AHashSet::from([task]), vec![task]);
-        while let Some(task) = pending.pop() {
+    /// The roots that are one of `tasks` or wait for one, directly or not. Each has the position of that task.
+    pub fn roots_above(&self, tasks: impl Iterator<Item = u32>) -> Vec<(u32, usize)> {
+        let mut found = Vec::from_iter(tasks.zip(0..));
+        let (mut seen, mut next) = (AHashSet::from_iter(found.iter().map(|&(task, _)| task)), 0);
+        while let Some(&(task, position)) = found.get(next) {
             let outer = self.waits.for_task(self.tasks[task].first_edge).map(|(_, wait)| wait.task);
-            pending.extend(outer.filter(|&outer| seen.insert(outer)));
+            found.extend(outer.filter(|&outer| seen.insert(outer)).map(|outer| (outer, position)));
+            next += 1;
         }
-        let mut roots =
-            Vec::from_iter(seen.into_iter().filter(|&it| self.tasks[it].task.is_root() && self.is_wanted(it)));
-        roots.sort_unstable();
-        roots
+        found.retain(|&(task, _)| self.tasks[task].task.is_root() && self.is_wanted(task));
+        found.sort_unstable();
+        found.dedup_by_key(|&mut (task, _)| task);
+        found
     }
 }

@@ -12,15 +12,15 @@ pub(crate) struct Atom {
     /// Its index in its plan.
     pub number: u32,
     pub role: Role,
-    /// The condition, the fact or the delegate.
+    /// The condition, the fact, the relation or the delegate.
     pub function: &'static Linked,
     /// The function's index in the program of `path`.
     pub index: u16,
     /// The subject whose policy has the function.
     pub path: u16,
-    /// For a delegate, the policy that it leads to.
+    /// For a relation or a delegate, the policy that it leads to.
     pub target: &'static Program,
-    /// For a condition or a value, its index in [`Plan::places`](super::Plan::places). For a delegate, its
+    /// For a condition or a value, its index in [`Plan::places`](super::Plan::places). For a link, its
     /// position among those of its program.
     pub place: u32,
     /// The atom that says whether its subject is present. It is found out first.
@@ -45,18 +45,29 @@ pub(crate) struct Atom {
 #[derive(Clone, Copy)]
 pub(crate) enum Role {
     Condition,
-    /// A fact or a loaded delegate. It is never part of the formula, only an input of other atoms.
+    /// A fact, or what a link has loaded. It is never part of the formula, only an input of other atoms.
     Value,
-    /// Whether a delegate leads to a subject. It has that subject's path, if the plan spells it out.
+    /// Whether a link leads to a subject. It has that subject's path, if the plan spells it out.
     Presence(Option<u16>),
-    /// A question about a subject that the plan does not spell out. It is decided by a task of its own.
-    Beyond {
-        goal: &'static Goal,
-        /// Whether it bears on the plan's goal itself, and not through a `can`.
-        direct: bool,
-        /// What that task is expected to cost.
-        score: u32,
-    },
+    Beyond(Beyond),
+}
+
+/// A question about subjects that the plan does not spell out. Each is decided by a task of its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Beyond {
+    pub goal: &'static Goal,
+    /// The answer that settles it when one subject gives it: yes for `any`, no for `all`.
+    pub settling: bool,
+    /// Whether it bears on the plan's goal itself, and not through a `can`.
+    pub direct: bool,
+    /// Whether a relation is on the way to those subjects.
+    pub has_relation: bool,
+    /// Whether no negation stands between it and the plan's goal.
+    pub is_positive: bool,
+    /// Whether the subjects may lead to more, and so on without bound.
+    pub is_chain: bool,
+    /// What the tasks are expected to cost.
+    pub score: u32,
 }
 
 /// The atoms that share a row of the cache.
@@ -87,7 +98,7 @@ impl Atom {
         let function = self.function.meta;
         match self.role {
             Role::Presence(_) => 0,
-            Role::Beyond { score, .. } => score,
+            Role::Beyond(beyond) => beyond.score,
             _ if preferred == Some(function.scope) => function.preferred_score,
             _ => function.score,
         }
@@ -98,8 +109,12 @@ impl Atom {
         matches!(self.role, Role::Condition | Role::Value)
     }
 
+    pub fn beyond(&self) -> Option<&Beyond> {
+        if let Role::Beyond(beyond) = &self.role { Some(beyond) } else { None }
+    }
+
     pub fn is_beyond(&self) -> bool {
-        matches!(self.role, Role::Beyond { .. })
+        self.beyond().is_some()
     }
 
     pub fn needs_subject(&self) -> bool {
@@ -108,16 +123,14 @@ impl Atom {
 
     /// The effect, if the atom brings a delegate's rules to bear on the plan's goal.
     pub fn inherits(&self) -> Option<Effect> {
-        let Role::Beyond { goal: &Goal { question: Question::Affected(_, effect), .. }, direct: true, .. } = self.role
-        else {
-            return None;
-        };
-        Some(effect)
+        let beyond = self.beyond().filter(|beyond| beyond.direct)?;
+        if let Question::Affected(_, effect) = beyond.goal.question { Some(effect) } else { None }
     }
 
-    /// Whether it is the presence of a delegate that costs nothing to follow.
+    /// Whether it is the presence of a subject that costs nothing to reach, and tells the scheduler something.
     pub(super) fn is_free(&self) -> bool {
-        matches!(self.role, Role::Presence(_)) && self.inputs.is_empty() && !self.function.can_fail
+        let Role::Presence(target) = self.role else { return false };
+        self.inputs.is_empty() && !self.function.can_fail && (target.is_some() || self.function.meta.kind.is_delegate())
     }
 }
 
@@ -127,8 +140,8 @@ pub(super) struct Atoms {
     pub list: Vec<Atom>,
     pub places: Vec<Place>,
     place_of: AHashMap<(u32, Option<u16>), u32>,
-    presences: AHashMap<(u16, u16), u32>,
-    beyond: AHashMap<(u16, u16, Question, bool), u32>,
+    presences: AHashMap<(u16, u16, Option<u16>), u32>,
+    beyond: AHashMap<(u16, u16, Question, bool, bool), u32>,
 }
 
 impl Atoms {
@@ -155,7 +168,7 @@ impl Atoms {
         let position = bit.trailing_zeros() as usize;
         if (self.places[place as usize].shared | self.places[place as usize].own) & bit == 0 {
             let role = if meta.kind == FunctionKind::Condition { Role::Condition } else { Role::Value };
-            let guard = if owner.is_some() || !self.paths.is_export { self.guard(path) } else { None };
+            let guard = if owner.is_some() || !self.paths.is_export() { self.guard(path) } else { None };
             let inputs = self.inputs(path, index);
             self.places[place as usize].atoms[position] = self.add(role, (path, index), place, guard, inputs);
             let Place { shared, own, .. } = &mut self.places[place as usize];
@@ -170,7 +183,7 @@ impl Atoms {
 
     /// Notes that the subject of one more path has the atom, so that it waits for no particular one.
     fn share(&mut self, number: u32, path: u16, index: u16) {
-        let guard = self.guard(path).filter(|_| !self.paths.is_export);
+        let guard = self.guard(path).filter(|_| !self.paths.is_export());
         let atom = &mut self.list[number as usize];
         if path == 0 {
             (atom.path, atom.index, atom.guard, atom.shared_guards) = (path, index, None, Vec::new());
@@ -182,37 +195,37 @@ impl Atoms {
         self.inputs(path, index);
     }
 
-    pub fn presence(&mut self, path: u16, delegate: u16) -> u32 {
-        if let Some(&atom) = self.presences.get(&(path, delegate)) {
+    /// `target` is the path that the link leads to, if the plan spells it out.
+    pub fn presence(&mut self, path: u16, link: u16, target: Option<u16>) -> u32 {
+        if let Some(&atom) = self.presences.get(&(path, link, target)) {
             return atom;
         }
         let program = self.paths.program(path);
-        let inputs = match program.function(delegate).meta.kind {
-            FunctionKind::OwnedDelegate => vec![self.cached(path, delegate)],
-            _ => self.inputs(path, delegate),
+        let inputs = match program.function(link).meta.kind {
+            FunctionKind::OwnedDelegate | FunctionKind::OwnedRelation => vec![self.cached(path, link)],
+            _ => self.inputs(path, link),
         };
-        let (role, guard) = (Role::Presence(self.paths.step(path, delegate)), self.guard(path));
-        let place = program.delegates.partition_point(|&earlier| earlier < delegate) as u32;
-        let atom = self.add(role, (path, delegate), place, guard, inputs);
-        *self.presences.entry((path, delegate)).or_insert(atom)
+        let (place, guard) = (program.links.partition_point(|&earlier| earlier < link) as u32, self.guard(path));
+        let atom = self.add(Role::Presence(target), (path, link), place, guard, inputs);
+        *self.presences.entry((path, link, target)).or_insert(atom)
     }
 
-    /// In an export each use gets its own atom, because tools take each for a different formula.
-    pub fn beyond(&mut self, (path, delegate): (u16, u16), goal: &'static Goal, direct: bool, score: u32) -> u32 {
-        let key = (path, delegate, goal.question, direct);
-        if let Some(&atom) = self.beyond.get(&key).filter(|_| !self.paths.is_export) {
+    /// `presence` is the atom of its link. In an export each use gets its own atom, because tools take each for a
+    /// different formula.
+    pub fn beyond(&mut self, presence: u32, beyond: Beyond) -> u32 {
+        let Atom { path, index, place, .. } = self.list[presence as usize];
+        let key = (path, index, beyond.goal.question, beyond.settling, beyond.direct);
+        if let Some(&atom) = self.beyond.get(&key).filter(|_| !self.paths.is_export()) {
             return atom;
         }
-        let presence = self.presence(path, delegate);
-        let place = self.list[presence as usize].place;
-        let atom = self.add(Role::Beyond { goal, direct, score }, (path, delegate), place, Some(presence), Vec::new());
+        let atom = self.add(Role::Beyond(beyond), (path, index), place, Some(presence), Vec::new());
         self.beyond.insert(key, atom);
         atom
     }
 
     /// `None` for the plan's own subject.
     pub fn guard(&mut self, path: u16) -> Option<u32> {
-        self.paths.list[usize::from(path)].via.map(|(before, delegate)| self.presence(before, delegate))
+        self.paths.list[usize::from(path)].via.map(|(before, link)| self.presence(before, link, Some(path)))
     }
 
     fn inputs(&mut self, path: u16, index: u16) -> Vec<u32> {

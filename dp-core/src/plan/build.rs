@@ -1,4 +1,4 @@
-//! Inlines rules, `can`, bases and delegates into one formula. This is where a policy gets its meaning.
+//! Inlines rules, `can`, bases, relations and delegates into one formula. This is where a policy gets its meaning.
 
 use std::ops::Range;
 
@@ -13,10 +13,7 @@ use super::{Goal, Plan, Question, Role, RuleUse, Steps, inherited};
 use crate::table::{Effect, Expr};
 
 /// Without a hint, a condition is taken to hold this often: rules name the exceptions.
-const DEFAULT_CHANCE: f32 = 0.4;
-
-/// How often a delegate is taken to be present.
-const PRESENT_CHANCE: f32 = 0.9;
+pub(super) const DEFAULT_CHANCE: f32 = 0.4;
 
 /// A gate that is made once, however many others use it. Those that are `direct` bear on the goal itself.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,9 +41,11 @@ pub(super) struct Builder {
     pub atoms: Atoms,
     pub draft: Draft,
     /// Whether the subjects that are not spelt out are taken to be absent.
-    is_estimate: bool,
+    pub is_estimate: bool,
     pub shared: AHashMap<Shared, Edge>,
     pub rules: Vec<RuleUse>,
+    /// The gates that a name stands for: those of abilities, and of rules that others mention.
+    named: Vec<Edge>,
     undefined: Vec<(Shared, Edge)>,
     /// Each with its part of `rules`.
     own_effects: AHashMap<(u16, &'static str, Effect), (Edge, Range<usize>)>,
@@ -56,10 +55,18 @@ pub(super) fn plan(goal: &'static Goal, paths: Paths) -> Plan {
     let mut builder = Builder::new(paths);
     let root = builder.question(0, goal.question, true);
     builder.define_gates();
-    let Builder { atoms, mut draft, mut rules, .. } = builder;
-    let Atoms { paths, list: atoms, places, .. } = atoms.finish();
+    let Builder { atoms, mut draft, mut rules, mut named, shared, .. } = builder;
+    let Atoms { paths, list: mut atoms, places, .. } = atoms.finish();
+    let mut abilities =
+        Vec::from_iter(shared.into_iter().filter_map(|it| matches!(it.0, Shared::Allowed { .. }).then_some(it.1)));
     draft.cut_cycles(root);
-    let written = draft.finish(root, rules.iter_mut().map(|used| &mut used.edge));
+    let written =
+        draft.finish(root, rules.iter_mut().map(|used| &mut used.edge).chain(&mut named).chain(&mut abilities));
+    for atom in written.atoms_under_negation(&named) {
+        if let Role::Beyond(beyond) = &mut atoms[atom as usize].role {
+            beyond.is_positive = false;
+        }
+    }
     let simplified = draft.simplified(root, |atom| atoms[atom as usize].is_beyond());
     let presences =
         (0..).zip(&atoms).filter(|(_, atom)| matches!(atom.role, Role::Presence(_))).map(|(index, _)| index).collect();
@@ -71,6 +78,7 @@ pub(super) fn plan(goal: &'static Goal, paths: Paths) -> Plan {
         places,
         presences,
         rules,
+        abilities,
         simplified,
         written,
         steps: Steps::default(),
@@ -87,13 +95,14 @@ pub(super) fn estimate(goal: &Goal) -> Estimate {
 
 impl Builder {
     pub fn new(paths: Paths) -> Self {
-        let (shared, rules, undefined, own_effects) = Default::default();
+        let (shared, rules, named, undefined, own_effects) = Default::default();
         Self {
             is_estimate: false,
             atoms: Atoms::new(paths),
             draft: Draft::new(),
             shared,
             rules,
+            named,
             undefined,
             own_effects,
         }
@@ -101,10 +110,12 @@ impl Builder {
 
     pub fn question(&mut self, path: u16, question: Question, direct: bool) -> Edge {
         match question {
-            Question::Allowed(ability) => self.gate(Shared::Allowed { path, ability, direct }),
+            Question::Allowed(ability) => self.named_gate(Shared::Allowed { path, ability, direct }),
             Question::Affected(ability, effect) => !self.gate(Shared::Unaffected { path, ability, effect, direct }),
             Question::Condition(index) => self.condition(path, index),
             Question::Named(name) => self.named(path, 0, name),
+            Question::Holds(part) => self.expr(path, 0, &part),
+            Question::Related { level, name, part, is_any } => self.related(path, level, name, part, is_any),
         }
     }
 
@@ -115,6 +126,11 @@ impl Builder {
             self.undefined.push((shared, gate));
             gate
         })
+    }
+
+    fn named_gate(&mut self, shared: Shared) -> Edge {
+        let gate = self.gate(shared);
+        *self.named.push_mut(gate)
     }
 
     pub fn define_gates(&mut self) {
@@ -135,7 +151,7 @@ impl Builder {
         let program = self.atoms.paths.program(path);
         let mut parts = vec![!self.own_effect(path, ability, effect, direct)];
         for &delegate in program.inherits_from(ability) {
-            if self.atoms.paths.is_export || inherited::may_add(program, delegate, ability, effect) {
+            if self.atoms.paths.is_export() || inherited::may_add(program, delegate, ability, effect) {
                 parts.push(!self.through(path, delegate, Question::Affected(ability, effect), direct));
             }
         }
@@ -211,7 +227,7 @@ impl Builder {
             Expr::Constant(false) => Edge::FALSE,
             Expr::Anonymous => Edge::to(Node::Anonymous),
             Expr::Condition(index) => self.condition(path, offset + index),
-            Expr::Rule(rule) => self.gate(Shared::Rule { path, level, rule }),
+            Expr::Rule(rule) => self.named_gate(Shared::Rule { path, level, rule }),
             Expr::Inherited(name) => self.named(path, level + 1, name),
             Expr::Can(ability) => self.question(path, Question::Allowed(ability), false),
             Expr::CanAny => {
@@ -220,33 +236,18 @@ impl Builder {
             }
             Expr::Delegate(delegate, name) => self.through(path, offset + delegate, Question::Named(name), false),
             Expr::DelegateCan(delegate, name) => self.through(path, offset + delegate, Question::Allowed(name), false),
+            Expr::AnyRelated(name, &part) => self.related(path, level, name, part, true),
+            Expr::AllRelated(name, &part) => self.related(path, level, name, part, false),
+            Expr::Named(name) => self.named(path, 0, name),
         }
     }
 
-    /// The delegate is present, and the answer for its subject is yes.
-    fn through(&mut self, path: u16, delegate: u16, question: Question, direct: bool) -> Edge {
-        let inner = match self.atoms.paths.step(path, delegate) {
-            Some(target) => self.question(target, question, direct),
-            None if self.is_estimate => return Edge::FALSE,
-            None => {
-                let goal = self.atoms.paths.program(path).target(delegate).goal_for(question);
-                // An export never decides such a question, so it needs no estimate.
-                if self.atoms.paths.is_export {
-                    return Edge::atom(self.atoms.beyond((path, delegate), goal, direct, 0), DEFAULT_CHANCE);
-                }
-                let Estimate { score, chance } = goal.estimate();
-                Edge::atom(self.atoms.beyond((path, delegate), goal, direct, score), chance)
-            }
-        };
-        self.draft.all(vec![Edge::atom(self.atoms.presence(path, delegate), PRESENT_CHANCE), inner])
-    }
-
     /// The macro has checked the name. Should that ever fail, the result can allow nothing.
-    fn named(&mut self, path: u16, first_level: usize, name: &str) -> Edge {
+    fn named(&mut self, path: u16, first_level: usize, name: &'static str) -> Edge {
         match self.atoms.paths.program(path).named(first_level, name) {
             Some(Named::Condition(index)) => self.condition(path, index),
-            Some(Named::Rule { level, rule }) => self.gate(Shared::Rule { path, level, rule }),
-            None => Edge::to(Node::Circular),
+            Some(Named::Rule { level, rule }) => self.named_gate(Shared::Rule { path, level, rule }),
+            None => self.related(path, first_level, name, Expr::Constant(true), true),
         }
     }
 

@@ -42,8 +42,8 @@ impl Program {
 }
 
 /// Builds one formula with an edge for each ability, and for each rule and condition of each subject.
-pub(crate) fn model(program: &'static Program, rounds: usize) -> Result<Model, Error> {
-    let paths = Paths::all(program, rounds)?;
+pub(crate) fn model(program: &'static Program, rounds: usize, width: usize) -> Result<Model, Error> {
+    let paths = Paths::for_model(program, rounds, width)?;
     let levels = paths.list.iter().flat_map(|path| &path.program.levels);
     let items: usize = levels.map(|level| level.table.functions.len() + level.table.rules.len()).sum();
     if items + paths.list.len() * program.abilities().count() > MAX_MODEL_SIZE {
@@ -117,7 +117,7 @@ fn subjects(paths: &Paths) -> Vec<Subject> {
 fn delegates(paths: &Paths) -> Vec<Delegate> {
     let mut delegates = Vec::new();
     for (subject, &Path { program, .. }) in paths.list.iter().enumerate() {
-        for &delegate in &program.delegates {
+        for &delegate in &program.links {
             let first = paths.list.iter().position(|other| std::ptr::eq(other.program, program.target(delegate)));
             let declared = program.function(delegate).declared();
             delegates.extend(first.map(|first_of_policy| Delegate { declared, subject, first_of_policy }));

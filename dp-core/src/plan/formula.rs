@@ -45,7 +45,7 @@ impl Edge {
         (self.node, self.negated)
     }
 
-    fn negated_if(self, negate: bool) -> Self {
+    pub fn negated_if(self, negate: bool) -> Self {
         if negate { !self } else { self }
     }
 }
@@ -69,6 +69,39 @@ impl Formula {
     /// The parts of each gate.
     pub fn gates(&self) -> impl Iterator<Item = &[Edge]> {
         self.gates.iter().map(|parts| &self.parts[parts.clone()])
+    }
+
+    /// The atoms that the root reaches under a negation. Two negations cancel, unless one of the `named` gates is
+    /// between them: what that name stands for would rest on a negation too.
+    pub fn atoms_under_negation(&self, named: &[Edge]) -> Vec<u32> {
+        #[derive(Clone, Copy, Default)]
+        struct Reached {
+            plainly: bool,
+            negated: bool,
+            for_good: bool,
+        }
+        let (mut gates, mut is_named) = (vec![Reached::default(); self.gates.len()], vec![false; self.gates.len()]);
+        named.iter().filter_map(|edge| edge.gate()).for_each(|gate| is_named[gate] = true);
+        let mut atoms = Vec::new();
+        let mut pass = |gates: &mut [Reached], from: Reached, edge: &Edge| {
+            let (plainly, negated) =
+                if edge.negated { (from.negated, from.plainly) } else { (from.plainly, from.negated) };
+            match (edge.node, edge.gate()) {
+                (Node::Atom(atom), _) if negated || from.for_good => atoms.push(atom),
+                (_, Some(gate)) => {
+                    gates[gate].plainly |= plainly;
+                    gates[gate].negated |= negated;
+                    gates[gate].for_good |= from.for_good || negated && is_named[gate];
+                }
+                _ => {}
+            }
+        };
+        pass(&mut gates, Reached { plainly: true, ..Reached::default() }, &self.root);
+        for (gate, parts) in self.gates.iter().enumerate().rev() {
+            let from = gates[gate];
+            self.parts[parts.clone()].iter().for_each(|part| pass(&mut gates, from, part));
+        }
+        atoms
     }
 
     pub fn is_circular(&self) -> bool {

@@ -7,7 +7,7 @@ use super::paths::Paths;
 use super::schedule::Estimate;
 use super::{Plan, Program, build};
 use crate::Error;
-use crate::table::Effect;
+use crate::table::{Effect, Expr};
 
 /// Something that can be asked about a user and a subject.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -16,8 +16,28 @@ pub(crate) enum Question {
     /// Whether a rule of the subject, or of one that it delegates to, has the effect on the ability.
     Affected(&'static str, Effect),
     Condition(u16),
-    /// Whether the condition or rule of this name holds.
+    /// Whether the condition or rule of this name holds, or the relation or delegate has a subject.
     Named(&'static str),
+    /// Whether the part of an `any` or an `all` holds.
+    Holds(Expr),
+    /// `name.any(part)` or `name.all(part)`, in a rule of this level of the program.
+    Related {
+        level: usize,
+        name: &'static str,
+        part: Expr,
+        is_any: bool,
+    },
+}
+
+impl Question {
+    /// The question in `any(..)` or `all(..)`. It has one spelling, so that one task answers all who ask it.
+    pub(super) fn of_part(part: Expr) -> Self {
+        match part {
+            Expr::Can(ability) => Self::Allowed(ability),
+            Expr::Named(name) => Self::Named(name),
+            _ => Self::Holds(part),
+        }
+    }
 }
 
 /// A question to one policy. Its plans are made at first use, and kept.
@@ -58,9 +78,8 @@ impl Goal {
 
     /// The plan in which whatever depends on a subject stays open.
     pub fn plan_for_any_subject(&'static self) -> Result<&'static Plan, Error> {
-        let plan =
-            self.for_any_subject.get_or_try_init(|| Ok(Box::new(build::plan(self, Paths::all(self.program, 0)?))));
-        plan.map(Box::as_ref)
+        let plan = || Ok(Box::new(build::plan(self, Paths::for_residuals(self.program)?)));
+        self.for_any_subject.get_or_try_init(plan).map(Box::as_ref)
     }
 
     /// What the plans that leave this goal to a task of its own expect of it.
@@ -71,6 +90,8 @@ impl Goal {
     pub fn name(&self) -> &'static str {
         match self.question {
             Question::Allowed(name) | Question::Affected(name, _) | Question::Named(name) => name,
+            Question::Related { name, .. } => name,
+            Question::Holds(_) => "any",
             Question::Condition(index) => self.program.function(index).meta.name,
         }
     }

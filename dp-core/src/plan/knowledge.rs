@@ -32,7 +32,7 @@ impl Knowledge {
     }
 
     /// Whether it is neither known nor set aside.
-    pub(super) fn can_be_found(&self, atom: u32) -> bool {
+    pub fn can_be_found(&self, atom: u32) -> bool {
         let (word, bit) = self.word(atom);
         (word.known | word.values) & bit == 0
     }

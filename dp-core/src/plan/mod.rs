@@ -1,7 +1,8 @@
 //! From rule tables to "decided" or "find out this next". Nothing here does I/O or touches a cache.
 //!
 //! A [`Program`] is a policy linked with its bases. For each [`Goal`], `build` inlines the rules of the policy and
-//! of its delegates into one formula over [`Atom`]s, which is a [`Plan`]. `schedule` picks the next atom.
+//! of the subjects near it into one formula over [`Atom`]s, which is a [`Plan`]. `schedule` picks the next atom.
+//! A *link* is a relation or a delegate.
 
 mod atoms;
 mod build;
@@ -11,12 +12,14 @@ mod formula;
 mod goal;
 mod inherited;
 mod knowledge;
+mod links;
 mod paths;
 mod program;
 mod schedule;
 mod steps;
+mod witness;
 
-pub(crate) use atoms::{Atom, Place, Role};
+pub(crate) use atoms::{Atom, Beyond, Place, Role};
 pub(crate) use export::model;
 use formula::{Edge, Formula};
 pub(crate) use goal::{Goal, Question};
@@ -37,10 +40,12 @@ pub(crate) struct Plan {
     pub paths: Paths,
     pub atoms: Vec<Atom>,
     pub places: Vec<Place>,
-    /// The atoms that say whether a delegate is present, each after that of the delegate before it.
+    /// The atoms that say whether a link has a subject, each after that of the link before it.
     pub presences: Vec<u32>,
     pub may_have_twins: bool,
     pub rules: Vec<RuleUse>,
+    /// The gates of `written` that say whether an ability is allowed.
+    abilities: Vec<Edge>,
     /// The formula that the scheduler works on.
     simplified: Formula,
     /// The same as it was written, in which each rule still has its own gate.
@@ -81,7 +86,7 @@ impl Plan {
         for atom in &self.atoms {
             if anonymous && matches!(atom.role, Role::Condition) && atom.function.meta.needs_user {
                 knowledge.learn(atom.number, false);
-            } else if self.paths.is_export && atom.needs_subject() {
+            } else if self.paths.is_export() && atom.needs_subject() {
                 knowledge.set_aside(atom.number);
             }
         }

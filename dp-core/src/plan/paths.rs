@@ -6,64 +6,105 @@ use crate::limits::MAX_SUBJECTS;
 /// The most subjects in the plan of a check. Further ones are decided on their own, as recurring ones are.
 pub(crate) const MAX_INLINED: usize = 16;
 
-/// The subjects whose rules a plan spells out, each named by the delegates that lead to it. The first is the plan's own.
+/// The subjects whose rules a plan spells out, each named by the links that lead to it. The first is the plan's own.
 pub(crate) struct Paths {
     pub list: Vec<Path>,
-    /// Whether it is for a tool that reads the formula, and not for checks.
-    pub is_export: bool,
+    purpose: Purpose,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Path {
     pub program: &'static Program,
-    /// The path before it, and the delegate between them.
+    /// The path before it, and the relation or delegate between them.
     pub via: Option<(u16, u16)>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// Paths are added as the plan needs them, but never through a to-many relation.
+    Checks,
+    /// Each use of a to-many relation gets a path of its own, because another subject may settle each.
+    Residual,
+    /// All paths are there from the start.
+    Model,
+}
+
 impl Paths {
-    /// It gains paths as the plan comes to need them.
     pub(super) fn for_checks(program: &'static Program) -> Self {
-        Self { list: vec![Path { program, via: None }], is_export: false }
+        Self { list: vec![Path { program, via: None }], purpose: Purpose::Checks }
     }
 
-    /// Every path on which no policy comes round more than `rounds` times, the shortest first.
-    pub(super) fn all(program: &'static Program, rounds: usize) -> Result<Self, Error> {
-        let (mut paths, mut path) = (Self { is_export: true, ..Self::for_checks(program) }, 0);
-        while let Some(&Path { program, .. }) = paths.list.get(usize::from(path)) {
-            for &delegate in &program.delegates {
-                if paths.rounds(path, delegate) > rounds {
-                    continue;
-                } else if paths.list.len() >= MAX_SUBJECTS {
-                    return Err(Limit::Subjects.passed_at(program.function(delegate).place()));
+    /// It starts with every path of delegates on which no policy comes round.
+    pub(super) fn for_residuals(program: &'static Program) -> Result<Self, Error> {
+        Self { purpose: Purpose::Residual, ..Self::for_checks(program) }.grown(|it| &it.delegates, 0, 1)
+    }
+
+    /// Every path on which no policy comes round more than `rounds` times. A to-many relation has `width` of them.
+    pub(super) fn for_model(program: &'static Program, rounds: usize, width: usize) -> Result<Self, Error> {
+        Self { purpose: Purpose::Model, ..Self::for_checks(program) }.grown(|it| &it.links, rounds, width)
+    }
+
+    /// With the paths along the links that `followed` picks, the shortest first.
+    fn grown(mut self, followed: fn(&Program) -> &[u16], rounds: usize, width: usize) -> Result<Self, Error> {
+        let mut path = 0;
+        while let Some(&Path { program, .. }) = self.list.get(usize::from(path)) {
+            for &link in followed(program) {
+                let copies = if program.function(link).is_to_many() { width } else { 1 };
+                for _ in 0..if self.rounds(path, link) > rounds { 0 } else { copies } {
+                    if self.list.len() >= MAX_SUBJECTS {
+                        return Err(Limit::Delegated(MAX_SUBJECTS).passed_at(program.function(link).place()));
+                    }
+                    self.add(path, link);
                 }
-                paths.add(path, delegate);
             }
             path += 1;
         }
-        Ok(paths)
+        Ok(self)
+    }
+
+    /// Whether it is for a tool that reads the formula, and not for checks.
+    #[inline]
+    pub fn is_export(&self) -> bool {
+        self.purpose != Purpose::Checks
     }
 
     pub fn program(&self, path: u16) -> &'static Program {
         self.list[usize::from(path)].program
     }
 
-    /// Where a delegate leads. `None` if the plan does not spell that out.
-    pub(super) fn step(&mut self, path: u16, delegate: u16) -> Option<u16> {
-        let known = self.list.iter().position(|known| known.via == Some((path, delegate)));
-        let may_add =
-            |paths: &Self| !paths.is_export && paths.list.len() < MAX_INLINED && paths.rounds(path, delegate) == 0;
-        known.map(|known| known as u16).or_else(|| may_add(self).then(|| self.add(path, delegate)))
+    /// The path itself, then each before it.
+    pub fn lineage(&self, path: u16) -> impl Iterator<Item = u16> {
+        std::iter::successors(Some(path), |&it| Some(self.list[usize::from(it)].via?.0))
     }
 
-    /// How often the delegate's policy is on the path already.
-    fn rounds(&self, path: u16, delegate: u16) -> usize {
-        let target = self.program(path).target(delegate);
-        let on_path = std::iter::successors(Some(path), |&it| Some(self.list[usize::from(it)].via?.0));
-        on_path.filter(|&it| std::ptr::eq(self.program(it), target)).count()
+    /// Whether the link is a relation, or one is on the way to it.
+    pub(super) fn has_relation(&self, path: u16, link: u16) -> bool {
+        let mut links = self.lineage(path).filter_map(|it| self.list[usize::from(it)].via).chain([(path, link)]);
+        links.any(|(path, link)| self.program(path).function(link).meta.kind.is_relation())
     }
 
-    fn add(&mut self, path: u16, delegate: u16) -> u16 {
-        self.list.push(Path { program: self.program(path).target(delegate), via: Some((path, delegate)) });
+    /// Where a link leads. It is empty if the plan does not spell that out.
+    pub(super) fn step(&mut self, path: u16, link: u16) -> Vec<u16> {
+        let is_to_many = self.program(path).function(link).is_to_many();
+        let is_reused =
+            |known: &Path| known.via == Some((path, link)) && !(is_to_many && self.purpose == Purpose::Residual);
+        let known = Vec::from_iter((0..).zip(&self.list).filter(|(_, it)| is_reused(it)).map(|(index, _)| index));
+        let has_room = match self.purpose {
+            Purpose::Checks => !is_to_many && self.list.len() < MAX_INLINED,
+            Purpose::Residual => self.list.len() < MAX_SUBJECTS,
+            Purpose::Model => false,
+        };
+        if known.is_empty() && has_room && self.rounds(path, link) == 0 { vec![self.add(path, link)] } else { known }
+    }
+
+    /// How often the link's policy is on the path already.
+    fn rounds(&self, path: u16, link: u16) -> usize {
+        let target = self.program(path).target(link);
+        self.lineage(path).filter(|&it| std::ptr::eq(self.program(it), target)).count()
+    }
+
+    fn add(&mut self, path: u16, link: u16) -> u16 {
+        self.list.push(Path { program: self.program(path).target(link), via: Some((path, link)) });
         self.list.len() as u16 - 1
     }
 }

@@ -7,7 +7,7 @@ use once_cell::sync::{Lazy, OnceCell};
 use super::goal::Goals;
 use crate::layout::{Bits, Group, GroupId, PolicyKey};
 use crate::logic::Declared;
-use crate::table::{Effect, Function, FunctionKind, RuleKind, Table};
+use crate::table::{Cardinality, Effect, Function, FunctionKind, RuleKind, Table};
 use crate::{BoxError, Error, ErrorKind};
 
 /// What generated code tells the runtime about a policy, beside its table.
@@ -15,7 +15,7 @@ use crate::{BoxError, Error, ErrorKind};
 pub struct Wiring {
     pub key: PolicyKey,
     pub base: Option<&'static Program>,
-    /// The policy of each delegate, in source order. They are functions because policies may form loops.
+    /// The policy of each relation and delegate, in source order. They are functions because policies may form loops.
     pub targets: Vec<fn() -> &'static Program>,
     /// The functions that take the context or `Ask`.
     pub effectful: &'static [u16],
@@ -30,7 +30,9 @@ pub struct Program {
     pub(crate) levels: Vec<Level>,
     /// The functions of all levels, in the same order.
     pub(crate) functions: Vec<&'static Linked>,
-    /// The indexes of the delegates among `functions`.
+    /// The indexes of the relations and delegates among `functions`.
+    pub(crate) links: Vec<u16>,
+    /// Those of the delegates alone.
     pub(crate) delegates: Vec<u16>,
     /// For each function, the one that runs in its place: itself, unless it is overridden.
     pub(crate) effective: Vec<u16>,
@@ -81,6 +83,10 @@ impl Linked {
         Error::at(ErrorKind::Failed, self.place(), Some(error))
     }
 
+    pub fn is_to_many(&self) -> bool {
+        self.meta.cardinality == Some(Cardinality::Many)
+    }
+
     pub fn declared(&self) -> Declared {
         Declared { table: self.group.policy.table, index: self.own_index.into() }
     }
@@ -106,7 +112,7 @@ impl Program {
         let linked = (0..).zip(table.functions).zip(places).map(|((own_index, meta), (_, group, bit))| Linked {
             runs_once: meta.is_async || effectful.contains(&own_index),
             can_fail: fallible.contains(&own_index),
-            target: if meta.kind.is_delegate() { targets.next() } else { None },
+            target: if meta.kind.is_link() { targets.next() } else { None },
             bit: 1 << bit,
             meta,
             own_index,
@@ -128,8 +134,9 @@ impl Program {
                 replacement.map_or(inherited + own, |index| index as u16)
             }));
         }
-        let delegates = (0..).zip(&functions).filter(|(_, it)| it.target.is_some()).map(|(index, _)| index).collect();
-        Self { key, levels, functions, delegates, effective, identifying: groups[0].id, goals: OnceCell::new() }
+        let [links, delegates] = [FunctionKind::is_link, FunctionKind::is_delegate]
+            .map(|is_wanted| (0..).zip(&functions).filter(|(_, it)| is_wanted(it.meta.kind)).map(|it| it.0).collect());
+        Self { key, levels, functions, links, delegates, effective, identifying: groups[0].id, goals: OnceCell::new() }
     }
 
     /// The program of one instance of a generic policy, which cannot have a static of its own.
@@ -159,9 +166,9 @@ impl Program {
         self.functions[usize::from(index)]
     }
 
-    /// The policy that a delegate leads to.
-    pub(super) fn target(&'static self, delegate: u16) -> &'static Self {
-        self.function(delegate).target.map_or(self, |target| target())
+    /// The policy that a relation or a delegate leads to.
+    pub(super) fn target(&'static self, link: u16) -> &'static Self {
+        self.function(link).target.map_or(self, |target| target())
     }
 
     /// The delegates whose rules count for `ability`.
@@ -201,11 +208,25 @@ impl Program {
         })
     }
 
-    /// This program, and every one that the delegates which `followed` picks can lead to.
+    /// A relation or a delegate, from `first_level` down to the last base.
+    pub(super) fn link_named(&self, first_level: usize, name: &str) -> Option<u16> {
+        let first = self.levels.get(first_level)?.offset;
+        self.links.iter().copied().find(|&link| link >= first && self.function(link).meta.name == name)
+    }
+
+    /// Whether its relations and delegates can lead on without end.
+    pub(super) fn can_recur(&'static self) -> bool {
+        let reach = |program: &'static Self| program.reach(|it| &it.links);
+        reach(self).into_iter().any(|program| {
+            program.links.iter().flat_map(|&link| reach(program.target(link))).any(|it| std::ptr::eq(it, program))
+        })
+    }
+
+    /// This program, and every one that the links which `followed` picks can lead to.
     pub(super) fn reach(&'static self, followed: impl Fn(&'static Self) -> &'static [u16]) -> Vec<&'static Self> {
         let (mut found, mut next) = (vec![self], 0);
         while let Some(&program) = found.get(next) {
-            for target in followed(program).iter().map(|&delegate| program.target(delegate)) {
+            for target in followed(program).iter().map(|&link| program.target(link)) {
                 found.extend(found.iter().all(|&known| !std::ptr::eq(known, target)).then_some(target));
             }
             next += 1;

@@ -178,7 +178,7 @@ impl<'a> Sweep<'a> {
                 None => {
                     let atom = &self.atoms[index as usize];
                     // A subject that must be loaded may load one more, and so on without bound.
-                    let may_load_a_chain = atom.is_beyond() && !atom.needs.is_empty();
+                    let may_load_a_chain = atom.beyond().is_some_and(|it| it.is_chain) && !atom.needs.is_empty();
                     let own =
                         if may_load_a_chain { self.last_resort } else { atom.score(self.knowledge.preferred) as f32 };
                     let (cost, open) = (LEAST_COST + own + self.cost_to_load(atom.needs.iter()), 1 << (index % 64));

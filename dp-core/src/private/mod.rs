@@ -1,17 +1,21 @@
 //! What generated code needs. None of it is API: it changes with the macros.
 
+mod charts;
 mod cycles;
 mod layers;
+mod links;
 mod names;
 mod returns;
 mod roles;
 mod rows;
 
+pub use charts::*;
 pub use cycles::assert_acyclic;
-pub use layers::{Checks, Layer, Layered, List, Reach, Stack, Stacked};
+pub use layers::{Checks, Layer, Layered, List, More, Reach, Stack, Stacked};
+pub use links::Target;
 pub use names::*;
 pub use returns::{Condition, Fact, Failure, FallibleCondition, FallibleValue};
-pub use roles::{Base, Delegate, IdPart, UserOrSubject};
+pub use roles::{Base, IdPart, UserOrSubject};
 pub use rows::{BatchKey, RowMap, RowSet};
 
 pub use crate::ability::parse_ability;

@@ -21,11 +21,6 @@ pub const fn assert_ability(name: &str, own: &Table, related: Option<&Tables>) {
     assert_known(name, Wanted::Ability, Some(own), related);
 }
 
-#[track_caller]
-pub const fn assert_delegate_ability(name: &str, reached: Option<&Tables>) {
-    assert_known(name, Wanted::DelegateAbility, None, reached);
-}
-
 #[cfg(feature = "serde")]
 #[track_caller]
 pub const fn assert_guarding_ability(name: &str, reached: Option<&Tables>) {
@@ -35,11 +30,6 @@ pub const fn assert_guarding_ability(name: &str, reached: Option<&Tables>) {
 #[track_caller]
 pub const fn assert_inherited(name: &str, own: &Table, base: &Tables) {
     assert_known(name, Wanted::ConditionOrRule, Some(own), Some(base));
-}
-
-#[track_caller]
-pub const fn assert_delegate_condition(name: &str, delegate: &str, lineage: &Tables) {
-    assert_known(name, Wanted::DelegateConditionOrRule(delegate), None, Some(lineage));
 }
 
 #[track_caller]
@@ -64,6 +54,14 @@ pub const fn assert_not_inherited(name: &str, base: &Tables) {
     }
 }
 
+/// The bare name would mean the relation here, and the base's item from outside.
+#[track_caller]
+pub const fn assert_relation_is_new(name: &str, base: &Tables) {
+    if contains(name, &[Kind::Condition, Kind::Rule], None, Some(base)) {
+        fail(Message::of(&["the base has a condition or rule `", name, "`; rename this relation"]));
+    }
+}
+
 /// The outer policy's header must promise all that the other's does.
 #[track_caller]
 pub const fn assert_fits<Outer: Mode, Other: Mode>(other: &Table) {
@@ -76,7 +74,7 @@ pub const fn assert_fits<Outer: Mode, Other: Mode>(other: &Table) {
 }
 
 #[track_caller]
-const fn assert_known(name: &str, wanted: Wanted<'_>, own: Option<&Table>, others: Option<&Tables>) {
+pub(super) const fn assert_known(name: &str, wanted: Wanted<'_>, own: Option<&Table>, others: Option<&Tables>) {
     if !contains(name, wanted.kinds(), own, others) {
         fail(wanted.unknown(name, Outlines::of(own, others).as_slice(), FUEL));
     }

@@ -3,7 +3,6 @@
 //! Each trait only forwards to a public one, so that a misfit gets advice for the place where it was named.
 
 use super::{Call, Delegated, Entry, Facts, Given, Loaded, Outcome, RecordType, Running};
-use crate::typed::Typed;
 use crate::{BoxError, Decides, Id, PolicySubject};
 
 #[diagnostic::on_unimplemented(
@@ -102,53 +101,5 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Base<U, S, C
         Self: 'a,
     {
         <P as Decides<U, S, C>>::follow(function, call, facts)
-    }
-}
-
-#[diagnostic::on_unimplemented(
-    message = "this policy cannot delegate to `{Self}`",
-    label = "its `user` or `context` is not this policy's",
-    note = "a delegate's policy has `user = {U}`; if it has a `context`, give this policy the same"
-)]
-pub trait Delegate<U: ?Sized, S: ?Sized, C: ?Sized> {
-    fn enter<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, subject: &'a S) -> Delegated<'a>
-    where
-        Self: 'a,
-        U: Sync,
-        S: Sync,
-        C: Sync;
-
-    /// The same without a subject. It takes `enter` only to learn the subject's type from it.
-    fn enter_any<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, _: Enter<'a, U, Outer, S, C>) -> Delegated<'a>
-    where
-        Self: 'a,
-        U: Sync,
-        S: Sync + 'a,
-        C: Sync;
-}
-
-type Enter<'a, U, Outer, S, C> = fn(&Call<'a, U, Outer, C>, &'a S) -> Delegated<'a>;
-
-#[diagnostic::do_not_recommend]
-impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Delegate<U, S, C> for P {
-    #[inline]
-    fn enter<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, subject: &'a S) -> Delegated<'a>
-    where
-        Self: 'a,
-        U: Sync,
-        S: Sync,
-        C: Sync,
-    {
-        Box::new(Typed::<P, _, C>::new((call.user, Some(subject)), call.context))
-    }
-
-    fn enter_any<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, _: Enter<'a, U, Outer, S, C>) -> Delegated<'a>
-    where
-        Self: 'a,
-        U: Sync,
-        S: Sync + 'a,
-        C: Sync,
-    {
-        Box::new(Typed::<P, _, C>::new((call.user, None::<&S>), call.context))
     }
 }

@@ -14,4 +14,4 @@ pub use cycles::{Cycle, Mark, Search, Step};
 pub use message::Message;
 pub use outline::{Item, Kind, Outline, same};
 pub use spelling::{Nearest, is_one_edit};
-pub use unknown::Wanted;
+pub use unknown::{Wanted, needs_quantifier};

@@ -26,6 +26,8 @@ pub enum Kind {
     Condition,
     /// A `#[rule]`.
     Rule,
+    /// A `#[relation]` or a `#[delegate]`.
+    Link,
     /// An invariant or an assumption, which nothing can mention.
     Claim,
     /// A function, in an outline of which function takes which.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::check::{Argument, Checked};
-use super::parse::{Kind, Policy};
+use super::parse::Policy;
 use crate::errors::Errors;
 
 pub struct Lowered {
@@ -86,7 +86,7 @@ fn lower(policy: &Policy, checked: &Checked, index: usize, done: &mut [Option<Fu
         };
     }
     // The cost of a function that only looks at its facts is that of the facts.
-    let is_free = parsed.kind == Kind::BorrowedDelegate || !inputs.is_empty() && !may_do_io;
+    let is_free = parsed.kind.is_borrowed() || !inputs.is_empty() && !may_do_io;
     let (default_score, default_preferred_score) = match (sight.user, sight.subject) {
         _ if is_free => (0, 0),
         (false, false) => (2, 2),
@@ -103,16 +103,22 @@ fn check_sight(policy: &Policy, checked: &Checked, index: usize, sight: Sight, e
                        `Option<&User>`, not `&User`";
         errors.add(&function.name, message);
     }
+    if function.kind.is_relation() && sight.needs_user {
+        let message = "`all` holds of no subjects, so a relation has to say which an anonymous visitor has; it and its \
+                       facts take `Option<&User>`, not `&User`";
+        errors.add(&function.name, message);
+    }
     let takes_ask = checked.parameters[index].iter().flatten().any(|parameter| parameter.argument == Argument::Ask);
-    if function.kind == Kind::BorrowedDelegate && takes_ask {
-        errors.add(&function.name, "a delegate that returns a reference cannot take `Ask`; ask in a fact");
+    if function.kind.is_borrowed() && takes_ask {
+        let noun = function.kind.noun();
+        errors.add(&function.name, format!("a {noun} that returns a reference cannot take `Ask`; ask in a fact"));
     }
     if let Some(ttl) = function.ttl.as_ref().filter(|_| sight.asks) {
         errors.add(ttl, "a condition that uses `Ask` cannot have a `ttl`; put it on the conditions that it asks for");
     }
 }
 
-/// Invalidating a delegate's subject reaches such a condition in the cache, but no tag could name it in a store.
+/// Invalidating a related subject reaches such a condition in the cache, but no tag could name it in a store.
 fn check_stored_copies(policy: &Policy, functions: &[Function], errors: &mut Errors) {
     let with_inputs = |mut pending: Vec<usize>| {
         let mut found = HashSet::new();
@@ -121,11 +127,15 @@ fn check_stored_copies(policy: &Policy, functions: &[Function], errors: &mut Err
         }
         found
     };
-    let copies = with_inputs((0..functions.len()).filter(|&it| policy.functions[it].kind.is_delegate()).collect());
     for (index, function) in policy.functions.iter().enumerate() {
-        if let Some(ttl) = function.ttl.as_ref().filter(|_| !with_inputs(vec![index]).is_disjoint(&copies)) {
-            let message = "a condition that takes a delegate, or a delegate's fact, cannot have a `ttl`; \
-                           put it on a condition of the delegate's policy";
+        let Some(ttl) = &function.ttl else { continue };
+        let mut links = (0..functions.len()).filter(|&it| policy.functions[it].kind.is_link());
+        if let Some(link) = links.find(|&link| !with_inputs(vec![index]).is_disjoint(&with_inputs(vec![link]))) {
+            let noun = policy.functions[link].kind.noun();
+            let message = format!(
+                "a condition that takes a {noun}, or a {noun}'s fact, cannot have a `ttl`; put it on a condition of \
+                 the {noun}'s policy"
+            );
             errors.add(ttl, message);
         }
     }

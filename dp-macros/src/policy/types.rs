@@ -46,6 +46,27 @@ pub fn in_result(ty: &Type) -> Option<&Type> {
     first_argument(last_segment(ty).filter(|segment| segment.ident.to_string().ends_with("Result"))?)
 }
 
+/// The `T` of a slice, an array or a `Vec`, also behind references and pointers.
+pub fn element(ty: &Type) -> Option<&Type> {
+    match pointee(ty) {
+        Type::Slice(slice) => Some(&slice.elem),
+        Type::Array(array) => Some(&array.elem),
+        other => first_argument(last_segment(other).filter(|segment| segment.ident == "Vec")?),
+    }
+}
+
+/// Whether it is one of the standard collections that do not dereference to a slice.
+pub fn is_other_collection(ty: &Type) -> bool {
+    ["HashSet", "BTreeSet", "HashMap", "BTreeMap", "VecDeque", "LinkedList"]
+        .iter()
+        .any(|name| is_named(pointee(ty), name))
+}
+
+fn pointee(ty: &Type) -> &Type {
+    let pointer = last_segment(ty).filter(|segment| ["Box", "Arc"].iter().any(|name| segment.ident == name));
+    referent(ty).or_else(|| first_argument(pointer?)).map_or(bare(ty), pointee)
+}
+
 fn first_argument(segment: &PathSegment) -> Option<&Type> {
     let PathArguments::AngleBracketed(arguments) = &segment.arguments else { return None };
     arguments.args.iter().find_map(|argument| if let GenericArgument::Type(ty) = argument { Some(ty) } else { None })

@@ -106,16 +106,17 @@ impl Names {
 }
 
 const fn needs_form(function: &Function) -> bool {
-    function.kind.is_delegate() || matches!(function.kind, FunctionKind::Condition) && function.scope.has_subject()
+    function.kind.is_link() || matches!(function.kind, FunctionKind::Condition) && function.scope.has_subject()
 }
 
 const fn misfit<U: ?Sized, D: ?Sized>(function: &Function, form: &Form<U, D>) -> Option<&'static str> {
-    let (is_delegate, is_grants) = (function.kind.is_delegate(), split_name(function).1.is_some());
+    let (is_link, is_grants) = (function.kind.is_link(), split_name(function).1.is_some());
     Some(match form.body {
         _ if !needs_form(function) => "does not see the subject, so it runs in Rust; remove its form",
         Body::None | Body::Base(_) => return None,
-        Body::Delegate(..) if is_delegate => return None,
-        _ if is_delegate => "is a delegate; use `Form::delegate`",
+        Body::Delegate(..) if is_link => return None,
+        _ if function.kind.is_relation() => "is a relation; use `Form::relation`",
+        _ if is_link => "is a delegate; use `Form::delegate`",
         Body::Grants(_) if is_grants => return None,
         Body::UserGrants(_) if is_grants && function.needs_user => return None,
         Body::UserGrants(_) if is_grants => "also runs for anonymous visitors; use `Form::grants`",

@@ -104,6 +104,15 @@ impl<U: ?Sized, D: ?Sized> Form<U, D> {
         Self { name, body: Body::Delegate(&forms.sheet, join) }
     }
 
+    /// A relation, like [`delegate`](Self::delegate). `join` may match many rows, and `any` asks for one of them.
+    pub const fn relation<P: ?Sized>(
+        name: &'static str,
+        forms: &'static Forms<P, U, D>,
+        join: fn(&Row<'_, U, D>, &Row<'_, U, D>) -> Expr,
+    ) -> Self {
+        Self::delegate(name, forms, join)
+    }
+
     /// The forms of the policy that this one extends. They get this policy's row, whatever table they name.
     ///
     /// ```

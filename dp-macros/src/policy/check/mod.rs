@@ -36,9 +36,11 @@ pub struct Checked {
 pub enum Foreign {
     Ability(Ident),
     Inherited(Ident),
-    /// With the delegate's index.
-    DelegateCondition(usize, Ident),
-    DelegateAbility(usize, Ident),
+    /// These three have the links that lead to the subject whose policy has the name.
+    RelatedName(Vec<String>, Ident),
+    RelatedAbility(Vec<String>, Ident),
+    /// With the text after its dot, if that is neither `any` nor `all`.
+    Link(Vec<String>, Ident, Option<String>),
 }
 
 pub fn policy(policy: &Policy, errors: &mut Errors) -> Checked {
@@ -73,7 +75,11 @@ fn report_unknown(policy: &Policy, outline: &Outline, foreign: &mut Vec<Foreign>
             Foreign::Inherited(ident) if policy.header.base.is_none() => (Wanted::ConditionOrRule, ident),
             _ => return true,
         };
-        errors.add(ident, wanted.unknown(&text(ident), &[dp_names::Outline(&items)], usize::MAX).as_str());
+        let mut message = wanted.unknown(&text(ident), &[dp_names::Outline(&items)], usize::MAX).as_str().to_owned();
+        if let (Wanted::Ability, Some(relation)) = (wanted, policy.functions.iter().find(|it| it.kind.is_relation())) {
+            message += &format!("; a relation's ability is asked for with `{}.any(can(..))`", text(&relation.name));
+        }
+        errors.add(ident, message);
         false
     });
 }

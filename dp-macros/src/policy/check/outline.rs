@@ -50,6 +50,9 @@ impl Outline {
         for condition in policy.functions.iter().filter(|function| function.kind == parse::Kind::Condition) {
             outline.add(Kind::Condition, text(&condition.name), Vec::new());
         }
+        for link in policy.functions.iter().filter(|function| function.kind.is_link()) {
+            outline.add(Kind::Link, text(&link.name), Vec::new());
+        }
         let prevent_all = (0..policy.rules.len()).filter(|&rule| policy.rules[rule].prevents_all_but.is_some());
         outline.add(Kind::OtherAbilities, String::new(), prevent_all.collect());
         for (rule, expr) in exprs.iter().enumerate() {

@@ -16,7 +16,7 @@ pub enum Argument {
     Subject,
     Context,
     Ask,
-    /// With the index of the fact, or of the owned delegate.
+    /// With the index of the fact, or of the owned relation or delegate.
     Fact(usize),
 }
 
@@ -96,8 +96,9 @@ fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Resu
         }
         (_, []) if types::is_named(ty, "Ask") => Argument::Ask,
         (Some((index, function)), _) if !names_role && function.kind.is_value() => Argument::Fact(index),
-        (Some((_, function)), _) if !names_role && function.kind == Kind::BorrowedDelegate => {
-            return at_name(format!("the delegate `{name}` returns a reference, so take the subject and call it"));
+        (Some((_, function)), _) if !names_role && function.kind.is_borrowed() => {
+            let noun = function.kind.noun();
+            return at_name(format!("the {noun} `{name}` returns a reference, so take the subject and call it"));
         }
         (Some((_, function)), []) if function.kind == Kind::Condition && types::is_named(ty, "bool") => {
             return at_name(format!("`{name}` is a condition; combine conditions in a rule, or make it a `#[fact]`"));

@@ -19,6 +19,9 @@ pub fn check(policy: &Policy, function: &Function, errors: &mut Errors) -> bool 
             errors
                 .add(keyword, "an async delegate returns an owned subject, such as `Option<Report>` or `Arc<Report>`");
         }
+        Some(keyword) if function.kind == Kind::BorrowedRelation => {
+            errors.add(keyword, "an async relation returns owned subjects, such as `Option<Team>` or `Vec<Team>`");
+        }
         _ => {}
     }
     if let Some(parameter) = signature.generics.params.iter().find(|it| !matches!(it, GenericParam::Lifetime(_))) {
@@ -36,6 +39,8 @@ pub fn check(policy: &Policy, function: &Function, errors: &mut Errors) -> bool 
             .add(opaque, format!("a {noun} returns {}", if to_await { "no future; write `async fn`" } else { advice }));
     } else if function.is_fallible() && header.error.is_none() {
         errors.add(&function.returns, format!("a {noun} that can fail needs `error = YourError` in `#[policy(..)]`"));
+    } else if let Some(message) = wrong_collection(function) {
+        errors.add(function.returned_type(), message);
     } else if function.kind.is_value() && borrows(value) {
         errors.add(value, format!("a {noun} is kept in the cache, so it returns an owned value"));
     }
@@ -47,10 +52,24 @@ pub fn check(policy: &Policy, function: &Function, errors: &mut Errors) -> bool 
     if let Some(ttl) = function.ttl.as_ref().filter(|_| !policy.block.generics.params.is_empty()) {
         errors.add(ttl, "a generic policy has no name that lasts, so it cannot have a `ttl`");
     }
-    if let Some(score) = function.score.as_ref().filter(|_| function.kind == Kind::BorrowedDelegate) {
-        errors.add(score, "a delegate that returns a reference is free; put the score on the fact that it takes");
+    if let Some(score) = function.score.as_ref().filter(|_| function.kind.is_borrowed()) {
+        errors
+            .add(score, format!("a {noun} that returns a reference is free; put the score on the fact that it takes"));
     }
     is_callable
+}
+
+fn wrong_collection(function: &Function) -> Option<&'static str> {
+    let ty = types::in_option(function.value_type()).unwrap_or(function.value_type());
+    // Bytes are an id, and so can be one subject.
+    let is_list = types::element(ty).is_some_and(|element| !types::is_named(element, "u8"));
+    match types::is_other_collection(ty) && function.is_loader == function.batch.is_some() {
+        is_other if function.kind.is_delegate() && (is_list || is_other) => Some(
+            "a delegate leads to one subject; for many, make this a `#[relation]`, and write `any(..)` or `all(..)` in a rule",
+        ),
+        true if function.kind.is_relation() => Some("a relation returns many subjects as a slice or a `Vec`"),
+        _ => None,
+    }
 }
 
 fn borrows(ty: &syn::Type) -> bool {

@@ -1,7 +1,7 @@
 //! Constants that fail to compile when a name is missing from another policy's table.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::{Emitter, respan};
@@ -38,34 +38,43 @@ impl Emitter<'_> {
             quote!(<#dp::private::Reach<#list> as #dp::private::Stack>::TABLES)
         };
         let lineage = |policy: &TokenStream| quote!(<#policy as #dp::Policy>::LINEAGE);
-        let target = |delegate: usize| policy.functions[delegate].target.as_ref().map(|target| self.outside(target));
+        let chart = |depth: usize| {
+            let depth = (0..depth).fold(quote!(()), |less, _| quote!(#dp::private::More<#less>));
+            let own = self.type_list(&[policy.block.policy.to_token_stream()]);
+            quote!(<(#depth, #own) as #dp::private::Charted>::CHART)
+        };
+        let related_name = |name: &Ident, function: &str, route: &[String]| {
+            let chart = chart(route.len() + 1);
+            named(name, function, quote!(&[#(#route),*], #chart))
+        };
         let (related, own, base) =
             (reach(&self.related_policies()), quote!(&__DP_TABLE), self.base().map(|it| lineage(&it)));
-        // A delegate without its policy has been reported, and may be the one that has the name.
+        // A link without its policy has been reported, and may be the one that has the name.
         let knows_targets =
-            policy.functions.iter().all(|function| function.target.is_some() == function.kind.is_delegate());
+            policy.functions.iter().all(|function| function.target.is_some() == function.kind.is_link());
 
-        let foreign =
-            self.lowered.checked.foreign.iter().filter(|_| knows_targets).filter_map(|foreign| match foreign {
-                Foreign::Ability(name) => Some(named(name, "assert_ability", quote!(#own, #related))),
-                Foreign::Inherited(name) => Some(named(name, "assert_inherited", quote!(#own, #base))),
-                Foreign::DelegateCondition(delegate, name) => target(*delegate).map(|target| {
-                    let (delegate, lineage) = (text(&policy.functions[*delegate].name), lineage(&target));
-                    named(name, "assert_delegate_condition", quote!(#delegate, #lineage))
-                }),
-                Foreign::DelegateAbility(delegate, name) => {
-                    target(*delegate).map(|target| named(name, "assert_delegate_ability", reach(&[target])))
-                }
-            });
+        let foreign = self.lowered.checked.foreign.iter().filter(|_| knows_targets).map(|foreign| match foreign {
+            Foreign::Ability(name) => named(name, "assert_ability", quote!(#own, #related)),
+            Foreign::Inherited(name) => named(name, "assert_inherited", quote!(#own, #base)),
+            Foreign::RelatedName(route, name) => related_name(name, "assert_related_name", route),
+            Foreign::RelatedAbility(route, name) => related_name(name, "assert_related_ability", route),
+            Foreign::Link(route, name, part) => {
+                let (part, chart) = (self.option(part.as_ref()), chart(route.len() + 2));
+                named(name, "assert_link", quote!(&[#(#route),*], #part, #chart))
+            }
+        });
         let mut assertions: Vec<TokenStream> = foreign.collect();
 
         let mode = self.mode();
-        for other in self.related_policies() {
+        for other in self.other_policies(Kind::is_link) {
             let modes = quote!(#mode, <#other as #dp::Policy>::Mode);
             assertions.push(assert(other.span(), "assert_fits", modes, quote!(<#other as #dp::Policy>::TABLE)));
         }
         if let Some(at) = policy.header.base.as_ref().filter(|_| self.is_sound) {
             assertions.push(assert(at.span(), "assert_acyclic", quote!(), quote!(#own, #base)));
+        }
+        for relation in policy.functions.iter().filter(|function| function.kind.is_relation()) {
+            assertions.extend(base.clone().map(|base| named(&relation.name, "assert_relation_is_new", base)));
         }
         for condition in policy.functions.iter().filter(|function| function.kind == Kind::Condition) {
             let function = if condition.overrides.is_some() { "assert_overridden" } else { "assert_not_inherited" };

@@ -1,9 +1,8 @@
 //! `impl Decides`: calls each of the user's functions by its index, with the arguments that it takes.
 
-use proc_macro2::{Ident, Literal, Span, TokenStream};
+use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::parse_quote;
-use syn::spanned::Spanned;
 
 use super::{Emitter, own_name, respan};
 use crate::policy::check::{Argument, Parameter};
@@ -31,7 +30,7 @@ impl Emitter<'_> {
         let (header, policy) = (&self.policy.header, &self.policy.block.policy);
         let mut generics = self.generics.clone();
         let has_context = header.context.as_ref().map(|_| quote!(+ #dp::HasContext<#context>));
-        // A future may hold the context: the policy's own, or that of a check that reached a delegate.
+        // A future may hold the context: the policy's own, or that of a check that reached it through a link.
         let is_shared = header.is_async || header.base.is_some() || self.targets().next().is_some();
         let is_shared = is_shared.then(|| quote!(+ #std::Sync));
         generics.params.push(parse_quote!(__C: ?#std::Sized #has_context #is_shared));
@@ -64,7 +63,7 @@ impl Emitter<'_> {
                 None => (arguments, self.outcome(function, &call)),
             };
             match (function.kind, function.signature.asyncness) {
-                (Kind::BorrowedDelegate, _) => {}
+                (kind, _) if kind.is_borrowed() => {}
                 (_, None) => run.push(quote!(#number => { #typed #given #outcome })),
                 (_, Some(_)) => {
                     let span = Span::call_site().located_at(function.name.span());
@@ -200,29 +199,6 @@ impl Emitter<'_> {
         let [returns, value] = [&function.returns, function.returned_type()].map(types::inferred);
         let result = quote!(<#returns as #dp::private::FallibleValue<#value, #error>>::result(#call));
         quote!(<#error as #dp::private::Failure>::boxed(#result)?)
-    }
-
-    fn follow(&self, function: &Function, arguments: &TokenStream, call: &TokenStream) -> Option<TokenStream> {
-        let Self { dp, std, user, .. } = self;
-        let (target, ty) = (function.target.as_ref()?, function.value_type());
-        let is_optional = types::in_option(ty).is_some();
-        let found = match function.kind {
-            Kind::BorrowedDelegate => self.unwrapped(function, call),
-            _ if is_optional => quote!(__given.input::<#ty>(0)?.as_ref()),
-            _ => quote!(__given.input::<#ty>(0)?),
-        };
-        let arguments = (function.kind == Kind::BorrowedDelegate).then_some(arguments);
-        let found = if is_optional { found } else { quote!(#std::Some(#found)) };
-        let subject = Ident::new("__subject", Span::mixed_site().located_at(ty.span()));
-        let delegate = quote!(<#target as #dp::private::Delegate<#user, _, __C>>);
-        Some(quote! {
-            let __enter = #delegate::enter;
-            if __call.subject.is_none() {
-                return #std::Ok(#std::Some(#delegate::enter_any(&__call, __enter)));
-            }
-            #arguments
-            #std::Ok(#std::Option::map(#found, |#subject| __enter(&__call, #subject)))
-        })
     }
 
     /// One arm for all the conditions that `enable_from` makes of one fact.

@@ -6,6 +6,7 @@ mod bound;
 mod calls;
 mod docs;
 mod enums;
+mod links;
 mod table;
 mod warnings;
 
@@ -16,7 +17,7 @@ use syn::{Generics, Lifetime, Path, Type, parse_quote};
 
 use super::check::GENERATED;
 use super::lower::Lowered;
-use super::parse::{Body, Policy, text};
+use super::parse::{Body, Kind, Policy, text};
 use super::types;
 
 struct Emitter<'a> {
@@ -129,7 +130,9 @@ impl<'a> Emitter<'a> {
         });
         let of_base = |item: TokenStream| self.option(self.base().map(|base| quote!(<#base as #dp::Policy>::#item)));
         let (base_lineage, base_program) = (of_base(quote!(LINEAGE)), of_base(quote!(program())));
-        let delegates = self.targets().map(|target| quote!(<#target as #dp::Policy>::program));
+        let (targets, bases) =
+            (self.type_list(&Vec::from_iter(self.targets())), self.type_list(self.base().as_slice()));
+        let programs = self.targets().map(|target| quote!(<#target as #dp::Policy>::program));
         let error_fits =
             header.error.iter().map(|error| quote!(let _ = <#error as #dp::private::Failure>::boxed::<()>;));
         let assertions = self.generic_assertions();
@@ -149,7 +152,7 @@ impl<'a> Emitter<'a> {
             #dp::private::Wiring {
                 key: #dp::private::PolicyKey::new(&__DP_TABLE, #std::type_name::<#ability_enum>(), #user, #subject),
                 base: #base_program,
-                targets: #std::vec![#(#delegates),*],
+                targets: #std::vec![#(#programs),*],
                 effectful: &[#(#effectful),*],
                 fallible: &[#(#fallible),*],
             }
@@ -170,6 +173,8 @@ impl<'a> Emitter<'a> {
                 type Ability = #ability_enum;
                 type Mode = #mode;
                 type Related = #related;
+                type Targets = #targets;
+                type Bases = #bases;
                 type Layer<__T> = __DpLayer<__T>;
 
                 #[inline]
@@ -191,15 +196,25 @@ impl<'a> Emitter<'a> {
         self.policy.header.base.as_ref().map(|base| self.outside(base))
     }
 
-    /// The policy of each delegate.
+    /// The policy of each relation and delegate.
     fn targets(&self) -> impl Iterator<Item = TokenStream> {
-        self.policy.functions.iter().filter_map(|function| function.target.as_ref()).map(|target| self.outside(target))
+        self.targets_of(Kind::is_link)
+    }
+
+    fn targets_of(&self, is_wanted: fn(Kind) -> bool) -> impl Iterator<Item = TokenStream> {
+        let wanted = self.policy.functions.iter().filter(move |function| is_wanted(function.kind));
+        wanted.filter_map(|function| function.target.as_ref()).map(|target| self.outside(target))
     }
 
     /// The base and the delegates' policies, each once, without this policy.
     fn related_policies(&self) -> Vec<TokenStream> {
+        self.other_policies(Kind::is_delegate)
+    }
+
+    /// The same for any kinds of link.
+    fn other_policies(&self, is_wanted: fn(Kind) -> bool) -> Vec<TokenStream> {
         let mut spellings = vec![self.policy.block.policy.to_token_stream().to_string()];
-        let mut related = Vec::from_iter(self.base().into_iter().chain(self.targets()));
+        let mut related = Vec::from_iter(self.base().into_iter().chain(self.targets_of(is_wanted)));
         related.retain(|policy| {
             let is_new = !spellings.contains(&policy.to_string());
             spellings.push(policy.to_string());

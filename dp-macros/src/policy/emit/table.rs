@@ -8,7 +8,7 @@ use syn::Attribute;
 use super::Emitter;
 use crate::policy::check::Expr;
 use crate::policy::lower::Sight;
-use crate::policy::parse::{self, Function, text};
+use crate::policy::parse::{self, Count, Function, Subjects, text};
 
 impl Emitter<'_> {
     pub(super) fn table(&self) -> TokenStream {
@@ -72,12 +72,17 @@ impl Emitter<'_> {
         let ttl = self.option(ttl.map(|ttl| quote!({ let __ttl: #std::Duration = #ttl; __ttl })));
         let (likelihood, is_batched) = (self.option(function.likelihood), function.is_loader);
         let (is_async, overrides) = (function.signature.asyncness.is_some(), function.overrides.is_some());
+        let cardinality = self.option(function.subjects().map(|subjects| match subjects {
+            Subjects { count: Count::One, is_optional: false, .. } => quote!(#dp::table::Cardinality::One),
+            Subjects { count: Count::One, .. } => quote!(#dp::table::Cardinality::Optional),
+            _ => quote!(#dp::table::Cardinality::Many),
+        }));
         let (shared, inputs) = (self.shared_fields(&function.name, lowered.sight), indexes(&lowered.inputs));
         quote! {
             #dp::table::Function {
                 name: #name, doc: #doc, kind: #dp::table::FunctionKind::#kind, score: #score,
                 preferred_score: #preferred_score, likelihood: #likelihood, inputs: #inputs, is_async: #is_async,
-                is_batched: #is_batched, overrides: #overrides, ttl: #ttl, #shared
+                is_batched: #is_batched, overrides: #overrides, ttl: #ttl, cardinality: #cardinality, #shared
             }
         }
     }
@@ -92,7 +97,7 @@ impl Emitter<'_> {
             #dp::table::Function {
                 name: #name, doc: "", kind: #dp::table::FunctionKind::Condition, score: 0, preferred_score: 0,
                 likelihood: #std::None, inputs: #inputs, is_async: false, is_batched: false, overrides: false,
-                ttl: #std::None, #shared
+                ttl: #std::None, cardinality: #std::None, #shared
             }
         }
     }
@@ -143,6 +148,7 @@ impl Emitter<'_> {
             let parts = parts.iter().map(|part| self.expr(part));
             quote!(&[#(#parts),*])
         };
+        let boxed = |part: &Expr| TokenStream::from_iter([quote!(&), self.expr(part)]);
         let (variant, fields) = match expr {
             Expr::Anonymous => ("Anonymous", vec![]),
             Expr::CanAny => ("CanAny", vec![]),
@@ -153,7 +159,10 @@ impl Emitter<'_> {
             Expr::Can(_, ability) => ("Can", vec![text(ability).into_token_stream()]),
             Expr::Delegate(index, name) => ("Delegate", vec![number(index).into_token_stream(), quote!(#name)]),
             Expr::DelegateCan(index, name) => ("DelegateCan", vec![number(index).into_token_stream(), quote!(#name)]),
-            Expr::Not(part) => ("Not", vec![TokenStream::from_iter([quote!(&), self.expr(part)])]),
+            Expr::AnyRelated(link, part) => ("AnyRelated", vec![quote!(#link), boxed(part)]),
+            Expr::AllRelated(link, part) => ("AllRelated", vec![quote!(#link), boxed(part)]),
+            Expr::Named(name) => ("Named", vec![quote!(#name)]),
+            Expr::Not(part) => ("Not", vec![boxed(part)]),
             Expr::All(parts) => ("All", vec![list(parts)]),
             Expr::Any(parts) => ("Any", vec![list(parts)]),
         };

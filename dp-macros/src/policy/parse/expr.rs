@@ -15,8 +15,10 @@ pub enum Expr {
     Can(Ident),
     /// With the word `can`.
     CanAny(Ident),
-    Delegate(Ident, Ident),
-    DelegateCan(Ident, Ident),
+    /// `link.part`, where the part is a name, a `can` or another of these.
+    Dot(Ident, Box<Expr>),
+    AnyRelated(Ident, Box<Expr>),
+    AllRelated(Ident, Box<Expr>),
     Not(Box<Expr>),
     All(Vec<Expr>),
     Any(Vec<Expr>),
@@ -52,6 +54,7 @@ pub fn is_rule(tokens: &TokenStream) -> bool {
     let is_operation = |expr: syn::Expr| match bare(&expr) {
         syn::Expr::Path(path) => path.path.get_ident().is_some_and(|name| text(name).starts_with(char::is_lowercase)),
         syn::Expr::Call(call) => name(&call.func).is_some_and(|name| name == "can"),
+        syn::Expr::MethodCall(call) => ["any", "all"].iter().any(|name| call.method == name),
         other => matches!(other, syn::Expr::Binary(_) | syn::Expr::Unary(_) | syn::Expr::Lit(_)),
     };
     syn::parse2(tokens.clone()).is_ok_and(is_operation)
@@ -81,20 +84,50 @@ fn convert(expr: &syn::Expr, errors: &mut Errors) -> Expr {
                 mistake(call, "a rule names a condition without calling it; only `can(ability)` is a call", errors)
             }
         }),
-        syn::Expr::Field(syn::ExprField { base, member: Member::Named(condition), .. }) => {
-            name(base).map(|delegate| Expr::Delegate(delegate, condition.clone()))
+        syn::Expr::Field(syn::ExprField { base, member: Member::Named(member), .. }) => {
+            after(base, Expr::Name(member.clone()))
         }
-        syn::Expr::MethodCall(call) if call.method == "can" => name(&call.receiver).map(|delegate| {
-            let ability = ability(&call.method, &call.args, errors);
-            ability.map_or(Expr::Constant(false), |ability| Expr::DelegateCan(delegate, ability))
-        }),
+        syn::Expr::MethodCall(call) if call.method == "can" => {
+            after(&call.receiver, ability(&call.method, &call.args, errors).map_or(Expr::Constant(false), Expr::Can))
+        }
+        syn::Expr::MethodCall(call) if call.method == "any" || call.method == "all" => quantified(call, errors),
         other => name(other).map(Expr::Name),
     };
     converted.unwrap_or_else(|| {
-        let message = "a rule is made of conditions, rules, `!`, `&`, `|`, `can(ability)`, `delegate.condition` and \
-                       `delegate.can(ability)`; move other code into a `#[condition]`";
+        let message = "a rule is made of conditions, rules, `!`, `&`, `|`, `can(ability)`, `relation.condition`, \
+                       `relation.can(ability)`, `relation.any(..)` and `relation.all(..)`; move other code into a \
+                       `#[condition]`";
         mistake(expr, message, errors)
     })
+}
+
+/// `part` after the dot of `links`, which is one name or several with dots between them.
+fn after(links: &syn::Expr, part: Expr) -> Option<Expr> {
+    match bare(links) {
+        syn::Expr::Field(syn::ExprField { base, member: Member::Named(last), .. }) => {
+            after(base, Expr::Dot(last.clone(), part.into()))
+        }
+        only => Some(Expr::Dot(name(only)?, part.into())),
+    }
+}
+
+fn quantified(call: &syn::ExprMethodCall, errors: &mut Errors) -> Option<Expr> {
+    let part = match Vec::from_iter(&call.args)[..] {
+        [part] if !matches!(part, syn::Expr::Closure(_)) => convert(part, errors),
+        _ => {
+            let message = format!("`{0}` takes one rule of the related policy, such as `{0}(can(read))`", call.method);
+            mistake(call, &message, errors)
+        }
+    };
+    let quantify = |link: Ident| {
+        if call.method == "any" { Expr::AnyRelated(link, part.into()) } else { Expr::AllRelated(link, part.into()) }
+    };
+    match bare(&call.receiver) {
+        syn::Expr::Field(syn::ExprField { base, member: Member::Named(last), .. }) => {
+            after(base, quantify(last.clone()))
+        }
+        only => name(only).map(quantify),
+    }
 }
 
 fn join(binary: &syn::ExprBinary, errors: &mut Errors) -> Expr {
@@ -154,8 +187,9 @@ impl fmt::Display for Expr {
             Self::Name(name) => f.write_str(&text(name)),
             Self::Can(ability) => write!(f, "can({})", text(ability)),
             Self::CanAny(_) => f.write_str("can(_)"),
-            Self::Delegate(delegate, name) => write!(f, "{}.{}", text(delegate), text(name)),
-            Self::DelegateCan(delegate, ability) => write!(f, "{}.can({})", text(delegate), text(ability)),
+            Self::Dot(link, part) => write!(f, "{}.{part}", text(link)),
+            Self::AnyRelated(link, part) => write!(f, "{}.any({part})", text(link)),
+            Self::AllRelated(link, part) => write!(f, "{}.all({part})", text(link)),
             Self::Not(part) => write!(f, "!{}", nested(part)),
             Self::All(parts) => f.write_str(&Vec::from_iter(parts.iter().map(nested)).join(" & ")),
             Self::Any(parts) => f.write_str(&Vec::from_iter(parts.iter().map(nested)).join(" | ")),

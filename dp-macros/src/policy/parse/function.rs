@@ -1,12 +1,13 @@
 use proc_macro2::Ident;
 use syn::{Attribute, Expr, FnArg, Lit, ReturnType, Signature, Type, parse_quote};
 
+use super::Subjects;
 use super::batch::{self, Batch};
 use crate::errors::Errors;
 use crate::options::{self, value};
 use crate::policy::types;
 
-/// A condition, a fact or a delegate.
+/// A condition, a fact, a relation or a delegate.
 pub struct Function {
     pub kind: Kind,
     pub name: Ident,
@@ -23,7 +24,7 @@ pub struct Function {
     pub batch: Option<Batch>,
     /// Whether `batch` was given, even with a mistake.
     pub is_loader: bool,
-    /// The policy of a delegate.
+    /// The policy of a relation or a delegate.
     pub target: Option<Type>,
 }
 
@@ -33,6 +34,8 @@ pub enum Kind {
     Fact,
     BorrowedDelegate,
     OwnedDelegate,
+    BorrowedRelation,
+    OwnedRelation,
 }
 
 impl Kind {
@@ -41,6 +44,7 @@ impl Kind {
             Self::Condition => "condition",
             Self::Fact => "fact",
             Self::BorrowedDelegate | Self::OwnedDelegate => "delegate",
+            Self::BorrowedRelation | Self::OwnedRelation => "relation",
         }
     }
 
@@ -48,9 +52,22 @@ impl Kind {
         matches!(self, Self::BorrowedDelegate | Self::OwnedDelegate)
     }
 
+    pub fn is_relation(self) -> bool {
+        matches!(self, Self::BorrowedRelation | Self::OwnedRelation)
+    }
+
+    /// Whether it leads to other subjects.
+    pub fn is_link(self) -> bool {
+        self.is_relation() || self.is_delegate()
+    }
+
+    pub fn is_borrowed(self) -> bool {
+        matches!(self, Self::BorrowedDelegate | Self::BorrowedRelation)
+    }
+
     /// Whether other functions can take it by name.
     pub fn is_value(self) -> bool {
-        matches!(self, Self::Fact | Self::OwnedDelegate)
+        matches!(self, Self::Fact | Self::OwnedDelegate | Self::OwnedRelation)
     }
 }
 
@@ -69,6 +86,11 @@ impl Function {
         self.batch.as_ref().and_then(|batch| batch.value.as_ref()).unwrap_or_else(|| self.returned_type())
     }
 
+    /// `None` unless it is a relation or a delegate.
+    pub fn subjects(&self) -> Option<Subjects> {
+        self.kind.is_link().then(|| Subjects::of(self.value_type(), self.kind.is_relation()))
+    }
+
     /// The parameters that decide its scope.
     pub fn parameters(&self) -> Vec<&FnArg> {
         self.batch.as_ref().map_or_else(|| self.signature.inputs.iter().collect(), |it| it.parameters.iter().collect())
@@ -85,9 +107,17 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
     } else if marker.path().is_ident("fact") {
         (Kind::Fact, &["score", "batch"])
     } else {
-        let subject = types::in_result(&returns).unwrap_or(&returns);
-        let is_borrowed = types::referent(types::in_option(subject).unwrap_or(subject)).is_some();
-        (if is_borrowed { Kind::BorrowedDelegate } else { Kind::OwnedDelegate }, &["policy", "score", "batch"])
+        let is_relation = marker.path().is_ident("relation");
+        let kind = match (
+            is_relation,
+            Subjects::of(types::in_result(&returns).unwrap_or(&returns), is_relation).is_borrowed,
+        ) {
+            (true, true) => Kind::BorrowedRelation,
+            (true, false) => Kind::OwnedRelation,
+            (false, true) => Kind::BorrowedDelegate,
+            (false, false) => Kind::OwnedDelegate,
+        };
+        (kind, &["policy", "score", "batch"])
     };
     let (name, signature) = (signature.ident.clone(), signature.clone());
     let mut function = Function {
@@ -121,8 +151,8 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
         }
         Ok(())
     });
-    if kind.is_delegate() && function.target.is_none() && errors.count() == before {
-        errors.add(marker, "a delegate names its subject's policy: `#[delegate(policy = ThePolicy)]`");
+    if kind.is_link() && function.target.is_none() && errors.count() == before {
+        errors.add(marker, format!("a {0} names its subject's policy: `#[{0}(policy = ThePolicy)]`", kind.noun()));
     }
     function
 }

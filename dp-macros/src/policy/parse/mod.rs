@@ -6,6 +6,7 @@ mod expr;
 mod function;
 mod header;
 mod rule;
+mod subjects;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
@@ -19,12 +20,13 @@ pub use expr::Expr;
 pub use function::{Function, Kind};
 pub use header::{Header, header};
 pub use rule::{Rule, RuleKind};
+pub use subjects::{Count, Subjects};
 
 use super::types;
 use crate::errors::Errors;
 
 /// The attributes that the macro takes off the items.
-pub const MARKERS: [&str; 6] = ["condition", "fact", "delegate", "rule", "invariant", "assumption"];
+pub const MARKERS: [&str; 7] = ["condition", "fact", "relation", "delegate", "rule", "invariant", "assumption"];
 
 pub struct Policy {
     pub header: Header,
@@ -72,7 +74,7 @@ pub fn policy(header_tokens: TokenStream, mut block: Block, errors: &mut Errors)
 fn take_markers(item: &mut Item, errors: &mut Errors) -> Vec<Attribute> {
     // `fact` is too short to tell its misspellings from the attributes of other crates.
     let likely: &[&str] = match &item.body {
-        Body::Function { .. } => &["condition", "delegate"],
+        Body::Function { .. } => &["condition", "relation", "delegate"],
         Body::Const { ty, .. } if types::is_named(ty, "Rule") => &["rule", "invariant", "assumption"],
         _ => &[],
     };
@@ -87,7 +89,10 @@ fn take_markers(item: &mut Item, errors: &mut Errors) -> Vec<Attribute> {
     let is_marker = |attribute: &mut Attribute| MARKERS.iter().any(|marker| attribute.path().is_ident(marker));
     let markers: Vec<Attribute> = item.attributes.extract_if(.., is_marker).collect();
     if let Some(second) = markers.get(1).filter(|_| markers.iter().any(|marker| !marker.path().is_ident("rule"))) {
-        errors.add(second, "an item is one of a condition, a fact, a delegate and a rule; keep one attribute");
+        errors.add(
+            second,
+            "an item is one of a condition, a fact, a relation, a delegate and a rule; keep one attribute",
+        );
     }
     markers
 }
