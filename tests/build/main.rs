@@ -1,6 +1,10 @@
 //! Writes the tests' generated sources.
 
+#[path = "../tests/relations/spec.rs"]
+#[expect(dead_code, reason = "only the tests ask whether a model is layered")]
+mod models;
 mod policies;
+mod relations;
 #[path = "../tests/properties/spec.rs"]
 mod spec;
 
@@ -10,5 +14,6 @@ use std::{env, fs};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("policies.rs"), policies::source())?;
+    fs::write(out.join("relations.rs"), relations::source())?;
     Ok(())
 }
