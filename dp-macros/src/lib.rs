@@ -19,7 +19,7 @@ use proc_macro::TokenStream;
 /// | `context = T` | What functions may take from the cache, such as a database pool. |
 /// | `error = E` | Functions may fail, and checks give a `Result`. |
 /// | `async` | Functions may be async, and checks are. |
-/// | `extends = Base` | Adds the rules, conditions and delegates of another policy, which is at least as visible as this one. |
+/// | `extends = Base` | Adds the rules, conditions, relations and delegates of another policy, which is at least as visible as this one. |
 /// | `overrides(a, ..)` | Cuts the delegates off for these abilities. |
 /// | `abilities(a, ..)` | Declares abilities that no rule here names. |
 /// | `vis = pub(crate)` | The visibility of what is generated: `pub` by default, and at least that of the policy type. |
@@ -30,18 +30,26 @@ use proc_macro::TokenStream;
 /// |---|---|---|
 /// | `#[condition]` | a function that gives `bool` | `score`, `likelihood`, `ttl`, `overrides`, `batch` |
 /// | `#[fact]` | a function that gives any value | `score`, `batch` |
-/// | `#[delegate]` | a function that gives another subject | `policy` (required), `score`, `batch` |
+/// | `#[relation]` | a function that gives other subjects, for rules to ask about: one, an `Option`, a slice or a `Vec` | `policy` (required), `score`, `batch` |
+/// | `#[delegate]` | a function that gives one other subject, all of whose rules are inherited | `policy` (required), `score`, `batch` |
 /// | `#[rule]` | a constant of type `Rule` | `enable(..)`, `prevent(..)`, `prevent_all`, `prevent_all(except(..))`, `enable_from(fact)`, `public = "reason"` |
 /// | `#[invariant]`, `#[assumption]` | a constant of type `Rule`, for `dp-inspect` | `given = expression` |
 ///
 /// A function may take `&User` or `Option<&User>`, `&Subject`, `&Context`, `&Ask<'_, Context>`, and any fact
-/// by its name. What it takes decides its scope, and so its cache key.
+/// by its name. What it takes decides its scope, and so its cache key. A relation or a delegate cannot take `&User`.
 ///
 /// With `batch = |..| key`, the closure takes those parameters, and the function is a batch loader: it takes
 /// the context and `&[Key]`, and returns a `HashMap<Key, Row>`, or for a condition a `HashSet<Key>`.
+/// The row of a relation to many subjects is a `Vec` of them.
 ///
 /// A rule is made of conditions, other rules, `!`, `&`, `|`, parentheses, `true`, `false`, `anonymous`,
-/// `can(ability)`, `delegate.condition` and `delegate.can(ability)`.
+/// `can(ability)`, and these, which work on a relation and on a delegate:
+///
+/// | Expression | Is true when |
+/// |---|---|
+/// | `teams.any(x)`, `teams.all(x)` | `x`, a rule in the related policy's names, holds for some subject, or for each. Of none, `any` is false and `all` is true. |
+/// | `folder.name`, `folder.can(ability)` | the one subject is present, and its condition, rule or ability holds. |
+/// | `teams`, `folder` | there is a subject. |
 ///
 /// # Generated
 /// For `ReportPolicy`: its functions `bind`, `for_user` and `for_subject`; `BoundReportPolicy`, with `can_x` and `authorize_x` for each
