@@ -118,18 +118,9 @@ impl Facts {
     }
 
     #[inline(always)]
-    pub(crate) fn get(&self, atom: u32) -> Option<&Value> {
-        for (held, value) in self.held.first() {
-            if *held == atom {
-                return Some(value);
-            }
-        }
-        if self.held.first().len() < FEW_FACTS { None } else { self.get_among_many(atom) }
-    }
-
-    #[inline(never)]
-    fn get_among_many(&self, atom: u32) -> Option<&Value> {
-        self.held.rest().find(|(held, _)| *held == atom).map(|(_, value)| value)
+    pub(crate) fn get<'a>(&'a self, atom: u32) -> Option<&'a Value> {
+        let find = |held: &'a [(u32, Value)]| held.iter().find(|(held, _)| *held == atom).map(|(_, value)| value);
+        find(self.held.few()).or_else(|| find(self.held.many()))
     }
 
     #[inline(always)]

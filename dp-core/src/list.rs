@@ -6,25 +6,26 @@ use arrayvec::ArrayVec;
 /// Stands for a missing position.
 pub(crate) const NONE: u32 = u32::MAX;
 
-/// How many items one allocation holds.
-const CHUNK: usize = 64;
+/// The room of a list that has just moved to the heap. Allocators keep blocks of up to this size at hand.
+const FIRST_BYTES: usize = 1024;
 
-/// A list whose first `N` items need no allocation. It grows in chunks, so a long one is never copied.
+/// A longer list grows by a quarter and does not double, so that little of it is unused.
+const LONG: usize = 1 << 16;
+
+/// A list that needs no allocation for up to `N` items. Past that they all move to the heap.
 #[derive(Clone)]
 // In this order the fields that an empty list sets are adjacent, so making one copies no unset items.
 #[repr(C)]
 pub(crate) struct List<T, const N: usize> {
-    rest: ManuallyDrop<Option<Box<Chunks<T>>>>,
-    first: ManuallyDrop<ArrayVec<T, N>>,
+    many: ManuallyDrop<Vec<T>>,
+    few: ManuallyDrop<ArrayVec<T, N>>,
 }
-
-type Chunks<T> = Vec<Vec<T>>;
 
 /// Most lists have nothing to drop, and a check has several. This way each costs one test and no call.
 impl<T, const N: usize> Drop for List<T, N> {
     #[inline(always)]
     fn drop(&mut self) {
-        if needs_drop::<T>() && !self.first.is_empty() || self.rest.is_some() {
+        if needs_drop::<T>() && !self.few.is_empty() || self.many.capacity() != 0 {
             self.clear();
         }
     }
@@ -33,73 +34,69 @@ impl<T, const N: usize> Drop for List<T, N> {
 impl<T, const N: usize> List<T, N> {
     #[inline(always)]
     pub const fn new() -> Self {
-        Self { first: ManuallyDrop::new(ArrayVec::new_const()), rest: ManuallyDrop::new(None) }
+        Self { few: ManuallyDrop::new(ArrayVec::new_const()), many: ManuallyDrop::new(Vec::new()) }
     }
 
     #[inline(never)]
     fn clear(&mut self) {
-        self.first.clear();
-        *self.rest = None;
+        self.few.clear();
+        if self.many.capacity() != 0 {
+            *self.many = Vec::new();
+        }
     }
 
     #[inline(always)]
     pub fn len(&self) -> u32 {
-        match self.rest.as_ref().and_then(|chunks| chunks.split_last()) {
-            Some((last, full)) => (N + full.len() * CHUNK + last.len()) as u32,
-            None => self.first.len() as u32,
-        }
+        (self.few.len() + self.many.len()) as u32
     }
 
     /// Gives the item's position.
     #[inline(always)]
     pub fn push(&mut self, item: T) -> u32 {
-        let position = self.first.len();
-        if position < N {
-            self.first.push(item);
+        let position = self.few.len();
+        if position < N && self.many.is_empty() {
+            self.few.push(item);
             return position as u32;
         }
-        let (position, chunk) = self.room();
-        chunk.push(item);
-        position
+        if self.many.len() == self.many.capacity() || position > 0 {
+            self.grow();
+        }
+        self.many.push(item);
+        self.many.len() as u32 - 1
     }
 
     #[inline(always)]
     pub fn truncate(&mut self, length: u32) {
-        if self.rest.is_some() {
-            self.truncate_chunks((length as usize).saturating_sub(N));
+        self.many.truncate(length as usize);
+        self.few.truncate(length as usize);
+    }
+
+    /// The items, unless they have moved to the heap.
+    #[inline(always)]
+    pub fn few(&self) -> &[T] {
+        &self.few
+    }
+
+    /// The items, if they have.
+    #[inline(always)]
+    pub fn many(&self) -> &[T] {
+        &self.many
+    }
+
+    /// Makes room on the heap for this many more items.
+    pub fn reserve(&mut self, more: usize) {
+        let length = self.len() as usize;
+        assert!(length.saturating_add(more) < NONE as usize, "a cache or a check has over four billion entries");
+        if length + more > self.many.capacity() {
+            let least = if length < LONG { length } else { length / 4 };
+            self.many.reserve_exact(self.few.len() + more.max(least));
         }
-        self.first.truncate(length as usize);
     }
 
     #[inline(never)]
-    fn truncate_chunks(&mut self, length: usize) {
-        if let Some(chunks) = self.rest.as_mut() {
-            // An empty chunk may stay, or a list whose length goes up and down there would allocate each time.
-            chunks.truncate(if length == 0 { 0 } else { length / CHUNK + 1 });
-            chunks.get_mut(length / CHUNK).into_iter().for_each(|last| last.truncate(length % CHUNK));
-        }
-    }
-
-    /// The items that need no allocation.
-    #[inline(always)]
-    pub fn first(&self) -> &[T] {
-        &self.first
-    }
-
-    #[inline(always)]
-    pub fn rest(&self) -> impl Iterator<Item = &T> {
-        self.rest.iter().flat_map(|chunks| chunks.iter().flat_map(|chunk| chunk.iter()))
-    }
-
-    #[inline(never)]
-    fn room(&mut self) -> (u32, &mut Vec<T>) {
-        let (position, chunks) = (self.len(), self.rest.get_or_insert_default());
-        if chunks.last().is_none_or(|last| last.len() == CHUNK) {
-            assert!(position < NONE - CHUNK as u32, "a cache or a check has over four billion entries");
-            chunks.push(Vec::with_capacity(CHUNK));
-        }
-        let last = chunks.len() - 1;
-        (position, &mut chunks[last])
+    fn grow(&mut self) {
+        self.reserve((FIRST_BYTES / size_of::<T>()).saturating_sub(self.len() as usize).max(1));
+        self.many.extend(self.few.drain(..));
     }
 }
 
@@ -116,11 +113,7 @@ impl<T, const N: usize> Index<u32> for List<T, N> {
     #[inline(always)]
     fn index(&self, position: u32) -> &T {
         let position = position as usize;
-        if position < self.first.len() {
-            return &self.first[position];
-        }
-        let (chunks, position) = (self.rest.as_deref().map_or(&[][..], Vec::as_slice), position.wrapping_sub(N));
-        &chunks[position / CHUNK][position % CHUNK]
+        if position < self.few.len() { &self.few[position] } else { &self.many[position] }
     }
 }
 
@@ -128,13 +121,13 @@ impl<T, const N: usize> IndexMut<u32> for List<T, N> {
     #[inline(always)]
     fn index_mut(&mut self, position: u32) -> &mut T {
         let position = position as usize;
-        if position < self.first.len() {
-            return &mut self.first[position];
-        }
-        let (chunks, position) =
-            (self.rest.as_deref_mut().map_or(&mut [][..], Vec::as_mut_slice), position.wrapping_sub(N));
-        &mut chunks[position / CHUNK][position % CHUNK]
+        if position < self.few.len() { &mut self.few[position] } else { &mut self.many[position] }
     }
+}
+
+/// An empty `Vec` with the room that a [`List`] starts with on the heap.
+pub(crate) fn roomy<T>() -> Vec<T> {
+    Vec::with_capacity(FIRST_BYTES / size_of::<T>())
 }
 
 /// The next position in a `Vec` that is indexed like a [`List`].

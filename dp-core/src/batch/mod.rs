@@ -136,6 +136,7 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
             (items.items.len(), Arena::default(), ListOptions { fails_whole: M::Errors::FALLIBLE, ..self.options });
         let frame = Typed::<P, _, C>::new(items, self.ask.context);
         let mut check = Check::new(Request { list: Some(&options), ..self.request(at) }, &arena);
+        let mut has_waited = false;
         for item in 0..count {
             let own = if D::SHARED.has_user() { frame.subject_id(item) } else { frame.user_id(item) };
             let [user, subject] = if D::SHARED.has_user() { [shared, &own] } else { [&own, shared] };
@@ -143,6 +144,9 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
                 let root = Root { plan, item, position: position as u32, user, subject };
                 let verdict = poll_fn(|context| Poll::Ready(check.start_item(&root, &frame, context))).await;
                 answers[position] = verdict.and_then(Verdict::answer) == Some(true);
+                if verdict.is_none() && !std::mem::replace(&mut has_waited, true) {
+                    check.reserve(answers.len() - position);
+                }
                 if check.is_busy() {
                     check.make_room(&frame).await;
                 }

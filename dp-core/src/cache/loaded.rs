@@ -5,8 +5,7 @@ use std::hash::Hash;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
-use ahash::RandomState;
-use hashbrown::HashTable;
+use ahash::AHashMap;
 
 use super::rows::Value;
 use crate::BoxError;
@@ -59,8 +58,7 @@ enum Row {
 
 struct Keys<K> {
     keys: Vec<K>,
-    hasher: RandomState,
-    positions: HashTable<u32>,
+    positions: AHashMap<K, u32>,
 }
 
 trait AnyKeys: Any + Send {
@@ -92,17 +90,14 @@ impl Loaded {
     {
         let table = &mut *self.lock();
         let Some(key) = key else { return Ok(Entry::Loaded(table.absent.get_or_insert_with(absent).clone())) };
-        let new =
-            || Box::new(Keys::<K> { keys: Vec::new(), hasher: RandomState::new(), positions: HashTable::new() }) as _;
+        let new = || Box::new(Keys::<K> { keys: Vec::new(), positions: AHashMap::new() }) as _;
         let keys: &mut dyn Any = &mut **table.keys.get_or_insert_with(new);
-        let Keys { keys, hasher, positions } = keys.downcast_mut::<Keys<K>>().ok_or_else(miswired)?;
-        let hash_at = |&at: &u32| hasher.hash_one(&keys[at as usize]);
-        let found = positions.entry(hasher.hash_one(&key), |&at| keys[at as usize] == key, hash_at);
-        let position = *found.or_insert(next_position(keys)).get();
-        if position as usize == keys.len() {
-            keys.push(key);
+        let Keys { keys, positions } = keys.downcast_mut::<Keys<K>>().ok_or_else(miswired)?;
+        let position = *positions.entry(key).or_insert_with_key(|key| {
+            keys.push(key.clone());
             table.rows.push(Row::Wanted);
-        }
+            next_position(keys) - 1
+        });
         Ok(table.row(position).map_or(Entry::Missing(position), Entry::Loaded))
     }
 

@@ -267,6 +267,7 @@ impl Rows {
     /// Makes room for more records, so that a long list does not hash them again and again.
     pub fn reserve(&mut self, more: usize) {
         if self.len() as usize + more > INLINE {
+            self.rows.reserve(more + INLINE);
             self.index(more + INLINE);
         }
     }
@@ -291,7 +292,7 @@ impl Rows {
 
     #[inline(always)]
     fn find_or_add(&mut self, key: Key) -> u32 {
-        let few = self.rows.first();
+        let few = self.rows.few();
         if few.len() >= INLINE || self.index.is_some() {
             return self.find_or_add_by_hash(&{ key });
         }

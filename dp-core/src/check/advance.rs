@@ -31,9 +31,9 @@ impl<'a> Check<'a> {
         items: &dyn Frame<'a>,
         context: &mut Context<'_>,
     ) {
+        let mut progress = self.blank_of(task);
         let mut locked = self.visit.lock();
-        let rows = &mut self.visit.generation(&mut locked).rows;
-        let mut progress = self.open(task, rows);
+        self.recall(&mut progress, &mut self.visit.generation(&mut locked).rows);
         drop(locked);
         if self.claim.is_some() {
             progress.goes_on_at = NEVER;
@@ -64,13 +64,13 @@ impl<'a> Check<'a> {
         self.tell(progress, generation);
         if generation.has_waiters() {
             self.visit.wake(locked, None);
-        } else if self.request.list.is_none() && self.backlog.is_none() {
+        } else if self.request.list.is_none() && self.backlog.0.is_none() {
             // The one question has its answer, and this spares the check taking the lock once more.
             self.visit.leave(locked);
         } else {
             drop(locked);
         }
-        self.conclude(progress, answer, items)
+        self.conclude((&progress.task, progress.number), &progress.step, answer, items)
     }
 
     #[inline(never)]

@@ -3,7 +3,7 @@
 use super::outcome::Verdict;
 use super::{explain, loaders, pending, relatives, waits};
 use crate::Error;
-use crate::list::{NONE, next_position};
+use crate::list::{NONE, next_position, roomy};
 use crate::plan::{Plan, Step};
 
 #[derive(Default)]
@@ -24,6 +24,26 @@ pub(super) struct Backlog<'a> {
     pub failure: Option<Error>,
     /// Whether the check has been pending since its futures were polled.
     pub has_yielded: bool,
+}
+
+/// It is made when it is first needed.
+pub(super) struct LazyBacklog<'a>(pub Option<Box<Backlog<'a>>>);
+
+impl<'a> LazyBacklog<'a> {
+    #[inline(always)]
+    pub fn get(&mut self) -> &mut Backlog<'a> {
+        match self.0 {
+            Some(ref mut backlog) => backlog,
+            None => self.make(),
+        }
+    }
+
+    #[cold]
+    fn make(&mut self) -> &mut Backlog<'a> {
+        let backlog = self.0.insert(Box::default());
+        backlog.tasks.0 = roomy();
+        backlog
+    }
 }
 
 #[derive(Clone, Copy)]

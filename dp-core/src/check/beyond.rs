@@ -2,11 +2,15 @@
 
 use super::advance::Halt;
 use super::progress::Progress;
-use super::waits::Origin;
+use super::relatives::Relatives;
+use super::waits::{Origin, Waits};
 use super::{Check, Task};
 use crate::error::miswired;
 use crate::list::{NONE, next_position};
 use crate::plan::{Atom, Beyond, Next, Plan};
+
+/// How many tasks are taken to be under way at once.
+const USUAL_DEPTH: usize = 16;
 
 /// How much is known of a task before it starts. The most goes first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +30,12 @@ impl<'a> Check<'a> {
         beyond: &'static Beyond,
     ) -> Result<(), Halt> {
         let task = self.write_down(progress);
-        if self.backlog().waits_of(task).any(|(_, wait)| wait.atom.number == atom.number && wait.is_open()) {
+        let backlog = self.backlog();
+        if backlog.waits.list.capacity() == 0 {
+            (backlog.waits, backlog.relatives) = (Waits::roomy(), Relatives::roomy());
+            backlog.ready.reserve(USUAL_DEPTH);
+        }
+        if backlog.waits_of(task).any(|(_, wait)| wait.atom.number == atom.number && wait.is_open()) {
             return Err(Halt::WAITING);
         }
         let Origin { root, depth, has_relation } = self.backlog().origin(task);
@@ -49,7 +58,7 @@ impl<'a> Check<'a> {
 
     #[inline]
     fn task_for(&mut self, subject: u32, plan: &'static Plan) -> u32 {
-        let (backlog, first) = (self.backlog.get_or_insert_default(), &mut self.subjects.get_mut(subject).first_task);
+        let (backlog, first) = (self.backlog.get(), &mut self.subjects.get_mut(subject).first_task);
         let mut known = *first;
         while known != NONE && !std::ptr::eq(backlog.tasks[known].task.plan, plan) {
             known = backlog.tasks[known].previous;

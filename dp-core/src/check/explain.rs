@@ -94,9 +94,10 @@ impl<'a> Check<'a> {
     /// The links from the root's subject to the one that settled its answer.
     fn path(&mut self, root: u32, rows: &mut Rows) -> Vec<Hop> {
         let (mut hops, mut settled, mut next) = (Vec::new(), 0, Some(root));
-        while let Some(task) = next.take() {
+        let mut seen = AHashSet::new();
+        while let Some(task) = next.take().filter(|&task| seen.insert(task)) {
             let progress = self.open(task, rows);
-            let (plan, backlog) = (progress.plan(), &**self.backlog.get_or_insert_default());
+            let (plan, backlog) = (progress.plan(), &*self.backlog.get());
             let answered = |atom: &Atom| {
                 let mut waits = backlog.waits_of(task).filter(|(_, wait)| wait.atom.number == atom.number);
                 waits.find_map(|(_, wait)| Some((wait, wait.decided_by()?)))

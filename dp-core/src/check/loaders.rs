@@ -1,6 +1,5 @@
 //! Tasks that wait for a batch loader. Once no task can go on, one call serves all that wait for the same loader.
 
-use std::collections::VecDeque;
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::Context;
@@ -15,12 +14,17 @@ use crate::frame::{AsFrame, Frame, Given};
 use crate::plan::{Atom, Linked, Plan};
 use crate::{BoxError, Error};
 
+/// How many rows are fetched under one lock. They are still in the processor's cache when their tasks go on.
+const SERVED_AT_ONCE: usize = 32;
+
 #[derive(Default)]
 pub(super) struct Loaders {
     /// Those that the check has met.
     loaders: Vec<Loader>,
-    /// The tasks whose loader has been called, each with the atom that it waits at, and its row.
-    served: VecDeque<(u32, &'static Atom, Option<Found>)>,
+    /// The loader that was called last, and those of its queues that have not had their rows.
+    called: Option<(Arc<Loaded>, Vec<Queue>)>,
+    /// The next few of their tasks, last first, each with the atom that it waits at, and its row.
+    served: Vec<(u32, &'static Atom, Option<Found>)>,
     /// Why that call failed.
     failure: Option<Error>,
     has_repeated: bool,
@@ -44,14 +48,31 @@ struct Queue {
     depth: u32,
     /// Each task, with the position of its key.
     tasks: Vec<(u32, u32)>,
+    /// How many of them have had their rows.
+    served: usize,
 }
 
 impl Loaders {
     #[inline(always)]
     pub fn next_delivery(&mut self) -> Option<(u32, Delivery)> {
-        let (task, atom, row) = self.served.pop_front()?;
+        if self.served.is_empty() {
+            self.serve();
+        }
+        let (task, atom, row) = self.served.pop()?;
         let missing = || self.failure.clone().unwrap_or_else(|| atom.function.failure(miswired()));
         Some((task, Delivery::result(atom, row.ok_or_else(missing))))
+    }
+
+    fn serve(&mut self) {
+        let Some((loaded, queues)) = &mut self.called else { return };
+        while let Some(Queue { atom, tasks, served, .. }) = queues.last_mut() {
+            let (next, row) = (&tasks[*served..tasks.len().min(*served + SERVED_AT_ONCE)], loaded.rows());
+            if !next.is_empty() {
+                *served += next.len();
+                return self.served.extend(next.iter().rev().map(|&(task, position)| (task, *atom, row(position))));
+            }
+            queues.pop();
+        }
     }
 
     /// How many tasks that wait for another loader may come to need this one.
@@ -83,7 +104,7 @@ impl<'a> Check<'a> {
         let (plan, subject) = (progress.plan(), self.runner(progress, atom.path, items)?);
         progress.given.facts.wanted = &atom.inputs;
         self.note_start();
-        let loaders = &mut self.backlog.get_or_insert_default().loaders.loaders;
+        let loaders = &mut self.backlog.get().loaders.loaders;
         let loader =
             loaders.iter().position(|known| std::ptr::eq(known.function, atom.function)).unwrap_or_else(|| {
                 let loaded = self.visit.with(|generation| generation.loaded(std::ptr::from_ref(atom.function).addr()));
@@ -103,7 +124,7 @@ impl<'a> Check<'a> {
         let queues = &mut self.backlog().loaders.loaders[loader].queues;
         let queue = match queues.iter().rposition(|queue| std::ptr::eq(queue.atom, atom)) {
             Some(known) => &mut queues[known],
-            None => queues.push_mut(Queue { plan, atom, subject, open_atoms: 0, depth, tasks: Vec::new() }),
+            None => queues.push_mut(Queue { plan, atom, subject, open_atoms: 0, depth, tasks: Vec::new(), served: 0 }),
         };
         queue.open_atoms |= progress.step.open_atoms;
         queue.depth = queue.depth.min(depth);
@@ -124,15 +145,16 @@ impl<'a> Check<'a> {
     pub(super) async fn load(&mut self, items: &(impl AsFrame<'a> + ?Sized), loader: usize) {
         let Loader { function, loaded, queues } = &mut self.backlog().loaders.loaders[loader];
         let (function, loaded, mut queues) = (*function, Arc::clone(loaded), std::mem::take(queues));
-        queues.iter_mut().for_each(|queue| queue.tasks.retain(|&(task, _)| self.backlog().is_wanted(task)));
+        // Only a wait can end a task that is in a queue, or stop wanting it.
+        if !self.backlog().waits.list.is_empty() {
+            queues.iter_mut().for_each(|queue| queue.tasks.retain(|&(task, _)| self.backlog().is_wanted(task)));
+        }
         self.note_start();
         let failure = self.load_missing(items, &loaded, &queues).await.err().map(|error| function.failure(error));
         let loaders = &mut self.backlog().loaders;
         loaders.failure = failure;
-        let row = loaded.rows();
-        for Queue { atom, tasks, .. } in &queues {
-            loaders.served.extend(tasks.iter().map(|&(task, position)| (task, *atom, row(position))));
-        }
+        queues.reverse();
+        loaders.called = Some((loaded, queues));
     }
 
     /// Rows that another call is loading are waited for, and loaded here only if it gives up.

@@ -19,6 +19,8 @@ impl<'a> Check<'a> {
         }
         let open = Vec::from_iter((0..next_position(&backlog.tasks.0)).filter(|&task| backlog.is_wanted(task)));
         let unfounded = self.unfounded(&open);
+        // They all hear of each other before any stops waiting, so that an explanation has their rules as false.
+        unfounded.iter().for_each(|&task| self.backlog().announce(task, Verdict::No(None)));
         for &task in &unfounded {
             self.end(task, Verdict::No(None), items);
         }

@@ -23,7 +23,7 @@ use std::future::poll_fn;
 use std::task::{Context, Poll};
 
 pub(crate) use arena::Arena;
-use backlog::{Backlog, Ready, Task};
+use backlog::{Backlog, Entry, LazyBacklog, Ready, Task};
 pub(crate) use outcome::{Detail, Verdict};
 use subjects::Subjects;
 
@@ -32,7 +32,7 @@ use crate::blocking::block_on;
 use crate::cache::{Asker, Epoch, Job, Memory, Visit};
 use crate::frame::{AsFrame, Frame};
 use crate::list::NONE;
-use crate::plan::Plan;
+use crate::plan::{Next, Plan, Step};
 use crate::table::Scope;
 
 /// How a caller wants its questions decided.
@@ -77,7 +77,7 @@ pub(crate) struct Check<'a> {
     subjects: Subjects<'a>,
     /// The function that this check has claimed and is calling.
     claim: Option<Job>,
-    backlog: Option<Box<Backlog<'a>>>,
+    backlog: LazyBacklog<'a>,
 }
 
 impl ListOptions {
@@ -96,7 +96,7 @@ impl<'a> Check<'a> {
             is_watched: watched > Detail::Answer,
             subjects: Subjects::new(arena),
             claim: None,
-            backlog: None,
+            backlog: LazyBacklog(None),
         }
     }
 
@@ -107,7 +107,7 @@ impl<'a> Check<'a> {
         let (program, rows) = (root.plan.goal.program, &mut self.visit.generation(&mut locked).rows);
         let (user, row, is_anonymous) =
             (rows.user(root.user), rows.record(program.identifying, root.subject), root.user.is_nobody());
-        let subject = self.subjects.add_item(program, root.item, row, (user, is_anonymous));
+        let subject = self.subjects.add_item(root.item, row, (user, is_anonymous));
         let mut progress = self.blank(Task { plan: root.plan, subject, position: root.position }, NONE, is_anonymous);
         self.read(&mut progress, rows);
         drop(locked);
@@ -123,10 +123,16 @@ impl<'a> Check<'a> {
         self.start(root, items, context).inspect(|_| self.subjects.forget_since(mark))
     }
 
+    /// Makes room for this many more questions that have to wait, so that a long list is not copied as it grows.
+    pub fn reserve(&mut self, questions: usize) {
+        self.backlog().tasks.0.reserve(questions);
+        self.subjects.reserve(questions);
+    }
+
     /// Whether a list has to wait before it starts another question.
     #[inline]
     pub fn is_busy(&self) -> bool {
-        self.backlog.as_ref().is_some_and(|it| !it.ready.is_empty() || it.pending.len() >= self.options().concurrency)
+        self.backlog.0.as_ref().is_some_and(|it| !it.ready.is_empty() || it.pending.len() >= self.options().concurrency)
     }
 
     pub async fn make_room(&mut self, items: &(impl AsFrame<'a> + ?Sized)) {
@@ -135,7 +141,7 @@ impl<'a> Check<'a> {
 
     /// Runs until every question has its answer. For a blocking policy it yields only to wait for another thread.
     pub async fn finish(&mut self, items: &(impl AsFrame<'a> + ?Sized)) {
-        while self.backlog.is_some() {
+        while self.backlog.0.is_some() {
             poll_fn(|context| self.poll_backlog(1, items.as_frame(), context)).await;
             if !self.backlog().failed.is_empty() && !self.has_failed() {
                 self.fail_roots(items.as_frame());
@@ -186,7 +192,7 @@ impl<'a> Check<'a> {
         let (task, delivery) = match backlog.ready.pop() {
             Some(Ready::Task(task)) => (task, None),
             Some(Ready::Wait(wait)) => {
-                backlog.start_next_subject(wait).inspect(|_| backlog.wake(wait));
+                backlog.start_next_subject(wait).inspect(|&answer| backlog.wake(wait, answer));
                 return true;
             }
             None => match backlog.loaders.next_delivery() {
@@ -194,8 +200,14 @@ impl<'a> Check<'a> {
                 None => return backlog.resume_postponed(),
             },
         };
-        if backlog.is_wanted(task) {
-            self.resume(task, delivery, items, context);
+        match backlog.tasks[task].step {
+            _ if !backlog.is_wanted(task) => {}
+            // What it has heard decides it, so it has nothing to read from the cache, nor to tell it.
+            Some(step @ &Step { next: Next::Decided(answer), .. }) => {
+                let Entry { task: asked, .. } = backlog.tasks[task];
+                self.conclude((&asked, task), step, answer, items);
+            }
+            _ => self.resume(task, delivery, items, context),
         }
         true
     }
@@ -203,7 +215,7 @@ impl<'a> Check<'a> {
     /// Whether an error has ended the whole call.
     #[inline]
     pub fn has_failed(&self) -> bool {
-        self.backlog.as_ref().is_some_and(|backlog| backlog.failure.is_some() && self.options().fails_whole)
+        self.backlog.0.as_ref().is_some_and(|backlog| backlog.failure.is_some() && self.options().fails_whole)
     }
 
     #[inline]
@@ -211,9 +223,9 @@ impl<'a> Check<'a> {
         self.request.list.unwrap_or(&ListOptions::SINGLE)
     }
 
-    #[inline]
+    #[inline(always)]
     fn backlog(&mut self) -> &mut Backlog<'a> {
-        self.backlog.get_or_insert_default()
+        self.backlog.get()
     }
 }
 
@@ -221,7 +233,7 @@ impl<'a> Check<'a> {
 impl Drop for Check<'_> {
     #[inline]
     fn drop(&mut self) {
-        if self.claim.is_some() || self.backlog.is_some() {
+        if self.claim.is_some() || self.backlog.0.is_some() {
             self.give_up_claims();
         }
     }

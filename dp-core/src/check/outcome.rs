@@ -1,13 +1,12 @@
 //! How a task ends, and what the caller and the watchers are told of it.
 
 use super::backlog::Entry;
-use super::progress::Progress;
 use super::waits::State;
 use super::{Check, Task};
 use crate::frame::Frame;
 use crate::list::NONE;
 use crate::logic::Logic;
-use crate::plan::{Cause, Goal, Plan, RuleUse};
+use crate::plan::{Cause, Goal, Plan, RuleUse, Step};
 use crate::watch::Watch;
 use crate::{AuthorizeError, Denial, Error, ErrorKind, Reason};
 
@@ -69,28 +68,34 @@ impl Verdict {
 }
 
 impl<'a> Check<'a> {
-    /// Ends a task that is decided. It gives the verdict if the task is not in the backlog.
+    /// Ends a task that is decided at `step`. It gives the verdict if the task has no `number` in the backlog.
     #[inline(always)]
-    pub(super) fn conclude(&mut self, progress: &Progress<'a>, answer: bool, items: &dyn Frame<'a>) -> Option<Verdict> {
-        let cause = if self.request.detail == Detail::Answer { None } else { self.cause(progress) };
+    pub(super) fn conclude(
+        &mut self,
+        (task, number): (&Task, u32),
+        step: &Step,
+        answer: bool,
+        items: &dyn Frame<'a>,
+    ) -> Option<Verdict> {
+        let cause = if self.request.detail == Detail::Answer { None } else { self.cause(task.plan, number, step) };
         let verdict = if answer { Verdict::Yes(cause) } else { Verdict::No(cause) };
-        if progress.number != NONE {
-            self.end(progress.number, verdict, items);
+        if number != NONE {
+            self.end(number, verdict, items);
             return None;
         }
         if self.is_watched {
-            self.tell_watchers(&progress.task, NONE, verdict, items);
+            self.tell_watchers(task, NONE, verdict, items);
         }
         Some(verdict)
     }
 
     #[inline]
-    fn cause(&self, progress: &Progress<'a>) -> Option<&'static RuleUse> {
-        match progress.step.cause(progress.plan())? {
-            Cause::Rule(rule) => Some(&progress.plan().rules[rule as usize]),
+    fn cause(&self, plan: &'static Plan, number: u32, step: &Step) -> Option<&'static RuleUse> {
+        match step.cause(plan)? {
+            Cause::Rule(rule) => Some(&plan.rules[rule as usize]),
             Cause::Beyond(atom) => {
-                let backlog = self.backlog.as_ref()?;
-                backlog.waits_of(progress.number).find_map(|(_, wait)| match wait.state {
+                let backlog = self.backlog.0.as_ref()?;
+                backlog.waits_of(number).find_map(|(_, wait)| match wait.state {
                     State::Known(true, inner) if wait.atom.number == atom => backlog.tasks[inner].verdict.cause(),
                     _ => None,
                 })
@@ -144,7 +149,7 @@ impl<'a> Check<'a> {
 
     /// The position and the verdict of each question that had to wait.
     pub fn late_verdicts(&self) -> impl Iterator<Item = (usize, Verdict)> {
-        let roots = self.backlog.iter().flat_map(|backlog| &backlog.tasks.0).filter(|entry| entry.task.is_root());
+        let roots = self.backlog.0.iter().flat_map(|backlog| &backlog.tasks.0).filter(|entry| entry.task.is_root());
         roots.map(|&Entry { task, verdict, .. }| (task.position as usize, verdict))
     }
 
@@ -152,6 +157,7 @@ impl<'a> Check<'a> {
     #[inline]
     pub fn failure(&self) -> Result<(), Error> {
         self.backlog
+            .0
             .as_ref()
             .filter(|_| self.has_failed())
             .and_then(|backlog| backlog.failure.clone())
@@ -164,7 +170,7 @@ impl<'a> Check<'a> {
         let reason = match verdict {
             Verdict::Yes(_) => return Ok(()),
             Verdict::No(cause) => cause.map_or(Reason::NotEnabled, |used| Reason::Prevented(used.rule)),
-            _ => match self.backlog.as_ref().and_then(|backlog| backlog.failure.clone()) {
+            _ => match self.backlog.0.as_ref().and_then(|backlog| backlog.failure.clone()) {
                 Some(error) if !matches!(verdict, Verdict::Stuck) => return Err(error.into()),
                 _ => Reason::Circular,
             },

@@ -214,7 +214,7 @@ impl<'a> Check<'a> {
 
     #[cold]
     pub(super) fn give_up_claims(&mut self) {
-        let futures = self.backlog.as_mut().map(|backlog| std::mem::take(&mut backlog.pending.futures));
+        let futures = self.backlog.0.as_mut().map(|backlog| std::mem::take(&mut backlog.pending.futures));
         // The futures end first, so that no function runs twice at once.
         let claims =
             Vec::from_iter(futures.into_iter().flatten().filter_map(|future| future.claim).chain(self.claim.take()));

@@ -1,6 +1,5 @@
 //! What a task knows while it runs, and how that gets to and from the cache.
 
-use super::backlog::Entry;
 use super::subjects::Link;
 use super::waits::{State, Wait};
 use super::{Check, Detail, Task};
@@ -125,18 +124,28 @@ impl<'a> Check<'a> {
         }
     }
 
-    /// All that is known of a task in the backlog.
+    /// A task of the backlog, to be filled by [`recall`](Self::recall). Filling it in place spares a copy.
     #[inline(always)]
-    pub(super) fn open(&mut self, number: u32, rows: &mut Rows) -> Progress<'a> {
-        let Entry { task, step, .. } = self.backlog().tasks[number];
-        let mut progress = self.blank(task, number, self.subjects.get(task.subject).is_anonymous);
-        if let Some(step) = step {
+    pub(super) fn blank_of(&mut self, number: u32) -> Progress<'a> {
+        let task = self.backlog().tasks[number].task;
+        self.blank(task, number, self.subjects.get(task.subject).is_anonymous)
+    }
+
+    /// Learns all that is known of a task in the backlog.
+    #[inline(always)]
+    pub(super) fn recall(&mut self, progress: &mut Progress<'a>, rows: &mut Rows) {
+        if let Some(step) = self.backlog().tasks[progress.number].step {
             progress.step.set(StepRef::Kept(step));
         }
-        if !task.plan.presences.is_empty() {
-            self.recall_links(&mut progress);
+        if self.subjects.get(progress.task.subject).first_link != NONE {
+            self.recall_links(progress);
         }
-        self.read(&mut progress, rows);
+        self.read(progress, rows);
+    }
+
+    pub(super) fn open(&mut self, number: u32, rows: &mut Rows) -> Progress<'a> {
+        let mut progress = self.blank_of(number);
+        self.recall(&mut progress, rows);
         progress
     }
 
@@ -147,6 +156,7 @@ impl<'a> Check<'a> {
     }
 
     /// Learns where the links that have been followed lead, and what other tasks have said of their subjects.
+    #[inline(never)]
     fn recall_links(&mut self, progress: &mut Progress<'a>) {
         let plan = progress.plan();
         for atom in plan.presences.iter().map(|&index| plan.atom(index)) {

@@ -2,22 +2,24 @@
 
 use std::ops::Range;
 
+use arrayvec::ArrayVec;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
-use smallvec::SmallVec;
 
 use super::Check;
 use super::subjects::{Link, Subject, Subjects};
 use super::waits::Origin;
 use crate::error::{Limit, miswired};
-use crate::frame::Frame;
 use crate::limits::{MAX_RELATED_SUBJECTS, MAX_SUBJECTS};
-use crate::list::next_position;
+use crate::list::{next_position, roomy};
 use crate::plan::Atom;
 use crate::{Error, Id};
 
 /// How many ids are looked up under one hold of the cache's lock.
 const IDS_AT_ONCE: usize = 8;
+
+/// How many relatives a check has room for at first.
+const USUAL_COUNT: usize = 28;
 
 #[derive(Default)]
 pub(super) struct Relatives {
@@ -51,6 +53,10 @@ fn hash(subject: &Subject) -> u64 {
 }
 
 impl Relatives {
+    pub fn roomy() -> Self {
+        Self { numbers: HashTable::with_capacity(USUAL_COUNT), lists: roomy(), reached: Vec::new() }
+    }
+
     /// Lists the subject under the number that its record has, or else under the one that `add` gives it.
     #[inline]
     fn list(
@@ -86,7 +92,7 @@ impl Relatives {
 impl<'a> Check<'a> {
     /// The subjects that the atom's link leads to from `from`. It has been followed, and has one or more.
     pub(super) fn relatives(&mut self, from: u32, atom: &Atom, origin: Origin) -> Result<Listed, Error> {
-        let (subjects, relatives) = (&mut self.subjects, &mut self.backlog.get_or_insert_default().relatives);
+        let (subjects, relatives) = (&mut self.subjects, &mut self.backlog.get().relatives);
         let most = self.request.memory.max_subjects.map(|most| most.get() as usize);
         let past_limit = |limit: Limit| limit.passed_at(atom.function.place());
         let frame = match subjects.link(from, atom) {
@@ -105,17 +111,17 @@ impl<'a> Check<'a> {
         let (start, count) = (next_position(&relatives.lists), subjects.frames[frame].count());
         let (outer, mut may_be_cached) = (*subjects.get(from), false);
         relatives.lists.push(count as u32);
+        let mut ids = ArrayVec::<Id, IDS_AT_ONCE>::new();
         for first in (0..count).step_by(IDS_AT_ONCE) {
             // Ids are made by the application's code, so not under the lock.
-            let ids: SmallVec<[Id; IDS_AT_ONCE]> = (first..count.min(first + IDS_AT_ONCE))
-                .map(|at| Frame::subject_id(&*subjects.frames[frame], at))
-                .collect();
+            ids.clear();
+            (first..count.min(first + IDS_AT_ONCE)).for_each(|at| ids.push(subjects.frames[frame].subject_id(at)));
             let (mut locked, mut new) = (self.visit.lock(), 0);
             let rows = &mut self.visit.generation(&mut locked).rows;
             for (at, id) in (first as u32..).zip(&ids) {
                 let (known_rows, row) = (rows.len(), rows.record(atom.target.identifying, id));
                 let subject = Subject { row, frame, at, ..outer };
-                new += u32::from(relatives.list(subjects, subject, |subjects| subjects.add(atom.target, subject)));
+                new += u32::from(relatives.list(subjects, subject, |subjects| subjects.add(subject)));
                 may_be_cached |= row < known_rows;
             }
             drop(locked);

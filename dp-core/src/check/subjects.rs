@@ -7,7 +7,7 @@ use crate::Error;
 use crate::error::miswired;
 use crate::frame::{Delegated, Facts, Frame};
 use crate::list::{List, NONE};
-use crate::plan::{Atom, Program};
+use crate::plan::Atom;
 
 pub(super) struct Subjects<'a> {
     list: List<Subject, 3>,
@@ -28,6 +28,7 @@ pub(super) struct Subject {
     /// [`NONE`] for the caller's own items.
     pub frame: u32,
     pub at: u32,
+    /// [`NONE`] until one of its links is followed.
     pub first_link: u32,
     /// The start of the list of tasks that others have asked of it.
     pub first_task: u32,
@@ -69,27 +70,27 @@ impl<'a> Subjects<'a> {
     /// `None` if the atom's link has not been followed from this subject.
     #[inline]
     pub fn link(&self, subject: u32, atom: &Atom) -> Option<Link> {
-        self.links[self.get(subject).first_link + atom.place]
+        let first = self.get(subject).first_link;
+        if first == NONE { None } else { self.links[first + atom.place] }
     }
 
     #[inline(always)]
     pub fn set_link(&mut self, subject: u32, atom: &Atom, link: Link) {
-        let slot = self.get(subject).first_link + atom.place;
-        self.links[slot] = Some(link);
+        let first = &mut self.list[subject].first_link;
+        if *first == NONE {
+            *first = self.links.len();
+            (0..atom.links).for_each(|_| _ = self.links.push(None));
+        }
+        self.links[*first + atom.place] = Some(link);
     }
 
     #[inline(always)]
-    pub fn add_item(
-        &mut self,
-        program: &'static Program,
-        item: usize,
-        row: u32,
-        (user, is_anonymous): (u32, bool),
-    ) -> u32 {
-        self.add(
-            program,
-            Subject { row, user, is_anonymous, frame: NONE, at: item as u32, first_link: NONE, first_task: NONE },
-        )
+    pub fn add_item(&mut self, item: usize, row: u32, (user, is_anonymous): (u32, bool)) -> u32 {
+        self.add(Subject { row, user, is_anonymous, frame: NONE, at: item as u32, first_link: NONE, first_task: NONE })
+    }
+
+    pub fn reserve(&mut self, subjects: usize) {
+        self.list.reserve(subjects);
     }
 
     /// How far each list has got.
@@ -106,10 +107,8 @@ impl<'a> Subjects<'a> {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, program: &Program, subject: Subject) -> u32 {
-        let first_link = if program.links.is_empty() { NONE } else { self.links.len() };
-        program.links.iter().for_each(|_| _ = self.links.push(None));
-        self.list.push(Subject { first_link, first_task: NONE, ..subject })
+    pub fn add(&mut self, subject: Subject) -> u32 {
+        self.list.push(Subject { first_link: NONE, first_task: NONE, ..subject })
     }
 }
 
@@ -133,7 +132,7 @@ impl<'a> Check<'a> {
         let frame = outer.follow(at, atom.index, Some(facts)).map_err(|error| atom.function.failure(error))?;
         progress.learn(atom, frame.is_some());
         let frame = match frame {
-            Some(frame) if !atom.function.is_to_many() => frame,
+            Some(frame) if !atom.is_to_many => frame,
             many => {
                 let link = many.map_or(Link::Absent, |frame| Link::Unlisted(self.subjects.frames.push(frame)));
                 self.subjects.set_link(from, atom, link);
@@ -145,7 +144,7 @@ impl<'a> Check<'a> {
         let mut locked = self.visit.lock();
         let rows = &mut self.visit.generation(&mut locked).rows;
         let row = rows.record(atom.target.identifying, &id);
-        let link = Link::One(self.subjects.add(atom.target, Subject { row, frame, at: 0, ..*self.subjects.get(from) }));
+        let link = Link::One(self.subjects.add(Subject { row, frame, at: 0, ..*self.subjects.get(from) }));
         self.subjects.set_link(from, atom, link);
         progress.note_link(atom, link);
         self.read(progress, rows);
@@ -171,6 +170,6 @@ impl<'a> Check<'a> {
         let frame = outer.follow(at, delegate, None).and_then(|frame| frame.ok_or_else(miswired));
         let frame =
             self.subjects.frames.push(frame.map_err(|error| paths.program(before).function(delegate).failure(error))?);
-        Ok(self.subjects.add(paths.program(path), Subject { row: NONE, frame, at: 0, ..*self.subjects.get(from) }))
+        Ok(self.subjects.add(Subject { row: NONE, frame, at: 0, ..*self.subjects.get(from) }))
     }
 }

@@ -10,8 +10,8 @@ use ahash::AHashSet;
 
 use super::outcome::Verdict;
 use super::{Backlog, Ready};
-use crate::list::{NONE, next_position};
-use crate::plan::{Atom, Beyond};
+use crate::list::{NONE, next_position, roomy};
+use crate::plan::{Atom, Beyond, StepRef};
 
 #[derive(Default)]
 pub(super) struct Waits {
@@ -78,11 +78,15 @@ impl Wait {
     /// The task whose answer is the wait's, if it is known and one task alone decides it.
     pub fn decided_by(&self) -> Option<u32> {
         let State::Known(answer, task) = self.state else { return None };
-        (answer == self.beyond.settling || !self.atom.function.is_to_many()).then_some(task)
+        (answer == self.beyond.settling || !self.atom.is_to_many).then_some(task)
     }
 }
 
 impl Waits {
+    pub fn roomy() -> Self {
+        Self { list: roomy(), edges: roomy(), ..Self::default() }
+    }
+
     /// A task's waits, given the first.
     pub fn of_task(&self, first: u32) -> impl Iterator<Item = (u32, &Wait)> {
         let get = |wait: u32| Some((wait, self.list.get(wait as usize)?));
@@ -190,28 +194,44 @@ impl Backlog<'_> {
         !self.ready.is_empty()
     }
 
-    /// Ends a task. It waits no longer, and those that wait for it hear its answer.
+    /// Ends a task. Those that wait for it hear its answer, and it waits no longer.
     pub fn end(&mut self, task: u32, verdict: Verdict) {
-        self.tasks[task].verdict = verdict;
+        self.announce(task, verdict);
         self.unanswered -= usize::from(self.tasks[task].task.is_root());
         let mut next = self.tasks[task].first_wait;
-        while let Some(&Wait { previous, .. }) = self.waits.list.get(next as usize) {
-            self.close(next, State::Dropped);
-            next = previous;
-        }
-        let mut next = self.tasks[task].first_edge;
-        while let (Some(&Edge { wait, previous, .. }), Some(answer)) =
-            (self.waits.edges.get(next as usize), verdict.answer())
-        {
-            if self.hear(wait, task, answer) {
-                self.wake(wait);
+        while let Some(wait) = self.waits.list.get(next as usize) {
+            let previous = wait.previous;
+            if wait.is_open() {
+                self.close(next, State::Dropped);
             }
             next = previous;
         }
     }
 
-    pub fn wake(&mut self, wait: u32) {
-        self.ready.push(Ready::Task(self.waits.list[wait as usize].task));
+    /// Gives the task its verdict, and tells those that wait for it. Only the first time counts.
+    #[inline]
+    pub fn announce(&mut self, task: u32, verdict: Verdict) {
+        let entry = &mut self.tasks[task];
+        let (Verdict::Open, Some(answer)) = (std::mem::replace(&mut entry.verdict, verdict), verdict.answer()) else {
+            return;
+        };
+        let mut next = entry.first_edge;
+        while let Some(&Edge { wait, previous, .. }) = self.waits.edges.get(next as usize) {
+            if self.hear(wait, task, answer) {
+                self.wake(wait, answer);
+            }
+            next = previous;
+        }
+    }
+
+    /// Has the wait's task go on, from the step after its answer.
+    pub fn wake(&mut self, wait: u32, answer: bool) {
+        let Wait { task, atom, .. } = self.waits.list[wait as usize];
+        let entry = &mut self.tasks[task];
+        if let Some(StepRef::Kept(step)) = entry.step.map(|step| step.after(entry.task.plan, atom, answer)) {
+            entry.step = Some(step);
+        }
+        self.ready.push(Ready::Task(task));
     }
 
     /// True if the answer of one of the wait's tasks decides it.

@@ -23,6 +23,8 @@ pub(crate) struct Atom {
     /// For a condition or a value, its index in [`Plan::places`](super::Plan::places). For a link, its
     /// position among those of its program.
     pub place: u32,
+    /// How many links that program has.
+    pub links: u16,
     /// The atom that says whether its subject is present. It is found out first.
     pub guard: Option<u32>,
     /// For what several delegates' subjects share, their guards. One of them is found to hold first.
@@ -37,6 +39,7 @@ pub(crate) struct Atom {
     pub is_plain: bool,
     // Copied from the function, because each step reads them.
     pub bit: Bits,
+    pub is_to_many: bool,
     pub sees_user: bool,
     pub runs_once: bool,
     pub is_async: bool,
@@ -247,6 +250,8 @@ impl Atoms {
             shared_guards: Vec::new(),
             sees_user: meta.scope.has_user(),
             is_async: meta.is_async,
+            is_to_many: function.is_to_many(),
+            links: self.paths.program(path).links.len() as u16,
             role,
             function,
             target,

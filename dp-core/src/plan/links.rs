@@ -13,6 +13,9 @@ const PRESENT_CHANCE: f32 = 0.9;
 /// How many subjects a to-many relation is taken to have.
 const USUAL_COUNT: u32 = 2;
 
+/// How much less likely to settle a rule a relation is taken to be if it leads round to the same policy.
+const ROUND_DISCOUNT: f32 = 8.0;
+
 /// What is expected of a question whose rules have not been looked at.
 const UNKNOWN: Estimate = Estimate { score: 16, chance: DEFAULT_CHANCE };
 
@@ -75,7 +78,11 @@ impl Builder {
         let has_relation = paths.has_relation(link.path, link.index) || matches!(question, Question::Related { .. });
         // An estimate looks no further, or that of a policy which comes round again would need itself.
         let Estimate { score, chance } = if paths.is_export() || self.is_estimate { UNKNOWN } else { goal.estimate() };
-        let score = score.saturating_mul(if link.function.is_to_many() { USUAL_COUNT } else { 1 });
+        let score = score.saturating_mul(if link.is_to_many { USUAL_COUNT } else { 1 });
+        // A parent is asked all that its child is, so the child's own relations go first.
+        let is_round =
+            has_relation && paths.rounds(link.path, link.index) > 0 && !matches!(question, Question::Related { .. });
+        let chance = if is_round { chance / ROUND_DISCOUNT } else { chance };
         let is_chain = !has_relation || goal.program.can_recur();
         let beyond = Beyond { goal, settling, direct, has_relation, is_positive: true, is_chain, score };
         Edge::atom(self.atoms.beyond(presence, beyond), chance)

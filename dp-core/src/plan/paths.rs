@@ -98,7 +98,7 @@ impl Paths {
     }
 
     /// How often the link's policy is on the path already.
-    fn rounds(&self, path: u16, link: u16) -> usize {
+    pub(super) fn rounds(&self, path: u16, link: u16) -> usize {
         let target = self.program(path).target(link);
         self.lineage(path).filter(|&it| std::ptr::eq(self.program(it), target)).count()
     }

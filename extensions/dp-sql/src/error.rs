@@ -28,7 +28,7 @@ pub enum Error {
         /// The policy that it leads to.
         expected: &'static str,
     },
-    /// The filter needs a delegate that leads back to a policy on its own path, as from a folder to its parent.
+    /// The filter needs a relation or a delegate that leads back to a policy on its own path, as from a folder to its parent.
     #[non_exhaustive]
     Recursive {
         /// The policy that declares the delegate.

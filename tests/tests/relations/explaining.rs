@@ -54,3 +54,10 @@ async fn no_path_is_given_where_no_one_subject_settles_it() {
         assert!(!explanation.to_string().contains("settled by"));
     }
 }
+
+#[tokio::test]
+async fn a_rule_that_only_a_loop_could_satisfy_is_false() {
+    let cache = drive([("subteams", 1, 2), ("subteams", 2, 1)]);
+    let explanation = TeamPolicy::bind(&cache, &ANN, &Team(1)).explain(TeamAbility::Member).await;
+    assert_eq!(Vec::from_iter(explanation.rules.iter().map(|report| report.value)), [Some(false); 2]);
+}

@@ -168,3 +168,46 @@ fn two_recursive_relations_are_loaded_level_by_level_and_not_branch_by_branch() 
     assert!(!PersonPolicy::bind(&cache, &0, &Group(1)).can_visit());
     assert_eq!(cache.context().lock().unwrap().len(), 2 * 9);
 }
+
+#[test]
+fn a_subjects_own_relations_go_before_its_parent() {
+    struct NestedPolicy;
+    struct ShelfPolicy;
+
+    #[policy(user = u32, subject = Group, context = Log)]
+    impl NestedPolicy {
+        #[relation(policy = Self)]
+        fn subgroups(_group: &Group) -> Vec<Group> {
+            Vec::new()
+        }
+
+        #[condition]
+        fn listed(user: &u32, group: &Group) -> bool {
+            group.0 == *user
+        }
+
+        #[rule(enable(member))]
+        const MEMBER: Rule = listed | subgroups.any(can(member));
+    }
+
+    #[policy(user = u32, subject = u32, context = Log)]
+    impl ShelfPolicy {
+        #[relation(policy = Self)]
+        fn parent(log: &Log, subject: &u32) -> u32 {
+            log.lock().unwrap().push(format!("above {subject}"));
+            subject + 1
+        }
+
+        #[relation(policy = NestedPolicy)]
+        fn groups(subject: &u32) -> Vec<Group> {
+            vec![Group(*subject)]
+        }
+
+        #[rule(enable(read))]
+        const READ: Rule = parent.can(read) | groups.any(can(member));
+    }
+
+    let cache = Cache::<Log>::default();
+    assert!(ShelfPolicy::bind(&cache, &2, &1).can_read());
+    assert_eq!(*cache.context().lock().unwrap(), ["above 1"]);
+}

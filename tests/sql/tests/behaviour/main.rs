@@ -4,4 +4,5 @@ mod comparing;
 mod documents;
 mod errors;
 mod lists;
+mod relations;
 mod statements;
