@@ -1,6 +1,6 @@
 //! A policy as a formula over subjects that are not given, for tools that translate or analyse it.
 //!
-//! It comes from the same inlining of rules, bases and delegates that checks use.
+//! It comes from the same inlining of rules, bases, relations and delegates that checks use.
 
 use crate::table::{Effect, Function, Rule, Table};
 
@@ -12,13 +12,18 @@ pub struct Logic {
     pub nodes: Vec<Node>,
     /// The index of the whole formula.
     pub root: usize,
-    /// The policy's own subject, then one for each path of delegates.
+    /// The policy's own subject, then one for each path of relations and delegates. Each use of a to-many relation
+    /// has a path of its own.
     pub subjects: Vec<Subject>,
 }
 
 /// All of a policy, for every user and subject. Parts are shared, and a node comes after its parts.
 ///
 /// Each path of delegates has a subject of its own, although two paths may lead to one record.
+///
+/// Relations are not spelt out. Each policy that one leads to has one subject, which stands for any subject of that
+/// policy, and a [`Node::Related`] refers to a node on it. So a model is finite even where relations recur, and sets no
+/// bound on the number of their subjects.
 ///
 /// ```
 #[doc = include_str!("example.md")]
@@ -31,7 +36,8 @@ pub struct Logic {
 pub struct Model {
     /// The nodes. Some may be unused.
     pub nodes: Vec<Node>,
-    /// The policy's own subject, then one for each path of delegates.
+    /// The policy's own subject, then one for each other policy that a relation leads to, then one for each path of
+    /// delegates from those.
     pub subjects: Vec<Subject>,
     /// Each ability of the policy, its bases and its delegates, with the node that says whether it is allowed.
     pub abilities: Vec<(&'static str, usize)>,
@@ -39,6 +45,12 @@ pub struct Model {
     pub conditions: Vec<Condition>,
     /// Each delegate of each subject.
     pub delegates: Vec<Delegate>,
+    /// Each relation of each subject.
+    pub relations: Vec<Relation>,
+    /// What [`Node::Related`] refers to.
+    pub questions: Vec<Asked>,
+    /// Each ability with each delegate of the policy's own subject whose rules count for it.
+    pub inherited: Vec<Inherited>,
     /// Each rule, invariant and assumption on each subject.
     pub rules: Vec<Statement>,
     /// What [`Node::Effect`] refers to.
@@ -65,6 +77,44 @@ pub struct Delegate {
     pub subject: usize,
     /// The index of the first subject that has the policy which it leads to.
     pub first_of_policy: usize,
+}
+
+/// A relation of one subject.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Relation {
+    /// The relation.
+    pub declared: Declared,
+    /// The subject's index.
+    pub subject: usize,
+    /// The index of the subject that stands for any which it leads to. That is the first one with its policy.
+    pub target: usize,
+}
+
+/// Whether a relation has a subject for which a node has some value.
+///
+/// `any` looks for a subject for which its part is true. `all` is the negation of looking for one for which it is false.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Asked {
+    /// The index of the relation in [`Model::relations`].
+    pub relation: usize,
+    /// A node on the relation's [`target`](Relation::target). It may come later in the list, and rest on this question.
+    pub node: usize,
+    /// The value that is looked for.
+    pub value: bool,
+}
+
+/// What a delegate brings to one ability.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Inherited {
+    /// The delegate.
+    pub delegate: Declared,
+    /// The ability.
+    pub ability: &'static str,
+    /// Whether the delegate is present, and a rule that it brings enables the ability.
+    pub node: usize,
 }
 
 /// The expression of a rule on one subject.
@@ -105,10 +155,11 @@ pub enum Node {
     ///
     /// Only the node's index tells conditions apart, because the instances of a generic policy share a table.
     Condition(usize, Declared),
-    /// The delegate that leads to this subject is present, and the node holds.
+    /// The relation or delegate that leads to this subject has one, and the node holds for it.
     Through(usize, usize),
-    /// Whatever this subject's delegate adds. It is not spelt out, because it leads round to a policy that
-    /// is already on the path. Each use has a node of its own, because each stands for a different formula.
+    /// Whatever this subject's delegate adds, or in a [`Logic`] its relation. It is not spelt out, because it leads
+    /// round to a policy that is already on the path. Each use has a node of its own, because each stands for a
+    /// different formula.
     Beyond(usize, Declared),
     /// The same as the node, which says whether one of [`Model::effects`] applies. Only a [`Model`] has it.
     Effect(usize, usize),
@@ -120,15 +171,17 @@ pub enum Node {
     All(Vec<usize>),
     /// One of two or more nodes holds.
     Any(Vec<usize>),
+    /// The answer to one of [`Model::questions`] is yes. Only a [`Model`] has it.
+    Related(usize),
 }
 
-/// A subject that a path of delegates leads to.
+/// A subject of a [`Logic`] or a [`Model`].
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Subject {
     /// The table of its policy, then those of the bases.
     pub tables: Vec<&'static Table>,
-    /// The subject before it on the path, and the delegate between them.
+    /// The subject before it on the path, and the relation or delegate between them. `None` where a path starts.
     pub via: Option<(usize, Declared)>,
 }
 

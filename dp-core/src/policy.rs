@@ -100,22 +100,12 @@ pub trait HasPolicy: PolicySubject {
 }
 
 impl Model {
-    /// How many subjects [`of`](Self::of) gives a to-many relation.
-    pub const DEFAULT_WIDTH: usize = 2;
-
-    /// Spells out each path of relations and delegates on which no policy comes round more than `rounds` times.
+    /// Spells out each path of delegates on which no policy comes round more than `rounds` times. It does so from the
+    /// policy's own subject, and from one subject of each other policy that a relation leads to.
     ///
     /// # Errors
     /// If that passes one of the [`limits`](crate::limits), or an ability depends on itself.
     pub fn of<P: Policy + ?Sized>(rounds: usize) -> Result<Self, Error> {
-        Self::with_width::<P>(rounds, Self::DEFAULT_WIDTH)
-    }
-
-    /// The same, with up to `width` subjects for each to-many relation.
-    ///
-    /// # Errors
-    /// If that passes one of the [`limits`](crate::limits), or an ability depends on itself.
-    pub fn with_width<P: Policy + ?Sized>(rounds: usize, width: usize) -> Result<Self, Error> {
-        crate::plan::model(P::program(), rounds, width)
+        crate::plan::model(P::program(), rounds)
     }
 }

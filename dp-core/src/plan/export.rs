@@ -2,20 +2,17 @@
 
 use ahash::AHashMap;
 
-use super::build::{Builder, Shared};
 use super::formula::{self, Edge, Formula};
 use super::paths::{Path, Paths};
 use super::{Atom, Knowledge, Next, Plan, Program, Role, Step};
-use crate::limits::MAX_MODEL_SIZE;
-use crate::logic::{Applied, Condition, Delegate, Logic, Model, Node, Statement, Subject};
-use crate::table::FunctionKind;
+use crate::logic::{Logic, Node, Subject};
 use crate::{Error, ErrorKind};
 
-struct Exporter<'a> {
+pub(super) struct Exporter<'a> {
     atoms: &'a [Atom],
     /// `None` for a model, in which even the user is not given.
     knowledge: Option<&'a Knowledge>,
-    nodes: Vec<Node>,
+    pub nodes: Vec<Node>,
     indexes: AHashMap<Node, usize>,
     /// Each gate as it is, and negated.
     gates: Vec<[usize; 2]>,
@@ -41,72 +38,11 @@ impl Program {
     }
 }
 
-/// Builds one formula with an edge for each ability, and for each rule and condition of each subject.
-pub(crate) fn model(program: &'static Program, rounds: usize, width: usize) -> Result<Model, Error> {
-    let paths = Paths::for_model(program, rounds, width)?;
-    let levels = paths.list.iter().flat_map(|path| &path.program.levels);
-    let items: usize = levels.map(|level| level.table.functions.len() + level.table.rules.len()).sum();
-    if items + paths.list.len() * program.abilities().count() > MAX_MODEL_SIZE {
-        let limit = format!("a model may have {MAX_MODEL_SIZE} functions, rules and abilities on all its subjects");
-        return Err(Error::at(ErrorKind::Limit, (program.table().name, "can"), Some(limit.into())));
-    }
-    let (subjects, delegates, list) = (subjects(&paths), delegates(&paths), paths.list.clone());
-    let mut builder = Builder::new(paths);
-    let mut abilities =
-        Vec::from_iter(program.abilities().map(|it| (it.name(), builder.question(0, it.question, false))));
-    let (mut rules, mut conditions) = (Vec::new(), Vec::new());
-    for (path, Path { program, .. }) in (0..).zip(list) {
-        for (level, linked) in program.levels.iter().enumerate() {
-            let each = (0..).zip(linked.table.rules);
-            rules.extend(
-                each.map(|(rule, declared)| (path, declared, builder.gate(Shared::Rule { path, level, rule }))),
-            );
-        }
-        let in_force = (0..).zip(&program.effective).filter(|&(index, &effective)| index == effective);
-        let own = in_force.filter(|&(index, _)| program.function(index).meta.kind == FunctionKind::Condition);
-        conditions.extend(own.map(|(index, _)| (path, builder.atoms.cached(path, index))));
-    }
-    builder.define_gates();
-
-    let Builder { atoms, mut draft, shared, rules: mut uses, .. } = builder;
-    let mut allowed =
-        Vec::from_iter(shared.into_iter().filter(|(it, _)| matches!(it, Shared::Allowed { .. })).map(|it| it.1));
-    let root = draft.all(abilities.iter().map(|it| it.1).chain(rules.iter().map(|it| it.2)).collect());
-    draft.cut_cycles(root);
-    let edges = abilities.iter_mut().map(|it| &mut it.1).chain(rules.iter_mut().map(|it| &mut it.2));
-    let formula = draft.finish(root, edges.chain(uses.iter_mut().map(|used| &mut used.edge)).chain(&mut allowed));
-
-    // Each gate of an effect has its index, and each gate of an ability has none.
-    let effects = uses.iter().enumerate().map(|(index, used)| (used.edge.gate(), Some(index)));
-    let marked: AHashMap<_, _> = effects.chain(allowed.iter().map(|edge| (edge.gate(), None))).collect();
-    let mark = |gate, node| Some(marked.get(&Some(gate))?.map_or(Node::Allowed(node), |it| Node::Effect(it, node)));
-    let mut exporter = Exporter::new(&atoms.list, None);
-    exporter.add_gates(&formula, mark).ok_or_else(|| cycle(program, "can"))?;
-    Ok(Model {
-        abilities: abilities.into_iter().map(|(name, edge)| (name, exporter.edge(edge))).collect(),
-        rules: rules
-            .into_iter()
-            .map(|(path, rule, edge)| Statement { rule, subject: path.into(), node: exporter.edge(edge) })
-            .collect(),
-        conditions: conditions
-            .into_iter()
-            .map(|(path, atom)| Condition { subject: path.into(), node: exporter.leaf(atom)[0] })
-            .collect(),
-        effects: uses
-            .iter()
-            .map(|it| Applied { rule: it.rule, subject: it.path.into(), effect: it.effect, ability: it.ability })
-            .collect(),
-        nodes: exporter.nodes,
-        delegates,
-        subjects,
-    })
-}
-
-fn cycle(program: &Program, name: &'static str) -> Error {
+pub(super) fn cycle(program: &Program, name: &'static str) -> Error {
     Error::at(ErrorKind::Cycle, (program.table().name, name), None)
 }
 
-fn subjects(paths: &Paths) -> Vec<Subject> {
+pub(super) fn subjects(paths: &Paths) -> Vec<Subject> {
     let subject = |&Path { program, via }: &Path| Subject {
         tables: program.levels.iter().map(|level| level.table).collect(),
         via: via.map(|(before, delegate)| (before.into(), paths.program(before).function(delegate).declared())),
@@ -114,26 +50,14 @@ fn subjects(paths: &Paths) -> Vec<Subject> {
     paths.list.iter().map(subject).collect()
 }
 
-fn delegates(paths: &Paths) -> Vec<Delegate> {
-    let mut delegates = Vec::new();
-    for (subject, &Path { program, .. }) in paths.list.iter().enumerate() {
-        for &delegate in &program.links {
-            let first = paths.list.iter().position(|other| std::ptr::eq(other.program, program.target(delegate)));
-            let declared = program.function(delegate).declared();
-            delegates.extend(first.map(|first_of_policy| Delegate { declared, subject, first_of_policy }));
-        }
-    }
-    delegates
-}
-
 impl<'a> Exporter<'a> {
-    fn new(atoms: &'a [Atom], knowledge: Option<&'a Knowledge>) -> Self {
+    pub fn new(atoms: &'a [Atom], knowledge: Option<&'a Knowledge>) -> Self {
         let (nodes, indexes, gates, leaves) = Default::default();
         Self { atoms, knowledge, nodes, indexes, gates, leaves }
     }
 
     /// `mark` may wrap the node of a gate in another. It gives `None` if the formula depends on itself.
-    fn add_gates(&mut self, formula: &Formula, mark: impl Fn(usize, usize) -> Option<Node>) -> Option<()> {
+    pub fn add_gates(&mut self, formula: &Formula, mark: impl Fn(usize, usize) -> Option<Node>) -> Option<()> {
         for (gate, parts) in formula.gates().enumerate() {
             let plain = self.gate(parts);
             let both_ways = mark(gate, plain[0]).map_or(plain, |marked| self.both_ways(marked));
@@ -162,7 +86,7 @@ impl<'a> Exporter<'a> {
         Some((target?.into(), inner))
     }
 
-    fn edge(&mut self, edge: Edge) -> usize {
+    pub fn edge(&mut self, edge: Edge) -> usize {
         let both_ways = match edge.node {
             formula::Node::Gate(gate) => self.gates[gate as usize],
             formula::Node::Circular => self.both_ways(Node::Constant(false)),
@@ -190,7 +114,7 @@ impl<'a> Exporter<'a> {
     }
 
     /// Two atoms never share a node, even if they look alike: that would claim that they are equal.
-    fn leaf(&mut self, index: u32) -> [usize; 2] {
+    pub fn leaf(&mut self, index: u32) -> [usize; 2] {
         let atom = &self.atoms[index as usize];
         let node = if matches!(atom.role, Role::Condition) { Node::Condition } else { Node::Beyond };
         *self.leaves.entry(index).or_insert_with(|| {
@@ -198,6 +122,12 @@ impl<'a> Exporter<'a> {
             self.nodes.extend([node(atom.path.into(), atom.function.declared()), Node::Not(at)]);
             [at, at + 1]
         })
+    }
+
+    /// Puts a node, or its negation, in the place of an atom.
+    pub fn replace(&mut self, atom: u32, node: Node, negated: bool) {
+        let [plain, negation] = self.both_ways(node);
+        self.leaves.insert(atom, if negated { [negation, plain] } else { [plain, negation] });
     }
 
     fn add(&mut self, node: Node) -> usize {

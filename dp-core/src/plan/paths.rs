@@ -25,7 +25,7 @@ enum Purpose {
     Checks,
     /// Each use of a to-many relation gets a path of its own, because another subject may settle each.
     Residual,
-    /// All paths are there from the start.
+    /// All paths are there from the start, and none runs through a relation.
     Model,
 }
 
@@ -36,26 +36,39 @@ impl Paths {
 
     /// It starts with every path of delegates on which no policy comes round.
     pub(super) fn for_residuals(program: &'static Program) -> Result<Self, Error> {
-        Self { purpose: Purpose::Residual, ..Self::for_checks(program) }.grown(|it| &it.delegates, 0, 1)
+        Self { purpose: Purpose::Residual, ..Self::for_checks(program) }.grown(0)
     }
 
-    /// Every path on which no policy comes round more than `rounds` times. A to-many relation has `width` of them.
-    pub(super) fn for_model(program: &'static Program, rounds: usize, width: usize) -> Result<Self, Error> {
-        Self { purpose: Purpose::Model, ..Self::for_checks(program) }.grown(|it| &it.links, rounds, width)
+    /// The policy's own subject and one of each policy that a relation leads to, and from each of those every path of
+    /// delegates on which no policy comes round more than `rounds` times.
+    pub(super) fn for_model(program: &'static Program, rounds: usize) -> Result<Self, Error> {
+        let mut paths = Self { purpose: Purpose::Model, ..Self::for_checks(program) };
+        for owner in program.reach(|it| &it.links) {
+            for target in owner.links.iter().filter(|it| !owner.delegates.contains(it)).map(|&it| owner.target(it)) {
+                if paths.first_of(target).is_none() {
+                    paths.list.push(Path { program: target, via: None });
+                }
+            }
+        }
+        paths.grown(rounds)
     }
 
-    /// With the paths along the links that `followed` picks, the shortest first.
-    fn grown(mut self, followed: fn(&Program) -> &[u16], rounds: usize, width: usize) -> Result<Self, Error> {
+    /// The first subject that has the policy.
+    pub(super) fn first_of(&self, program: &Program) -> Option<u16> {
+        (0..).zip(&self.list).find(|(_, it)| std::ptr::eq(it.program, program)).map(|(path, _)| path)
+    }
+
+    /// With the paths along delegates, the shortest first.
+    fn grown(mut self, rounds: usize) -> Result<Self, Error> {
         let mut path = 0;
         while let Some(&Path { program, .. }) = self.list.get(usize::from(path)) {
-            for &link in followed(program) {
-                let copies = if program.function(link).is_to_many() { width } else { 1 };
-                for _ in 0..if self.rounds(path, link) > rounds { 0 } else { copies } {
-                    if self.list.len() >= MAX_SUBJECTS {
-                        return Err(Limit::Delegated(MAX_SUBJECTS).passed_at(program.function(link).place()));
-                    }
-                    self.add(path, link);
+            for &delegate in &program.delegates {
+                if self.rounds(path, delegate) > rounds {
+                    continue;
+                } else if self.list.len() >= MAX_SUBJECTS {
+                    return Err(Limit::Delegated(MAX_SUBJECTS).passed_at(program.function(delegate).place()));
                 }
+                self.add(path, delegate);
             }
             path += 1;
         }

@@ -1,72 +1,90 @@
 //! What an analysis takes for granted.
 
-use std::collections::HashSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashSet};
 
 use dp_core::Rule;
-use dp_core::logic::{Node, Statement};
+use dp_core::logic::{Model, Node, Statement};
 use dp_core::table::{Expr, RuleKind};
 
-use crate::circuit::{Circuit, Values, Wire};
-use crate::solve::Budget;
+use crate::circuit::Wire;
+use crate::inspector::level;
+use crate::layout::parts;
+use crate::sample::Terms;
+use crate::search::Search;
+use crate::shape::Shape;
 use crate::{Error, Inspector};
 
-/// A circuit in which every question is asked under the policy's assumptions.
-pub(crate) struct Assumed {
-    pub circuit: Circuit,
-    pub rules: Vec<&'static Rule>,
-    pub wires: Vec<Wire>,
-    budget: Budget,
-}
-
-impl Assumed {
-    /// A case in which the assumptions and the wires are true. `question` names the purpose for an error.
-    pub fn find(&mut self, wires: &[Wire], question: impl FnOnce() -> String) -> Result<Option<Values>, Error> {
-        self.budget.solve(&self.circuit, &[&self.wires, wires].concat(), question)
-    }
+pub(crate) fn assumptions(model: &Model) -> Vec<Statement> {
+    let all = model.rules.iter().filter(|statement| statement.rule.kind == RuleKind::Assumption);
+    all.filter(|statement| !is_about_replaced_condition(model, statement)).copied().collect()
 }
 
 impl Inspector {
-    pub(crate) fn assumed(&self) -> Result<Assumed, Error> {
-        let assumptions = self.model.rules.iter().filter(|statement| statement.rule.kind == RuleKind::Assumption);
-        let assumptions = Vec::from_iter(assumptions.filter(|statement| !self.is_about_replaced_condition(statement)));
-        let (mut circuit, mut budget) = (self.circuit.clone(), Budget::new());
-        let where_present = |it: &&Statement| circuit.any([!self.paths[it.subject].present, self.wires[it.node]]);
-        let wires = Vec::from_iter(assumptions.iter().map(where_present));
-
-        // Assumptions that cannot hold make every proof hollow. Those of a delegate would only make it absent.
-        let expects_anonymous = assumptions.iter().all(|it| it.rule.expr != Expr::Not(&Expr::Anonymous));
-        for subject in self.policies() {
-            let path = &self.paths[subject];
-            let is_below = |(it, _): &(&&Statement, _)| self.paths[it.subject].prefix.starts_with(&path.prefix);
-            let (below, wires): (Vec<_>, Vec<_>) = assumptions.iter().zip(&wires).filter(is_below).unzip();
-            let mut can_hold = |with: Wire| {
-                let wires = [&wires[..], &[path.present, with]].concat();
-                budget.solve(&circuit, &wires, || "the assumptions".to_owned()).map(|found| found.is_some())
-            };
-            if !can_hold(Wire::TRUE)? {
-                return Err(Error::Contradiction(distinct_rules(&below)));
-            } else if expects_anonymous && !can_hold(self.anonymous)? {
-                return Err(Error::NoAnonymous(distinct_rules(&below)));
-            }
+    /// The check that [`assumed`](Self::assumed) makes, once for all the scenarios of a test.
+    pub(crate) fn check_assumptions(&self) -> Result<(), Error> {
+        if self.can_be_assumed.get().is_none() {
+            self.assumed(Terms::default())?;
+            self.can_be_assumed.get_or_init(|| ());
         }
-        Ok(Assumed { circuit, rules: distinct_rules(&assumptions), wires, budget })
+        Ok(())
     }
 
-    /// A base vouches for its own conditions, and not for those that an extending policy puts in their place.
-    fn is_about_replaced_condition(&self, statement: &Statement) -> bool {
-        let extending = &self.model.subjects[statement.subject].tables[..self.level(statement.subject, statement.rule)];
-        let is_replacement = |(node, is_named): (&Node, bool)| match node {
-            Node::Condition(_, declared) if is_named && declared.function().overrides => {
-                extending.iter().any(|&table| std::ptr::eq(table, declared.table))
+    /// A search under the policy's assumptions, once they are found to leave something.
+    pub(crate) fn assumed(&self, terms: Terms) -> Result<Search<'_>, Error> {
+        let mut search = Search::new(self, &Shape::default(), terms)?;
+        let expects_anonymous = self.assumptions.iter().all(|it| it.rule.expr != Expr::Not(&Expr::Anonymous));
+
+        // Assumptions that cannot hold make every proof hollow. Those of a related policy would only leave no subject
+        // of it, and come first so that they get the blame.
+        let mut policies = Vec::from_iter(self.policies());
+        policies.sort_by_key(|&subject| Reverse(self.layout.start_of[subject]));
+        for subject in policies {
+            let (prefixes, index) = (&self.layout.prefixes, search.sample.record_of(self.layout.start_of[subject]));
+            let (record, anonymous) = (&search.sample.records[index], search.sample.anonymous);
+            let each = record.assumed.iter().map(|&(assumption, wire)| (self.assumptions[assumption], wire));
+            let (below, mut wires): (Vec<_>, Vec<_>) =
+                each.filter(|(it, _)| prefixes[it.subject].starts_with(&prefixes[subject])).unzip();
+            wires.extend(record.certain.iter().chain([&record.paths[&subject].present]));
+
+            let blamed = || distinct_rules(if below.is_empty() { &self.assumptions } else { &below });
+            let mut can_hold = |with: Wire| {
+                let found = search.find_unassumed(index, &[&wires[..], &[with]].concat(), &|| "the assumptions".into());
+                found.map(|found| found.is_some())
+            };
+            if !can_hold(Wire::TRUE)? {
+                return Err(Error::Contradiction(blamed()));
+            } else if expects_anonymous && !can_hold(anonymous)? {
+                return Err(Error::NoAnonymous(blamed()));
             }
-            _ => false,
-        };
-        extending.iter().flat_map(|table| table.functions).any(|function| function.overrides)
-            && self.model.nodes.iter().zip(self.below([statement.node])).any(is_replacement)
+        }
+        Ok(search)
     }
 }
 
-fn distinct_rules(statements: &[&Statement]) -> Vec<&'static Rule> {
+/// A base vouches for its own conditions, and not for those that an extending policy puts in their place.
+fn is_about_replaced_condition(model: &Model, statement: &Statement) -> bool {
+    let extending = &model.subjects[statement.subject].tables[..level(model, statement.subject, statement.rule)];
+    if !extending.iter().flat_map(|table| table.functions).any(|function| function.overrides) {
+        return false;
+    }
+    let (mut seen, mut pending) = (BTreeSet::new(), vec![statement.node]);
+    while let Some(node) = pending.pop() {
+        match &model.nodes[node] {
+            _ if !seen.insert(node) => {}
+            Node::Condition(_, declared) if declared.function().overrides => {
+                if extending.iter().any(|&table| std::ptr::eq(table, declared.table)) {
+                    return true;
+                }
+            }
+            &Node::Related(question) => pending.push(model.questions[question].node),
+            other => pending.extend(parts(other)),
+        }
+    }
+    false
+}
+
+pub(crate) fn distinct_rules(statements: &[Statement]) -> Vec<&'static Rule> {
     let mut seen = HashSet::new();
     statements.iter().map(|statement| statement.rule).filter(|&rule| seen.insert(std::ptr::from_ref(rule))).collect()
 }

@@ -1,14 +1,16 @@
 //! One case in which a claim fails, made small and put in the author's names.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 
 use dp_core::logic::{Applied, Node};
 use dp_core::table::Effect;
 
-use crate::Inspector;
-use crate::assume::Assumed;
+use crate::Error;
 use crate::circuit::{Circuit, Values, Wire};
+use crate::layout::below;
+use crate::sample::Sample;
+use crate::search::Search;
 
 /// Shrinking stops after this many gates have been evaluated. The case is then larger, but as true.
 const SHRINKING_WORK: usize = 20_000_000;
@@ -22,11 +24,15 @@ pub(crate) struct Case {
     rules: Vec<String>,
 }
 
-impl Inspector {
-    /// Shrinks `values`, in which the assumptions hold, the `given` wires do, and the node has the value `found`.
-    pub(crate) fn case(&self, assumed: &Assumed, given: &[Wire], node: usize, found: bool, mut values: Values) -> Case {
-        let (circuit, outcome) = (&assumed.circuit, self.wires[node].is(found));
-        change_inputs(circuit, &[&assumed.wires, given, &[outcome]].concat(), &mut values, Some(false));
+impl Search<'_> {
+    /// A small case among the particular subjects in which the assumptions hold, the `given` wires do, and the node
+    /// has the value `found`.
+    pub fn case(&mut self, given: &[Wire], node: usize, found: bool) -> Result<Option<Case>, Error> {
+        let outcome = self.sample.records[0].wires[&node].is(found);
+        let wires = [given, &[outcome]].concat();
+        let Some(mut values) = self.find_alone(&wires, &|| "a case".to_owned())? else { return Ok(None) };
+        let (sample, circuit) = (&self.sample, &self.sample.circuit);
+        change_inputs(circuit, &[sample.facts(0), sample.no_others(), wires].concat(), &mut values, Some(false));
 
         let mut needed = circuit.unknown();
         circuit
@@ -36,30 +42,63 @@ impl Inspector {
         change_inputs(circuit, &[outcome], &mut needed, None);
         circuit.evaluate(0..circuit.len(), &mut needed);
 
+        // What sees no subject has several names, and one that leads through a subject which is there misleads least.
+        let mut inputs = Vec::from_iter(sample.inputs().into_iter().enumerate());
+        if sample.particular().len() > 1 {
+            inputs.sort_by_key(|(_, input)| needed.get(input.owner) != Some(true));
+        }
         let mut named = HashSet::new();
-        let inputs = self.inputs().filter(|input| named.insert(input.wire));
-        let values = inputs.filter_map(|input| Some((input.name, needed.get(input.wire)?))).collect();
-        Case { values, rules: self.settled_rules(node, &needed) }
+        inputs.retain(|(_, input)| named.insert(input.wire));
+        inputs.sort_by_key(|&(position, _)| position);
+        let values = inputs.into_iter().filter_map(|(_, input)| {
+            let value = needed.get(input.wire)?;
+            Some((input.bare_name.filter(|_| !value).unwrap_or(input.name), value))
+        });
+        Ok(Some(Case { values: values.collect(), rules: sample.settled_rules(node, &needed) }))
     }
+}
 
+impl Sample<'_> {
     fn settled_rules(&self, root: usize, values: &Values) -> Vec<String> {
-        let mut settled = Vec::new();
-        for ((node, &wire), is_below) in self.model.nodes.iter().zip(&self.wires).zip(self.below([root])) {
-            let (&Node::Effect(effect, _), Some(value), true) = (node, values.get(wire), is_below) else { continue };
-            let applied = &self.model.effects[effect];
-            if values.get(self.paths[applied.subject].present) != Some(false) {
-                settled.push((applied, value));
+        let (model, mut settled, mut tops) = (&self.inspector.model, Vec::new(), BTreeMap::from([(0, vec![root])]));
+        while let Some((index, nodes)) = tops.pop_first() {
+            let record = &self.records[index];
+            for node in below(model, nodes) {
+                match (&model.nodes[node], values.get(record.wires[&node])) {
+                    (&Node::Related(question), _) => {
+                        let asked = model.questions[question];
+                        let known = record.relatives[&asked.relation].known.iter();
+                        known.for_each(|&(relative, _)| tops.entry(relative).or_default().push(asked.node));
+                    }
+                    (&Node::Effect(effect, _), Some(value)) => {
+                        let applied = &model.effects[effect];
+                        // Of related subjects, only those that the case names.
+                        let present = values.get(record.paths[&applied.subject].present);
+                        if present == Some(true) || index == 0 && present.is_none() {
+                            settled.push((index, applied, value));
+                        }
+                    }
+                    _ => {}
+                }
             }
         }
-        settled.sort_by_key(|(it, value)| (!value, it.subject, it.ability, it.effect == Effect::Prevent, it.rule.line));
-        settled.into_iter().map(|(applied, value)| self.rule_line(applied, value)).collect()
+        settled.sort_by_key(|&(record, it, value)| {
+            (!value, record, it.subject, it.ability, it.effect == Effect::Prevent, it.rule.line)
+        });
+        settled.into_iter().map(|(record, applied, value)| self.rule_line(record, applied, value)).collect()
     }
 
     /// The same form as in an `Explanation`.
-    fn rule_line(&self, &Applied { rule, subject, effect, ability, .. }: &Applied, value: bool) -> String {
+    fn rule_line(
+        &self,
+        record: usize,
+        &Applied { rule, subject, effect, ability, .. }: &Applied,
+        value: bool,
+    ) -> String {
         let effect = if effect == Effect::Enable { "enable" } else { "prevent" };
+        let path = format!("{}{}", self.records[record].prefix, self.inspector.layout.prefixes[subject]);
         let summary = rule.doc.lines().next().map(|summary| format!("  // {summary}")).unwrap_or_default();
-        format!("{value:<8}{effect} {ability}: {}{} = {}{summary}", self.paths[subject].prefix, rule.name, rule.text)
+        format!("{value:<8}{effect} {ability}: {path}{} = {}{summary}", rule.name, rule.text)
     }
 }
 
@@ -69,7 +108,7 @@ fn change_inputs(circuit: &Circuit, wires: &[Wire], values: &mut Values, wanted:
     let inputs = cone.iter().copied().filter(|&gate| circuit.parts(gate).is_none());
     let inputs = inputs.map(|gate| (gate, values.get(Wire { gate, negated: false })));
     let inputs = Vec::from_iter(inputs.filter(|&(_, value)| value != wanted));
-    // Delegates come first, and an absent one makes all its conditions needless.
+    // Links come first, and an absent subject makes all its conditions needless.
     for (gate, before) in inputs.into_iter().rev().take(SHRINKING_WORK / cone.len().max(1)) {
         values.set(gate, wanted);
         circuit.evaluate(cone.iter().copied(), values);

@@ -115,6 +115,36 @@ impl Circuit {
         cone
     }
 
+    /// Inputs, as true wires, that make the true `wires` true whatever the others are. Where there is a choice it
+    /// goes by their `cost`. `cone` has at least the gates that the wires rest on.
+    pub fn reasons(&self, wires: &[Wire], values: &Values, cone: &[usize], cost: impl Fn(Wire) -> usize) -> Vec<Wire> {
+        let as_true = |gate: usize| values.0[gate].map(|value| Wire { gate, negated: !value });
+        let cheapest_failing = |parts: &[Wire], costs: &[usize]| {
+            parts.iter().filter(|&&part| values.get(part) == Some(false)).map(|it| it.gate).min_by_key(|&it| costs[it])
+        };
+        let mut costs = vec![0; self.len()];
+        for wire in cone.iter().filter_map(|&gate| as_true(gate)) {
+            costs[wire.gate] = match self.parts(wire.gate) {
+                None => cost(wire),
+                Some(parts) if wire.negated => cheapest_failing(parts, &costs).map_or(0, |part| costs[part]),
+                Some(parts) => parts.iter().fold(0, |sum, part| costs[part.gate].saturating_add(sum)),
+            };
+        }
+
+        let (mut seen, mut reasons) = (vec![false; self.len()], Vec::new());
+        let mut pending = Vec::from_iter(wires.iter().map(|wire| wire.gate));
+        while let Some(gate) = pending.pop() {
+            let Some(wire) = as_true(gate).filter(|_| !std::mem::replace(&mut seen[gate], true)) else { continue };
+            match self.parts(gate) {
+                None => reasons.push(wire),
+                Some(parts) if wire.negated => pending.extend(cheapest_failing(parts, &costs)),
+                Some(parts) => pending.extend(parts.iter().map(|part| part.gate)),
+            }
+        }
+        reasons.sort_unstable();
+        reasons
+    }
+
     pub fn unknown(&self) -> Values {
         Values(vec![None; self.len()])
     }

@@ -32,8 +32,8 @@ pub struct RuleCoverage {
 }
 
 impl Inspector {
-    /// Counts the recorded checks for each rule of the policy, its bases and its delegates, whichever policy was
-    /// asked. [`Recorder`] has an example.
+    /// Counts the recorded checks for each rule of the policy, its bases, its relations and its delegates, whichever
+    /// policy was asked. [`Recorder`] has an example.
     #[must_use]
     pub fn coverage(&self, recorder: &Recorder) -> Coverage {
         let (totals, mut seen, mut rules) = (recorder.totals(), HashSet::new(), Vec::new());

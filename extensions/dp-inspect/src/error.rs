@@ -5,7 +5,7 @@ use std::fmt;
 use dp_core::Rule;
 
 use crate::Counterexample;
-use crate::limits::{MAX_CONFLICTS, MAX_STEPS};
+use crate::limits::{MAX_CASE_SUBJECTS, MAX_CONFLICTS, MAX_RECURRING_STEPS, MAX_STEPS};
 use crate::tables::full_name;
 
 const TOO_LARGE: &str = "too large to analyse, but a smaller depth may do";
@@ -38,6 +38,10 @@ pub enum Error {
     TooMuchWork,
     /// The delegates lead to too large a model, or an ability depends on itself.
     Model(dp_core::Error),
+    /// At this depth, the relations that recur pass [`MAX_RECURRING_STEPS`].
+    TooDeep,
+    /// A counterexample or a scenario passed [`MAX_CASE_SUBJECTS`].
+    TooManySubjects,
 }
 
 impl fmt::Display for Error {
@@ -58,6 +62,10 @@ impl fmt::Display for Error {
                 write!(f, "too hard to analyse: the solver gave up on {question} after {MAX_CONFLICTS} conflicts")
             }
             Self::TooMuchWork => write!(f, "{TOO_LARGE}: the solver gave up after {MAX_STEPS} steps"),
+            Self::TooDeep => {
+                write!(f, "{TOO_LARGE}: a path may have {MAX_RECURRING_STEPS} steps along relations that recur")
+            }
+            Self::TooManySubjects => write!(f, "{TOO_LARGE}: a case may have {MAX_CASE_SUBJECTS} related subjects"),
             Self::Model(error) if error.kind() == dp_core::ErrorKind::Limit => {
                 write!(f, "{TOO_LARGE}: {error}")
             }

@@ -16,6 +16,7 @@ pub(crate) struct Outline {
     /// Those that are not replaced.
     pub conditions: Vec<Declared>,
     pub delegates: Vec<(Declared, usize)>,
+    pub relations: Vec<(Declared, usize)>,
     /// Those that it, its bases or its delegates name.
     pub abilities: BTreeSet<&'static str>,
 }
@@ -39,8 +40,10 @@ impl Inspector {
                 .filter(|it| it.subject == policy)
                 .map(|it| (it.declared, it.first_of_policy))
                 .collect();
+            let relations =
+                model.relations.iter().filter(|it| it.subject == policy).map(|it| (it.declared, it.target)).collect();
             let abilities = tables.iter().flat_map(|table| table.abilities).map(|ability| ability.name).collect();
-            (policy, Outline { tables, conditions: conditions.collect(), delegates, abilities })
+            (policy, Outline { tables, conditions: conditions.collect(), delegates, relations, abilities })
         };
         let own: Outlines = self.policies().into_iter().map(outline).collect();
 

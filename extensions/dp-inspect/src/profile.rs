@@ -12,7 +12,7 @@ use crate::record::{FunctionCounts, Item};
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Profile {
-    /// Each condition, fact and owned delegate that a check ran or found cached, the most time first.
+    /// Each condition, fact, owned relation and owned delegate that a check ran or found cached, the most time first.
     pub functions: Vec<FunctionProfile>,
 }
 

@@ -3,9 +3,15 @@
 use std::fmt;
 
 use dp_core::Rule;
+use dp_core::logic::Statement;
 use dp_core::table::RuleKind;
 
+use crate::assume::distinct_rules;
 use crate::case::Case;
+use crate::inspector::level;
+use crate::sample::Terms;
+use crate::search::Search;
+use crate::shape::Shape;
 use crate::tables::full_name;
 use crate::{Error, Inspector};
 
@@ -17,8 +23,14 @@ pub struct Proof {
     pub invariants: Vec<&'static Rule>,
     /// What was taken for granted.
     pub assumptions: Vec<&'static Rule>,
-    /// `None` if no delegate recurs. Otherwise the proof covers only data within this depth, and so no loop.
+    /// `None` if the proof holds at any depth, and for data with loops. Otherwise it covers only data within this
+    /// depth, and so no loop. A policy without relations has a depth whenever one of its delegates recurs.
     pub depth: Option<usize>,
+    /// `None` if the proof holds for any number of related subjects. Otherwise it is the
+    /// [width that was set](Inspector::with_width).
+    pub width: Option<usize>,
+    /// The kinds of link that recur, in words.
+    recurring: &'static str,
 }
 
 /// A case in which an invariant is false.
@@ -36,8 +48,10 @@ impl Counterexample {
         self.invariant
     }
 
-    /// Values that make it false, whatever the others are. A name is `anonymous`, a condition, or a delegate,
-    /// which is true if it is present. Those of a delegate's policy have its path in front, as in `project.archived`.
+    /// Values that make it false, whatever the others are. A name is `anonymous`, a condition, or a relation or a
+    /// delegate, which is true if it has a subject. Those of another policy have its path in front, as in
+    /// `project.archived`. The subjects of a to-many relation are `teams[0]`, `teams[1]` and so on, and if one of those
+    /// is false, the relation ends before it.
     pub fn values(&self) -> impl Iterator<Item = (&str, bool)> {
         self.case.values.iter().map(|(name, value)| (name.as_str(), *value))
     }
@@ -53,25 +67,85 @@ impl Inspector {
     /// [`Error::Refuted`], with a counterexample for each invariant that is false. Also if there is no invariant,
     /// if the assumptions cannot hold, or if a proof is too hard.
     pub fn prove(&self) -> Result<Proof, Error> {
-        let mut assumed = self.assumed()?;
-        let (mut invariants, mut counterexamples) = (Vec::new(), Vec::new());
-        for statement in self.model.rules.iter().filter(|it| it.subject == 0 && it.rule.kind == RuleKind::Invariant) {
-            let invariant = statement.rule;
-            invariants.push(invariant);
-            if let Some(values) = assumed.find(&[!self.wires[statement.node]], || full_name(invariant))? {
-                let file = self.model.subjects[0].tables[self.level(0, invariant)].file;
-                let case = self.case(&assumed, &[], statement.node, false, values);
-                counterexamples.push(Counterexample { invariant, file, case });
+        self.prove_those(|_| true)
+    }
+
+    /// The same for one invariant, whose proof then states only the bounds that it rests on itself.
+    ///
+    /// # Errors
+    /// As for [`prove`](Self::prove). If it is no invariant of the policy or its bases, there is none to prove.
+    pub fn prove_only(&self, invariant: &Rule) -> Result<Proof, Error> {
+        self.prove_those(|rule| rule == invariant)
+    }
+
+    fn prove_those(&self, is_wanted: impl Fn(&Rule) -> bool) -> Result<Proof, Error> {
+        let mut search = self.assumed(Terms { width: self.width, ..Terms::default() })?;
+        let statements = self.model.rules.iter().filter(|it| it.subject == 0 && it.rule.kind == RuleKind::Invariant);
+        let (statements, mut counterexamples) =
+            (Vec::from_iter(statements.filter(|it| is_wanted(it.rule))), Vec::new());
+        for statement in &statements {
+            if let Some(shape) = refute(&mut search, statement)? {
+                counterexamples.push(self.counterexample(statement, &shape)?);
             }
         }
-        if invariants.is_empty() {
-            Err(Error::NoInvariants(self.table().name))
-        } else if counterexamples.is_empty() {
-            Ok(Proof { invariants, assumptions: assumed.rules, depth: self.depth })
-        } else {
-            Err(Error::Refuted(counterexamples))
+        if statements.is_empty() {
+            return Err(Error::NoInvariants(self.table().name));
+        } else if !counterexamples.is_empty() {
+            return Err(Error::Refuted(counterexamples));
         }
+
+        let needs_depth = self.needs_depth(&statements)?;
+        let needs_width = self.width.is_some() && !self.holds_at_any_width(&statements, needs_depth)?;
+        Ok(Proof {
+            invariants: statements.iter().map(|it| it.rule).collect(),
+            assumptions: distinct_rules(&self.assumptions),
+            depth: needs_depth.then_some(self.depth),
+            width: self.width.filter(|_| needs_width),
+            recurring: match (self.layout.recurring.is_empty(), self.delegates_recur()) {
+                (true, _) => "delegates",
+                (false, false) => "relations",
+                (false, true) => "relations and delegates",
+            },
+        })
     }
+
+    fn counterexample(&self, statement: &Statement, shape: &Shape) -> Result<Counterexample, Error> {
+        let case = Search::new(self, shape, Terms::default())?.case(&[], statement.node, false)?;
+        let (invariant, tables) = (statement.rule, &self.model.subjects[0].tables);
+        let case = case.ok_or_else(|| Error::TooHard(full_name(invariant)))?;
+        Ok(Counterexample { invariant, file: tables[level(&self.model, 0, invariant)].file, case })
+    }
+
+    /// Whether invariants that hold within the depth are not shown to hold beyond it.
+    fn needs_depth(&self, statements: &[&Statement]) -> Result<bool, Error> {
+        if self.model.relations.is_empty() || self.layout.recurring.is_empty() && !self.delegates_recur() {
+            return Ok(self.delegates_recur());
+        }
+        Ok(!self.holds_at_any_depth(statements, self.width)?)
+    }
+
+    /// If that is too hard to show, the proof within the bounds still stands.
+    fn holds_at_any_depth(&self, statements: &[&Statement], width: Option<usize>) -> Result<bool, Error> {
+        let mut search =
+            Search::new(self, &Shape::default(), Terms { width, delegates_go_on: true, ..Terms::default() })?;
+        Ok(statements.iter().all(|statement| {
+            let broken = !search.sample.records[0].wires[&statement.node];
+            search.rules_out(0, &[broken], &String::new).unwrap_or(false)
+        }))
+    }
+
+    /// A proof that states no depth has to do without one here too.
+    fn holds_at_any_width(&self, statements: &[&Statement], states_depth: bool) -> Result<bool, Error> {
+        if !states_depth {
+            return self.holds_at_any_depth(statements, None);
+        }
+        let mut search = Search::new(self, &Shape::default(), Terms::default())?;
+        Ok(statements.iter().all(|statement| matches!(refute(&mut search, statement), Ok(None))))
+    }
+}
+
+fn refute(search: &mut Search<'_>, statement: &Statement) -> Result<Option<Shape>, Error> {
+    search.find(&[!search.sample.records[0].wires[&statement.node]], &|| full_name(statement.rule))
 }
 
 impl fmt::Display for Proof {
@@ -81,7 +155,10 @@ impl fmt::Display for Proof {
         if !self.assumptions.is_empty() {
             write!(f, "; assuming {}", names(&self.assumptions))?;
         }
-        self.depth.map_or(Ok(()), |depth| write!(f, "; for delegates that recur to depth {depth}"))
+        if let Some(depth) = self.depth {
+            write!(f, "; for {} that recur to depth {depth}", self.recurring)?;
+        }
+        self.width.map_or(Ok(()), |width| write!(f, "; for to-many relations up to width {width}"))
     }
 }
 

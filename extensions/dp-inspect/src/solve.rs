@@ -1,6 +1,6 @@
 //! The one place that calls the SAT solver.
 
-use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
+use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, Var, lbool};
 
 use crate::Error;
 use crate::circuit::{Circuit, Values, Wire};
@@ -12,17 +12,23 @@ const STEPS_PER_CONFLICT: usize = 100;
 /// The steps that are left to an analysis. It counts work and not time, so that a busy machine gives the same result.
 pub(crate) struct Budget(usize);
 
-struct Search {
-    conflicts: usize,
+/// A solver with only the gates that some wires rest on, which are few of a large policy's.
+pub(crate) struct Solver {
+    inner: batsat::Solver<Conflicts>,
+    cone: Vec<usize>,
+    variables: Vec<Var>,
+    unknown: Values,
 }
 
-impl Callbacks for Search {
+struct Conflicts(usize);
+
+impl Callbacks for Conflicts {
     fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.conflicts += usize::from(matches!(kind, ClauseKind::Learnt));
+        self.0 += usize::from(matches!(kind, ClauseKind::Learnt));
     }
 
     fn stop(&self) -> bool {
-        self.conflicts >= MAX_CONFLICTS
+        self.0 >= MAX_CONFLICTS
     }
 }
 
@@ -36,26 +42,35 @@ impl Budget {
         Ok(())
     }
 
+    /// A related subject needs a solver of its own, and lists as long as the circuit.
+    pub fn spend_on_subject(&mut self, circuit: &Circuit) -> Result<(), Error> {
+        self.spend(STEPS_PER_CONFLICT + circuit.len() / STEPS_PER_CONFLICT)
+    }
+
     /// Values that make all the wires true, or `None` if there are none. `question` is for an error.
-    ///
-    /// Each question gets a new solver with only the gates that it needs, which are few of a large policy's.
     pub fn solve(
         &mut self,
         circuit: &Circuit,
         wires: &[Wire],
-        question: impl FnOnce() -> String,
+        question: impl Fn() -> String,
     ) -> Result<Option<Values>, Error> {
-        let cone = circuit.cone(wires);
-        self.spend(cone.len())?;
-        let mut solver = Solver::new(SolverOpts::default(), Search { conflicts: 0 });
-        let variables = Vec::from_iter(cone.iter().map(|_| solver.new_var_default()));
+        let mut solver = Solver::new(circuit, wires);
+        wires.iter().for_each(|&wire| solver.forbid(&[!wire]));
+        solver.solve(&[], self, &question)
+    }
+}
+
+impl Solver {
+    pub fn new(circuit: &Circuit, wires: &[Wire]) -> Self {
+        let (mut inner, cone) = (batsat::Solver::new(SolverOpts::default(), Conflicts(0)), circuit.cone(wires));
+        let variables = Vec::from_iter(cone.iter().map(|_| inner.new_var_default()));
         let literal = |wire: &Wire| Lit::new(variables[cone.partition_point(|&gate| gate < wire.gate)], !wire.negated);
 
         let mut clause = Vec::new();
         let mut require_one_of = |literals: &mut dyn Iterator<Item = Lit>| {
             clause.clear();
             clause.extend(literals);
-            solver.add_clause_reuse(&mut clause);
+            inner.add_clause_reuse(&mut clause);
         };
         for (&gate, &variable) in cone.iter().zip(&variables) {
             let Some(parts) = circuit.parts(gate) else { continue };
@@ -63,21 +78,65 @@ impl Budget {
             parts.iter().for_each(|part| require_one_of(&mut [!output, literal(part)].into_iter()));
             require_one_of(&mut parts.iter().map(|part| !literal(part)).chain([output]));
         }
-        wires.iter().for_each(|wire| require_one_of(&mut [literal(wire)].into_iter()));
+        Self { inner, cone, variables, unknown: circuit.unknown() }
+    }
 
-        let result = solver.solve_limited(&[]);
-        self.spend(solver.cb().conflicts * STEPS_PER_CONFLICT)?;
+    /// The gates that it has, parts first.
+    pub fn cone(&self) -> &[usize] {
+        &self.cone
+    }
+
+    fn literal(&self, wire: Wire) -> Option<Lit> {
+        Some(Lit::new(self.variables[self.cone.binary_search(&wire.gate).ok()?], !wire.negated))
+    }
+
+    /// Rules out that the wires are all true. If it lacks one, that may be false, and so nothing follows.
+    pub fn forbid(&mut self, wires: &[Wire]) {
+        if let Some(mut clause) = wires.iter().map(|&wire| self.literal(!wire)).collect() {
+            self.inner.add_clause_reuse(&mut clause);
+        }
+    }
+
+    /// Values that make the `wanted` wires true, or `None` if there are none. `question` is for an error.
+    pub fn solve(
+        &mut self,
+        wanted: &[Wire],
+        budget: &mut Budget,
+        question: &dyn Fn() -> String,
+    ) -> Result<Option<Values>, Error> {
+        budget.spend(self.cone.len())?;
+        let (wanted, before) = (Vec::from_iter(wanted.iter().filter_map(|&it| self.literal(it))), self.inner.cb().0);
+        let result = self.inner.solve_limited(&wanted);
+        budget.spend((self.inner.cb().0 - before) * STEPS_PER_CONFLICT)?;
         match result {
             result if result == lbool::FALSE => Ok(None),
             result if result == lbool::TRUE => {
-                let mut values = circuit.unknown();
-                for (&gate, &variable) in cone.iter().zip(&variables) {
-                    values.set(gate, Some(solver.value_var(variable) == lbool::TRUE));
+                let mut values = self.unknown.clone();
+                for (&gate, &variable) in self.cone.iter().zip(&self.variables) {
+                    values.set(gate, Some(self.inner.value_var(variable) == lbool::TRUE));
                 }
                 Ok(Some(values))
             }
             _ => Err(Error::TooHard(question())),
         }
+    }
+
+    /// After [`solve`](Self::solve) has found nothing, as few of the `wanted` wires as still cannot be true together.
+    pub fn blame(
+        &mut self,
+        wanted: &[Wire],
+        budget: &mut Budget,
+        question: &dyn Fn() -> String,
+    ) -> Result<Vec<Wire>, Error> {
+        let is_used = |wire: &Wire| self.literal(*wire).is_some_and(|it| self.inner.unsat_core_contains_var(it.var()));
+        let mut blamed = Vec::from_iter(wanted.iter().copied().filter(is_used));
+        for position in (0..blamed.len()).rev() {
+            let wire = blamed.remove(position);
+            if self.solve(&blamed, budget, question)?.is_some() {
+                blamed.insert(position, wire);
+            }
+        }
+        Ok(blamed)
     }
 }
 

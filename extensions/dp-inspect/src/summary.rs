@@ -1,7 +1,7 @@
 //! Abilities and their rules as Markdown and JSON, for snapshots.
 
 use dp_core::logic::Declared;
-use dp_core::table::{Effect, RuleKind};
+use dp_core::table::{Cardinality, Effect, RuleKind};
 use serde::Serialize;
 
 use crate::Inspector;
@@ -24,6 +24,9 @@ struct Policy {
     rules: Vec<Rule>,
     conditions: Vec<Function>,
     delegates: Vec<Function>,
+    /// Left out if there is none, so that the snapshot of a policy without relations stays as it is.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    relations: Vec<Function>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -50,11 +53,14 @@ struct Function {
     name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     policy: Option<&'static str>,
+    /// How many a relation has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    subjects: Option<&'static str>,
     doc: &'static str,
 }
 
 impl Inspector {
-    /// The abilities and rules of the policy, then those of each policy that its delegates lead to.
+    /// The abilities and rules of the policy, then those of each policy that its relations and delegates lead to.
     ///
     /// ```
     /// # use dp_core::{Rule, policy};
@@ -74,7 +80,9 @@ impl Inspector {
     #[must_use]
     pub fn summary(&self) -> Summary {
         let outlines = self.outlines();
-        let mut policies = Vec::from_iter(outlines.iter().map(|(&key, it)| Policy::new(it, &outlines, key != 0)));
+        let is_delegate = |key| key != 0 && self.model.delegates.iter().any(|it| it.first_of_policy == key);
+        let mut policies =
+            Vec::from_iter(outlines.iter().map(|(&key, it)| Policy::new(it, &outlines, is_delegate(key))));
         policies[1..].sort();
         Summary { policies }
     }
@@ -106,11 +114,17 @@ impl Policy {
         let function = |it: &Declared, policy| Function {
             name: outline.qualified(it.table, it.function().name),
             policy,
+            subjects: it.function().cardinality.filter(|_| it.function().kind.is_relation()).map(|count| match count {
+                Cardinality::One => "one",
+                Cardinality::Optional => "one or none",
+                Cardinality::Many => "any number",
+            }),
             doc: it.function().doc,
         };
         let conditions = outline.conditions.iter().filter(|it| !is_grant(it.function()));
-        let delegates =
-            outline.delegates.iter().map(|(it, target)| function(it, Some(outlines[target].tables[0].name)));
+        let links = |links: &[(Declared, usize)]| {
+            sorted(links.iter().map(|(it, target)| function(it, Some(outlines[target].tables[0].name))))
+        };
         Self {
             name: outline.tables[0].name,
             extends: outline.tables[1..].iter().map(|table| table.name).collect(),
@@ -124,7 +138,8 @@ impl Policy {
                 .collect(),
             rules: sorted(rules),
             conditions: sorted(conditions.map(|it| function(it, None))),
-            delegates: sorted(delegates),
+            delegates: links(&outline.delegates),
+            relations: links(&outline.relations),
         }
     }
 
@@ -140,12 +155,16 @@ impl Policy {
         });
         let conditions = self.conditions.iter().map(|it| [code(&it.name), escaped(it.doc)]);
         let delegates = self.delegates.iter().map(|it| [code(&it.name), codes(it.policy.as_slice()), escaped(it.doc)]);
+        let relations = self.relations.iter().map(|it| {
+            [code(&it.name), codes(it.policy.as_slice()), it.subjects.unwrap_or_default().to_owned(), escaped(it.doc)]
+        });
         [
             format!("## {}\n", code(self.name)),
             if self.extends.is_empty() { String::new() } else { format!("\nExtends {}.\n", codes(&self.extends)) },
             table(["Ability", "Enabled by", "Prevented by", "With the rules of"], abilities),
             table(["Rule", "Holds when", "Description"], rules),
             table(["Condition", "Description"], conditions),
+            table(["Relation", "Policy", "Subjects", "Description"], relations),
             table(["Delegate", "Policy", "Description"], delegates),
         ]
         .concat()

@@ -20,6 +20,8 @@ impl fmt::Display for Dot<'_> {
                     Item::Rule(_) => "shape=box",
                     Item::Ability(_) => "shape=ellipse, penwidth=2",
                     Item::Delegate => "shape=hexagon",
+                    Item::Relation => "shape=cylinder",
+                    Item::Quantifier => "shape=trapezium",
                 };
                 let fill = node.mark.map(|mark| format!(", fillcolor=\"{}\"", mark.fill)).unwrap_or_default();
                 writeln!(f, "    n{index} [label=\"{}\", {shape}{fill}]", node.label(escaped, "\\n"))?;

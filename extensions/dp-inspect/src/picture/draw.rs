@@ -1,14 +1,15 @@
 //! Walks back from the abilities to the conditions, and adds a node for all that it meets.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use dp_core::Rule;
 use dp_core::logic::Declared;
-use dp_core::table::{Effect, Expr, RuleKind};
+use dp_core::table::{Cardinality, Effect, Expr, RuleKind};
 
 use super::{Edge, EdgeKind, Item, Node, Picture};
+use crate::mentions::{Mention, Related};
 use crate::outline::Outlines;
-use crate::tables::{for_each_leaf, granting_fact, is_grant, one_line};
+use crate::tables::{granting_fact, is_grant, one_line};
 
 /// Mermaid would break a longer line again.
 const LINE_WIDTH: usize = 26;
@@ -25,7 +26,9 @@ enum Key {
     Rule(usize, &'static str),
     /// `None` for every ability.
     Ability(Option<&'static str>),
-    Delegate(Declared),
+    /// A relation or a delegate.
+    Link(Declared),
+    Quantifier(Related),
 }
 
 struct Drawing<'a> {
@@ -36,12 +39,17 @@ struct Drawing<'a> {
     nodes: HashMap<(usize, Key), usize>,
     /// Nodes that lack their incoming edges, with the level of a rule.
     pending: VecDeque<(usize, usize)>,
+    /// The policies that have their `prevent_all` rules and their delegates.
+    connected: BTreeSet<usize>,
 }
 
 pub(super) fn whole(outlines: &Outlines) -> Picture {
     let (mut drawing, own) = (Drawing::new(outlines, true), &outlines[&0]);
     for &condition in own.conditions.iter().filter(|it| !is_grant(it.function())) {
         drawing.condition(0, condition);
+    }
+    for &(relation, target) in &own.relations {
+        drawing.link(0, relation, target);
     }
     for (level, table) in own.tables.iter().enumerate() {
         for rule in table.rules.iter().filter(|rule| rule.kind == RuleKind::Rule) {
@@ -51,18 +59,7 @@ pub(super) fn whole(outlines: &Outlines) -> Picture {
     for &ability in &own.abilities {
         drawing.ability(0, Some(ability));
     }
-    for (&policy, outline) in outlines {
-        for (level, rule) in outline.rules_for(None, Effect::Prevent) {
-            drawing.prevent_all(policy, level, rule);
-        }
-        for &(delegate, target) in &outline.delegates {
-            let to = drawing.delegate(policy, delegate, target);
-            if !outlines[&target].rules_for(None, Effect::Prevent).is_empty() {
-                let from = drawing.ability(target, None);
-                drawing.edge(from, to, EdgeKind::Delegate, "");
-            }
-        }
-    }
+    drawing.connect_policy(0);
     drawing.finish()
 }
 
@@ -74,7 +71,8 @@ pub(super) fn ability(outlines: &Outlines, ability: &'static str) -> Picture {
 
 impl<'a> Drawing<'a> {
     fn new(outlines: &'a Outlines, is_whole: bool) -> Self {
-        Self { outlines, is_whole, picture: Picture::default(), nodes: HashMap::new(), pending: VecDeque::new() }
+        let (picture, nodes, pending, connected) = Default::default();
+        Self { outlines, is_whole, picture, nodes, pending, connected }
     }
 
     fn finish(mut self) -> Picture {
@@ -89,7 +87,31 @@ impl<'a> Drawing<'a> {
         self.picture
     }
 
+    /// Draws what bears on every ability of the policy, and of those that it delegates to.
+    fn connect_policy(&mut self, first: usize) {
+        let mut pending = BTreeSet::from([first]);
+        while let Some(policy) = pending.pop_first() {
+            if !self.connected.insert(policy) {
+                continue;
+            }
+            for (level, rule) in self.outlines[&policy].rules_for(None, Effect::Prevent) {
+                self.prevent_all(policy, level, rule);
+            }
+            for &(delegate, target) in &self.outlines[&policy].delegates {
+                let to = self.link(policy, delegate, target);
+                if !self.outlines[&target].rules_for(None, Effect::Prevent).is_empty() {
+                    let from = self.ability(target, None);
+                    self.edge(from, to, EdgeKind::Delegate, "");
+                }
+                pending.insert(target);
+            }
+        }
+    }
+
     fn connect_ability(&mut self, to: usize, policy: usize, ability: &'static str) {
+        if self.is_whole {
+            self.connect_policy(policy);
+        }
         let outline = &self.outlines[&policy];
         for (level, rule) in outline.rules_for(Some(ability), Effect::Enable) {
             let from = self.rule(policy, level, rule);
@@ -103,7 +125,7 @@ impl<'a> Drawing<'a> {
             }
         }
         for &(delegate, target) in outline.delegates_for(Some(ability)) {
-            let through = self.delegate(policy, delegate, target);
+            let through = self.link(policy, delegate, target);
             self.edge(through, to, EdgeKind::Delegate, "");
             if !self.is_whole || self.outlines[&target].abilities.contains(ability) {
                 let from = self.ability(target, Some(ability));
@@ -124,13 +146,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn connect_rule(&mut self, to: usize, policy: usize, level: usize, rule: &'static Rule) {
-        for_each_leaf(&rule.expr, false, &mut |leaf, negated| {
-            if let Some((from, delegate)) = self.leaf(policy, level, leaf) {
-                let via = delegate.map(|delegate| format!("via {delegate}"));
-                let words = Vec::from_iter(negated.then(|| "not".to_owned()).into_iter().chain(via));
-                self.edge(from, to, EdgeKind::Read, &words.join(", "));
-            }
-        });
+        self.connect_operands(to, policy, level, &rule.expr);
         let outline = &self.outlines[&policy];
         if let Some(fact) = granting_fact(outline.tables[level], rule) {
             let name = outline.qualified(outline.tables[level], fact.name);
@@ -139,43 +155,57 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// The node that a name in a rule stands for, and the delegate that leads to it.
-    fn leaf(&mut self, policy: usize, level: usize, leaf: &Expr) -> Option<(usize, Option<&'static str>)> {
-        let outline = &self.outlines[&policy];
-        let table = outline.tables[level];
-        let follow = |index: u16| {
-            let mut delegates = outline.delegates.iter();
-            let found = delegates.find(|(it, _)| std::ptr::eq(it.table, table) && it.index == usize::from(index));
-            found.map(|(delegate, target)| (*target, Some(delegate.function().name)))
-        };
-        Some(match *leaf {
-            Expr::Anonymous => (self.node(policy, Key::Anonymous, Item::Anonymous, "anonymous", &[]), None),
-            Expr::Condition(index) => (self.named(policy, level, table.functions[usize::from(index)].name)?, None),
-            Expr::Rule(index) => (self.rule(policy, level, &table.rules[usize::from(index)]), None),
-            Expr::Inherited(name) => (self.named(policy, level + 1, name)?, None),
-            Expr::Can(ability) => (self.ability(policy, Some(ability)), None),
-            Expr::Delegate(index, name) => {
-                let (target, delegate) = follow(index)?;
-                (self.named(target, 0, name)?, delegate)
-            }
-            Expr::DelegateCan(index, ability) => {
-                let (target, delegate) = follow(index)?;
-                (self.ability(target, Some(ability)), delegate)
-            }
-            _ => return None,
-        })
+    fn connect_operands(&mut self, to: usize, policy: usize, level: usize, expr: &Expr) {
+        for (mention, negated) in self.outlines[&policy].mentions(level, expr) {
+            let (from, label) = self.operand(policy, mention, negated);
+            self.edge(from, to, EdgeKind::Read, &label);
+        }
     }
 
-    /// A condition or rule, from `first_level` down to the last base.
-    fn named(&mut self, policy: usize, first_level: usize, name: &str) -> Option<usize> {
-        let outline = &self.outlines[&policy];
-        for (level, &table) in outline.tables.iter().enumerate().skip(first_level) {
-            if let Some(rule) = table.rules.iter().find(|rule| rule.kind == RuleKind::Rule && rule.name == name) {
-                return Some(self.rule(policy, level, rule));
+    /// The node that an operand stands for, and the label of its edge.
+    fn operand(&mut self, policy: usize, mention: Mention, negated: bool) -> (usize, String) {
+        let node = match mention {
+            Mention::Anonymous => self.node(policy, Key::Anonymous, Item::Anonymous, "anonymous", &[]),
+            Mention::Condition(condition) => self.condition(policy, condition),
+            Mention::Rule(level, rule) => self.rule(policy, level, rule),
+            Mention::Ability(ability) => self.ability(policy, Some(ability)),
+            Mention::Related(Related { link, target, is_any: true, part: Expr::Constant(true) }) => {
+                return (
+                    self.link(policy, link, target),
+                    if negated { "has none" } else { "has a subject" }.to_owned(),
+                );
             }
-        }
-        let &condition = outline.conditions.iter().find(|it| it.function().name == name)?;
-        Some(self.condition(policy, condition))
+            Mention::Related(related) => match self.one_name_of_delegate(related) {
+                Some(inner) => {
+                    let label = format!("{}via {}", if negated { "not, " } else { "" }, related.link.function().name);
+                    return (self.operand(related.target, inner, false).0, label);
+                }
+                None => self.quantifier(policy, related),
+            },
+        };
+        (node, if negated { "not" } else { "" }.to_owned())
+    }
+
+    /// A delegate has its node for the rules that it brings, so one name of its policy needs only an edge.
+    fn one_name_of_delegate(&self, Related { link, target, is_any, part }: Related) -> Option<Mention> {
+        let [(inner, false)] = self.outlines[&target].mentions(0, &part)[..] else { return None };
+        (is_any && link.function().kind.is_delegate() && !is_compound(&part) && !matches!(inner, Mention::Related(_)))
+            .then_some(inner)
+    }
+
+    fn quantifier(&mut self, policy: usize, related: Related) -> usize {
+        let (Related { link, target, is_any, part }, function) = (related, related.link.function());
+        let name = match (function.cardinality, is_any) {
+            (Some(Cardinality::Many), true) => format!("any of {}", function.name),
+            (Some(Cardinality::Many), false) => format!("all of {}", function.name),
+            (Some(Cardinality::Optional), false) => format!("its {}, if it has one", function.name),
+            _ => format!("its {}", function.name),
+        };
+        let to = self.node(policy, Key::Quantifier(related), Item::Quantifier, &name, &[]);
+        let from = self.link(policy, link, target);
+        self.edge(from, to, EdgeKind::Read, "");
+        self.connect_operands(to, target, 0, &part);
+        to
     }
 
     fn condition(&mut self, policy: usize, condition: Declared) -> usize {
@@ -188,11 +218,7 @@ impl<'a> Drawing<'a> {
         let outline = &self.outlines[&policy];
         let name = outline.qualified(outline.tables[level], rule.name);
         // The edge says all that there is to say of a single name.
-        let text = if matches!(rule.expr, Expr::All(_) | Expr::Any(_) | Expr::Not(_) | Expr::Constant(_)) {
-            rule.text
-        } else {
-            ""
-        };
+        let text = if is_compound(&rule.expr) { rule.text } else { "" };
         self.node(policy, Key::Rule(level, rule.name), Item::Rule(rule), &name, &[text, rule.doc])
     }
 
@@ -200,10 +226,15 @@ impl<'a> Drawing<'a> {
         self.node(policy, Key::Ability(ability), Item::Ability(ability), ability.unwrap_or("every ability"), &[])
     }
 
-    fn delegate(&mut self, policy: usize, delegate: Declared, target: usize) -> usize {
-        let function = delegate.function();
-        let adds = format!("rules of {}", self.outlines[&target].tables[0].name);
-        self.node(policy, Key::Delegate(delegate), Item::Delegate, function.name, &[&adds, function.doc])
+    fn link(&mut self, policy: usize, link: Declared, target: usize) -> usize {
+        let (function, target) = (link.function(), self.outlines[&target].tables[0].name);
+        let (item, leads_to) = match function.cardinality {
+            _ if function.kind.is_delegate() => (Item::Delegate, "rules of"),
+            Some(Cardinality::Many) => (Item::Relation, "many of"),
+            Some(Cardinality::Optional) => (Item::Relation, "one or none of"),
+            _ => (Item::Relation, "one of"),
+        };
+        self.node(policy, Key::Link(link), item, function.name, &[&format!("{leads_to} {target}"), function.doc])
     }
 
     fn node(&mut self, policy: usize, key: Key, item: Item, name: &str, details: &[&str]) -> usize {
@@ -219,6 +250,14 @@ impl<'a> Drawing<'a> {
 
     fn edge(&mut self, from: usize, to: usize, kind: EdgeKind, label: &str) {
         self.picture.edges.insert(Edge { from, to, kind, label: label.to_owned() });
+    }
+}
+
+fn is_compound(expr: &Expr) -> bool {
+    match expr {
+        Expr::AnyRelated(_, Expr::Constant(true)) => false,
+        Expr::AnyRelated(_, part) | Expr::AllRelated(_, part) => is_compound(part),
+        _ => matches!(expr, Expr::All(_) | Expr::Any(_) | Expr::Not(_) | Expr::Constant(_)),
     }
 }
 

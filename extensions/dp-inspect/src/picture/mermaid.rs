@@ -18,6 +18,8 @@ impl fmt::Display for Mermaid<'_> {
                     Item::Rule(_) => ("[", "]"),
                     Item::Ability(_) => ("([", "])"),
                     Item::Delegate => ("{{", "}}"),
+                    Item::Relation => ("[(", ")]"),
+                    Item::Quantifier => ("[/", "\\]"),
                 };
                 writeln!(f, "    n{index}{open}\"{}\"{close}", node.label(escaped, "<br>"))?;
             }

@@ -11,7 +11,8 @@ use dp_core::{Ability, AuthorizeError, Explanation, Rule};
 
 use crate::{Error, Inspector};
 
-/// Conditions lead to rules, and rules to abilities. Each policy that a delegate leads to has a box of its own.
+/// Conditions lead to rules, and rules to abilities. Each policy that a relation or a delegate leads to has a box
+/// of its own.
 ///
 /// ```
 /// # use dp_core::{Cache, Rule, policy};
@@ -56,6 +57,9 @@ enum Item {
     /// `None` for every ability.
     Ability(Option<&'static str>),
     Delegate,
+    Relation,
+    /// An `any` or an `all`.
+    Quantifier,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -124,7 +128,7 @@ impl Picture {
                         Err(AuthorizeError::Undecided(_)) => Mark { word: "undecided", fill: YELLOW },
                     })
                 }
-                Item::Ability(_) | Item::Delegate => None,
+                Item::Ability(_) | Item::Delegate | Item::Relation | Item::Quantifier => None,
             };
         }
         self

@@ -1,0 +1,239 @@
+//! Looking for data in which some wires are true, with as many related subjects as that takes.
+//!
+//! The solver sees one subject at a time, and picks the answers of its relations freely. Each yes then needs a related
+//! subject that gives it and upsets no no, which is a search of its own. Where there is none, the reason becomes a
+//! lesson, and the solver tries again. So no number of subjects is fixed, and nothing is spelt out for each path.
+
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+use crate::circuit::{Values, Wire};
+use crate::sample::{Sample, Terms};
+use crate::shape::Shape;
+use crate::solve::{Budget, Solver};
+use crate::unfounded::Unfounded;
+use crate::{Error, Inspector};
+
+/// A yes needs a subject, and a no only restricts one, so a small case has few of the first.
+const COST_OF_YES: usize = 8;
+
+pub(crate) struct Search<'a> {
+    pub sample: Sample<'a>,
+    budget: Budget,
+    /// Inputs that cannot all be true, for each rest of the sample, and for the room at which the data ends if it does.
+    lessons: HashMap<(usize, Option<usize>), Vec<Vec<Wire>>>,
+    /// What was found for a stand-in.
+    found: HashMap<(usize, Reach, Vec<Wire>), Rc<Shape>>,
+    unfounded: HashMap<Vec<Wire>, Unfounded>,
+}
+
+/// How far recurring relations are followed.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Reach {
+    /// The steps along them that are left.
+    room: usize,
+    /// Whether the data ends there, so that what is found is real. Otherwise anything may follow, and so what is not
+    /// found is in no data at all, with or without loops.
+    ends: bool,
+}
+
+/// What is found, or else some of the wanted wires that cannot all be true.
+type Outcome<T> = Result<T, Vec<Wire>>;
+
+/// Subjects, each with the rest of the sample that it belongs to.
+type Relatives = Vec<(usize, Rc<Shape>)>;
+
+/// Names the purpose of a search for an error.
+type Purpose<'p> = &'p dyn Fn() -> String;
+
+impl<'a> Search<'a> {
+    pub fn new(inspector: &'a Inspector, shape: &Shape, terms: Terms) -> Result<Self, Error> {
+        Sample::new(inspector, shape, terms).map(Self::of)
+    }
+
+    pub fn of(sample: Sample<'a>) -> Self {
+        let (lessons, found, unfounded) = Default::default();
+        Self { sample, budget: Budget::new(), lessons, found, unfounded }
+    }
+
+    /// The shape of data within the depth in which the wires and the assumptions are true.
+    pub fn find(&mut self, wires: &[Wire], purpose: Purpose<'_>) -> Result<Option<Shape>, Error> {
+        self.find_unassumed(0, &[&self.sample.facts(0), wires].concat(), purpose)
+    }
+
+    /// The same for any record, and without the assumptions about it.
+    pub fn find_unassumed(
+        &mut self,
+        record: usize,
+        wires: &[Wire],
+        purpose: Purpose<'_>,
+    ) -> Result<Option<Shape>, Error> {
+        let inspector = self.sample.inspector;
+        // Shallow data comes first, because it reads best. But it is made up where a relation cannot end.
+        let (all, is_endless) = (inspector.room(), !inspector.layout.endless.is_empty());
+        let mut room = if is_endless { all } else { 0 };
+        let relatives = loop {
+            match self.satisfy(record, wires, &[], Reach { room, ends: true }, purpose)? {
+                Ok(relatives) => break relatives,
+                Err(_) if room == all => return Ok(None),
+                Err(_) => room = all.min(room + 1 + room / 4),
+            }
+        };
+        let mut shape = self.sample.shape.clone();
+        self.attach(&mut shape, relatives);
+        Ok(Some(shape))
+    }
+
+    /// Whether it is shown that the wires and the assumptions are not true together, at any depth or in any loop.
+    pub fn rules_out(&mut self, record: usize, wires: &[Wire], purpose: Purpose<'_>) -> Result<bool, Error> {
+        let reach = Reach { room: self.sample.inspector.room_to_rule_out(), ends: false };
+        Ok(self.satisfy(record, &[&self.sample.facts(record), wires].concat(), &[], reach, purpose)?.is_err())
+    }
+
+    /// Whether the wires and the assumptions can be true if there are only the particular subjects.
+    pub fn find_alone(&mut self, wires: &[Wire], purpose: Purpose<'_>) -> Result<Option<Values>, Error> {
+        let wires = [&self.sample.facts(0), &self.sample.no_others(), wires].concat();
+        self.budget.solve(&self.sample.circuit, &wires, purpose)
+    }
+
+    fn attach(&self, shape: &mut Shape, relatives: Relatives) {
+        for (rest, relative) in relatives {
+            let rest = &self.sample.rests[rest];
+            shape.at(&self.sample.records[rest.record].place).0.entry(rest.relation).or_default().push(relative);
+        }
+    }
+
+    /// Finds the related subjects with which the `facts` and the `wanted` wires of a record are true.
+    fn satisfy(
+        &mut self,
+        record: usize,
+        facts: &[Wire],
+        wanted: &[Wire],
+        reach: Reach,
+        purpose: Purpose<'_>,
+    ) -> Result<Outcome<Relatives>, Error> {
+        let goal = [facts, wanted].concat();
+        let shared = Vec::from_iter(self.sample.shared_inputs().filter(|_| !self.sample.rests.is_empty()));
+        let mut solver = Solver::new(&self.sample.circuit, &[&goal[..], &shared].concat());
+        facts.iter().for_each(|&fact| solver.forbid(&[!fact]));
+        self.teach(&mut solver, record, reach);
+        loop {
+            let Some(values) = solver.solve(wanted, &mut self.budget, purpose)? else {
+                return Ok(Err(solver.blame(wanted, &mut self.budget, purpose)?));
+            };
+            let shared = Vec::from_iter(shared.iter().map(|&input| input.is(values.get(input) == Some(true))));
+            let (mut relatives, mut is_real) = (Vec::new(), true);
+            for (rest, answers) in self.needed_answers(&goal, &values, solver.cone()) {
+                match self.supply(rest, &answers, &shared, reach, purpose)? {
+                    Ok(found) => relatives.extend(found.into_iter().map(|shape| (rest, shape))),
+                    Err(mut lesson) => {
+                        lesson.push(self.sample.rests[rest].exists);
+                        solver.forbid(&lesson);
+                        self.lessons.entry((rest, reach.ends.then_some(reach.room))).or_default().push(lesson);
+                        is_real = false;
+                        break;
+                    }
+                }
+            }
+            if is_real {
+                return Ok(Ok(relatives));
+            }
+        }
+    }
+
+    /// Gives the solver what is already known about the record's relations.
+    fn teach(&self, solver: &mut Solver, record: usize, reach: Reach) {
+        let is_cut = |relation| reach.ends && reach.room == 0 && self.sample.inspector.can_be_cut(relation);
+        let is_own = |owner: usize| owner == record || record == 0 && owner < self.sample.particular().len();
+        for (index, rest) in self.sample.rests.iter().enumerate().filter(|(_, rest)| is_own(rest.record)) {
+            if is_cut(rest.relation) {
+                self.sample.ending(rest).into_iter().for_each(|wire| solver.forbid(&[!wire]));
+            }
+            let lessons = self.lessons.get(&(index, reach.ends.then_some(reach.room)));
+            lessons.into_iter().flatten().for_each(|lesson| solver.forbid(lesson));
+        }
+    }
+
+    /// For each rest that has to have a subject, those of its inputs that the goal rests on, as true wires.
+    fn needed_answers(&self, goal: &[Wire], values: &Values, cone: &[usize]) -> BTreeMap<usize, Vec<Wire>> {
+        let Sample { circuit, rests, rest_inputs, .. } = &self.sample;
+        let mut needed = BTreeMap::<_, Vec<_>>::new();
+        if rests.is_empty() {
+            return needed;
+        }
+        let cost = |input: Wire| match (rest_inputs.get(&input.gate), input.negated) {
+            (Some(_), false) => COST_OF_YES,
+            (Some((_, Some(_))), true) => 1,
+            _ => 0,
+        };
+        for input in circuit.reasons(goal, values, cone, cost) {
+            if let Some(&(rest, _)) = rest_inputs.get(&input.gate) {
+                needed.entry(rest).or_default().push(input);
+            }
+        }
+        needed.retain(|&rest, inputs| inputs.contains(&rests[rest].exists));
+        needed
+    }
+
+    /// Finds at least one subject for a rest, so that it gives the answers. `shared` is what sees no subject.
+    fn supply(
+        &mut self,
+        rest: usize,
+        answers: &[Wire],
+        shared: &[Wire],
+        reach: Reach,
+        purpose: Purpose<'_>,
+    ) -> Result<Outcome<Vec<Rc<Shape>>>, Error> {
+        let (sample, inspector) = (&self.sample, self.sample.inspector);
+        let (relation, is_single) = (sample.rests[rest].relation, sample.rests[rest].is_single);
+        let asked = answers.iter().filter_map(|&answer| Some((answer, sample.rest_inputs[&answer.gate].1?)));
+        let (noes, yeses): (Vec<_>, Vec<_>) = asked.partition(|(answer, _)| answer.negated);
+
+        if !reach.ends && !inspector.layout.recurring.is_empty() {
+            let unfounded = self.unfounded.entry(shared.to_vec()).or_insert_with(|| Unfounded::of(sample, shared));
+            if let Some(&(yes, question)) = yeses.iter().find(|(_, question)| unfounded.has(*question)) {
+                return Ok(Err([vec![yes], unfounded.reasons(sample, question)].concat()));
+            }
+        }
+        let recurs = inspector.layout.recurring.contains(&relation);
+        if reach.room == 0 && inspector.can_be_cut(relation) {
+            return Ok(Ok(Vec::new()));
+        }
+
+        let stand_in = sample.stand_ins[&inspector.model.relations[relation].target];
+        let reach = Reach { room: reach.room.saturating_sub(recurs.into()), ..reach };
+        let (mut shapes, share) = (Vec::new(), if is_single { yeses.len().max(1) } else { 1 });
+        for yeses in yeses.chunks(share).chain(yeses.is_empty().then_some(&[][..])) {
+            // Each input of the outer subject, and what it asks of the related one.
+            let asked =
+                yeses.iter().chain(&noes).map(|&(it, question)| (it, self.sample.sought(question).is(!it.negated)));
+            let demands = Vec::from_iter(asked.chain(shared.iter().map(|&input| (input, input))));
+            match self.subject(stand_in, demands.iter().map(|it| it.1).collect(), reach, purpose)? {
+                Ok(shape) => shapes.push(shape),
+                Err(blamed) => {
+                    return Ok(Err(demands.iter().filter(|it| blamed.contains(&it.1)).map(|it| it.0).collect()));
+                }
+            }
+        }
+        Ok(Ok(shapes))
+    }
+
+    fn subject(
+        &mut self,
+        stand_in: usize,
+        wanted: Vec<Wire>,
+        reach: Reach,
+        purpose: Purpose<'_>,
+    ) -> Result<Outcome<Rc<Shape>>, Error> {
+        let key = (stand_in, reach, wanted);
+        if let Some(shape) = self.found.get(&key) {
+            return Ok(Ok(shape.clone()));
+        }
+        self.budget.spend_on_subject(&self.sample.circuit)?;
+        Ok(self.satisfy(stand_in, &self.sample.facts(stand_in), &key.2, reach, purpose)?.map(|relatives| {
+            let mut shape = Shape::default();
+            self.attach(&mut shape, relatives);
+            self.found.entry(key).or_insert(shape.into()).clone()
+        }))
+    }
+}
