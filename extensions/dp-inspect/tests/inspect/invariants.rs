@@ -5,12 +5,12 @@ use dp_inspect::{Error, Inspector};
 
 use crate::policies::IssuePolicy;
 
-fn prove<P: Policy>() -> Result<String, Error> {
+pub fn prove<P: Policy>() -> Result<String, Error> {
     Ok(Inspector::of::<P>()?.prove()?.to_string())
 }
 
 /// Each false invariant, with the line of its counterexample that gives the case.
-fn refuted(inspector: Result<Inspector, Error>) -> Vec<String> {
+pub fn refuted(inspector: Result<Inspector, Error>) -> Vec<String> {
     let Err(Error::Refuted(all)) = inspector.and_then(|it| it.prove()) else { return Vec::new() };
     let case = |text: String| text.lines().nth(1).unwrap_or_default().to_owned();
     all.iter().map(|it| format!("{} {}", it.invariant().name, case(it.to_string()))).collect()

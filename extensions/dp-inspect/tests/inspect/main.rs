@@ -5,7 +5,10 @@ mod policies;
 
 mod invariants;
 mod lints;
+mod narrowing;
 mod pictures;
+mod products;
 mod recording;
+mod relations;
 mod scenarios;
 mod summaries;

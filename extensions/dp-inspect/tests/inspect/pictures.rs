@@ -4,7 +4,10 @@ use dp_core::Cache;
 use dp_inspect::{Inspector, Picture};
 
 use crate::policies::ProjectAbility::{Comment, Edit, Read};
-use crate::policies::{ARCHIVED, AwkwardPolicy, BasePolicy, IssuePolicy, MINE, PUBLIC, assert_current};
+use crate::policies::{
+    ARCHIVED, AwkwardPolicy, BasePolicy, DocAbility, DocPolicy, IssuePolicy, LISTED, MINE, PUBLIC, SUBTEAM,
+    assert_current,
+};
 
 fn assert_both_current(name: &str, picture: &Picture) {
     assert_current(&format!("tests/snapshots/{name}.dot"), &picture.dot());
@@ -43,4 +46,14 @@ fn a_decision_marks_what_it_found_out() {
 #[test]
 fn doc_comments_stay_text() {
     assert_both_current("awkward", &Inspector::of::<AwkwardPolicy>().unwrap().picture());
+}
+
+#[test]
+fn relations_and_their_quantifiers_have_nodes() {
+    let inspector = Inspector::of::<DocPolicy>().unwrap();
+    assert_both_current("doc", &inspector.picture());
+
+    let decision = DocPolicy::bind(&Cache::new(), &0, &(LISTED * SUBTEAM)).explain(DocAbility::Read);
+    let dot = inspector.picture_of(DocAbility::Read).unwrap().with_decision(&decision).dot();
+    assert!(dot.contains("any of subteams") && dot.contains(r"listed\n= mixed") && !dot.contains("all of"), "{dot}");
 }

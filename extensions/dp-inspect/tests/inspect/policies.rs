@@ -98,6 +98,63 @@ impl IssuePolicy {
     const EDITORS_READ: Rule = can(read);
 }
 
+/// A team is its own flags, and then those of its one subteam, if any is set.
+pub const LISTED: u16 = 1;
+pub const SUBTEAM: u16 = 4;
+
+pub struct TeamPolicy;
+
+#[policy(user = u8, subject = u16)]
+impl TeamPolicy {
+    #[relation(policy = Self)]
+    fn subteams(team: &u16) -> Vec<u16> {
+        Vec::from_iter((*team >= SUBTEAM).then_some(team / SUBTEAM))
+    }
+
+    #[condition]
+    fn listed(_user: &u8, team: &u16) -> bool {
+        team & LISTED != 0
+    }
+
+    #[condition]
+    fn dormant(team: &u16) -> bool {
+        team & ARCHIVED != 0
+    }
+
+    #[rule(enable(belong))]
+    const MEMBER: Rule = listed | subteams.any(can(belong));
+}
+
+pub struct DocPolicy;
+
+#[policy(user = u8, subject = u16)]
+impl DocPolicy {
+    /// Those that it is <b>shared</b> | "with".
+    #[relation(policy = TeamPolicy)]
+    fn teams(doc: &u16) -> Vec<u16> {
+        vec![*doc]
+    }
+
+    #[relation(policy = ProjectPolicy)]
+    fn project(doc: &u16) -> Option<&u16> {
+        Some(doc)
+    }
+
+    #[condition]
+    fn owner(user: &u8, _doc: &u16) -> bool {
+        user & ADMIN != 0
+    }
+
+    #[rule(enable(read))]
+    const SHARED: Rule = owner | teams.any(can(belong) & !dormant);
+
+    #[rule(enable(delete))]
+    const ABANDONED: Rule = owner & teams.all(dormant);
+
+    #[rule(prevent(delete))]
+    const KEPT: Rule = !project | project.archived;
+}
+
 macro_rules! awkward {
     ($($name:ident $doc:literal)*) => {
         /// Doc comments that mean something in Markdown, HTML, DOT or Mermaid.

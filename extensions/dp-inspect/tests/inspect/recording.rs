@@ -9,7 +9,7 @@ use dp_core::observe::Observer;
 use dp_core::{Cache, Explanation, Policy, Rule, policy};
 use dp_inspect::{Inspector, Recorder};
 
-use crate::policies::{ADMIN, ARCHIVED, BLOCKED, BasePolicy, IssuePolicy, MINE, PUBLIC};
+use crate::policies::{ADMIN, ARCHIVED, BLOCKED, BasePolicy, DocPolicy, IssuePolicy, LISTED, MINE, PUBLIC, SUBTEAM};
 
 fn check_issues(recorder: &Arc<Recorder>) {
     let cache = Cache::new().with_observer(recorder.clone());
@@ -159,4 +159,18 @@ fn following_the_advice_lowers_the_cost_of_a_skewed_workload() {
 
     let [before, after] = [before, after].map(|cache| cache.context().0.load(Ordering::Relaxed));
     assert!(after * 5 < before, "the cost went from {before} to {after}");
+}
+
+#[test]
+fn the_rules_and_functions_of_related_subjects_are_counted() {
+    let recorder = Arc::new(Recorder::new());
+    assert!(DocPolicy::bind(&Cache::new().with_observer(recorder.clone()), &0, &(LISTED * SUBTEAM)).can_read());
+
+    let coverage = Inspector::of::<DocPolicy>().unwrap().coverage(&recorder);
+    let held = coverage.rules.iter().filter(|it| it.held > 0).map(|it| (it.rule.name, it.decided, it.held));
+    assert_eq!(Vec::from_iter(held), [("MEMBER", 0, 1), ("SHARED", 1, 1)]);
+
+    let profile = recorder.profile();
+    let runs = |name: &str| profile.functions.iter().find(|it| it.name == name).map(|it| (it.runs, it.true_rate));
+    assert_eq!([runs("teams"), runs("listed")], [Some((1, None)), Some((2, Some(0.5)))]);
 }

@@ -5,7 +5,7 @@ use dp_inspect::{Inspector, Summary};
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 use serde_json::{Value, json};
 
-use crate::policies::{AWKWARD, AwkwardPolicy, IssuePolicy, assert_current};
+use crate::policies::{AWKWARD, AwkwardPolicy, DocPolicy, IssuePolicy, assert_current};
 
 fn summary<P: Policy>() -> Summary {
     Inspector::of::<P>().unwrap_or_else(|error| unreachable!("{error}")).summary()
@@ -74,4 +74,14 @@ fn doc_comments_come_out_of_a_parser_as_the_text_that_went_in() {
     for text in AWKWARD.iter().map(|doc| doc.replace(['\n', '\u{1b}'], " ")).chain(["a | (!b & c)".to_owned()]) {
         assert!(cells.contains(&text), "{text} is not among {cells:#?}");
     }
+}
+
+#[test]
+fn relations_are_listed_and_bring_no_abilities() {
+    assert_current("tests/snapshots/doc.md", &summary::<DocPolicy>().markdown());
+
+    let json: Value = serde_json::from_str(&summary::<DocPolicy>().json()).unwrap();
+    let project = json!({ "name": "project", "policy": "ProjectPolicy", "subjects": "one or none", "doc": "" });
+    assert_eq!((&json[0]["relations"][0], &json[0]["delegates"]), (&project, &json!([])));
+    assert!(!summary::<IssuePolicy>().json().contains("relations"));
 }
