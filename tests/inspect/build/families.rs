@@ -1,11 +1,14 @@
-//! Random families of three policies: the inspected `Main`, its `Base`, and `Other`, which a delegate may lead to.
+//! Random families of three policies: the inspected `Main`, its `Base`, and `Other`, which a link may lead to.
 //!
 //! Each claim is spelt twice: for the macro, and as Rust that makes real checks.
 
 use fastrand::Rng;
 
 const FAMILIES: usize = 36;
+const RELATED_FAMILIES: usize = 30;
 const INVARIANTS: usize = 8;
+/// Those that put several questions to the relations at once.
+const CROWDED_INVARIANTS: usize = 4;
 
 /// The policies that the delegates of `Main` and of `Other` lead to, and the depth to inspect them to.
 const SHAPES: [(&[&str], &[&str], usize); 6] = [
@@ -15,6 +18,26 @@ const SHAPES: [(&[&str], &[&str], usize); 6] = [
     (&["Main"], &[], 2),
     (&["Other"], &["Other"], 1),
     (&["Other"], &["Main"], 1),
+];
+
+/// How many subjects a relation has, and its policy.
+type Relation = (Count, &'static str);
+
+#[derive(Clone, Copy)]
+enum Count {
+    One,
+    Optional,
+    Many,
+}
+
+/// The delegates of `Main`, and the relations of `Main` and of `Other`. They are inspected to depth 1.
+const RELATED_SHAPES: [(&[&str], &[Relation], &[Relation]); 6] = [
+    (&[], &[(Count::Many, "Other")], &[]),
+    (&[], &[(Count::Optional, "Other"), (Count::One, "Other")], &[]),
+    (&[], &[(Count::Many, "Main")], &[]),
+    (&[], &[(Count::Many, "Other")], &[(Count::Many, "Other")]),
+    (&[], &[(Count::Optional, "Main"), (Count::Many, "Other")], &[(Count::One, "Main")]),
+    (&["Other"], &[], &[(Count::Many, "Main")]),
 ];
 
 #[derive(Clone)]
@@ -33,6 +56,7 @@ struct Policy {
     conditions: Vec<Condition>,
     abilities: Vec<usize>,
     delegates: &'static [&'static str],
+    relations: &'static [Relation],
 }
 
 #[derive(Clone)]
@@ -47,9 +71,11 @@ struct Family<'a> {
 }
 
 pub fn source() -> String {
-    let families: String = (0..FAMILIES).map(|index| format!("mod f{index} {{ {} }}\n", family(index))).collect();
-    let list = join((0..FAMILIES).map(|index| format!("f{index}::FAMILY")), ", ");
-    format!("{families} pub const FAMILIES: &[Family] = &[{list}];")
+    let all = 0..FAMILIES + RELATED_FAMILIES;
+    let families: String = all.clone().map(|index| format!("mod f{index} {{ {} }}\n", family(index))).collect();
+    let [plain, related] =
+        [0..FAMILIES, FAMILIES..all.end].map(|range| join(range.map(|index| format!("f{index}::FAMILY")), ", "));
+    format!("{families} pub const FAMILIES: &[Family] = &[{plain}]; pub const RELATED: &[Family] = &[{related}];")
 }
 
 fn join(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
@@ -58,31 +84,38 @@ fn join(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
 
 fn family(index: usize) -> String {
     let rng = &mut Rng::with_seed(index as u64);
-    let (main_delegates, other_delegates, depth) = SHAPES[index % SHAPES.len()];
+    let ((main_delegates, other_delegates, depth), main_relations, other_relations) = if index < FAMILIES {
+        (SHAPES[index % SHAPES.len()], &[][..], &[][..])
+    } else {
+        let (delegates, main, other) = RELATED_SHAPES[index % RELATED_SHAPES.len()];
+        ((delegates, &[][..], 1), main, other)
+    };
     let mut condition = |name, sees_subject| Condition { name, needs_user: rng.bool(), sees_subject, overrides: false };
     let inherited = vec![condition("b0", true), condition("b1", false)];
     let mut main = vec![condition("m0", true), condition("m1", index.is_multiple_of(4))];
     main.extend((index % 5 < 2).then(|| Condition { overrides: true, ..condition("b0", index.is_multiple_of(5)) }));
     let other = vec![condition("o0", true), condition(SHARED_BY_OTHERS, false)];
 
-    let policy = |name, extends, own: Vec<Condition>, abilities: &[usize], delegates| {
+    let policy = |name, extends, own: Vec<Condition>, abilities: &[usize], (delegates, relations)| {
         let kept = inherited.iter().filter(|it| extends && own.iter().all(|own| own.name != it.name));
         let conditions = own.iter().chain(kept).cloned().collect();
-        Policy { name, extends, own, conditions, abilities: abilities.to_vec(), delegates }
+        Policy { name, extends, own, conditions, abilities: abilities.to_vec(), delegates, relations }
     };
     let policies = &[
-        policy("Base", false, inherited.clone(), &[0, 1], &[]),
-        policy("Main", true, main, &[0, 1, 2], main_delegates),
-        policy("Other", rng.bool(), other, &[0, 1, 3], other_delegates),
+        policy("Base", false, inherited.clone(), &[0, 1], (&[][..], &[][..])),
+        policy("Main", true, main, &[0, 1, 2], (main_delegates, main_relations)),
+        policy("Other", rng.bool(), other, &[0, 1, 3], (other_delegates, other_relations)),
     ];
     let mut family = Family { rng, policies };
-    let used = policies.iter().filter(|policy| policy.name != "Other" || main_delegates.contains(&"Other"));
+    let has_other = main_delegates.contains(&"Other") || main_relations.iter().any(|it| it.1 == "Other");
+    let recurs = !other_relations.is_empty() || main_relations.iter().any(|it| it.1 == "Main");
+    let used = policies.iter().filter(|policy| policy.name != "Other" || has_other);
     let policies: String = used.map(|policy| family.policy(policy)).collect();
     format!(
         "use super::*;
         {policies}
         pub const FAMILY: Family = Family {{
-            depth: {depth}, table: Main::TABLE, inspect: Inspector::with_depth::<Main>, model: Model::of::<Main>,
+            depth: {depth}, relations_recur: {recurs}, table: Main::TABLE, inspect: Inspector::with_depth::<Main>, model: Model::of::<Main>,
             can: main_can, assumed: main_assumed, invariants: INVARIANTS,
         }};"
     )
@@ -91,13 +124,13 @@ fn family(index: usize) -> String {
 /// The condition of `Other` that sees no subject. The tests know it by this name.
 const SHARED_BY_OTHERS: &str = "shared";
 
-impl Family<'_> {
+impl<'a> Family<'a> {
     fn pick<T: Clone>(&mut self, items: &[T]) -> T {
         items[self.rng.usize(..items.len())].clone()
     }
 
     fn policy(&mut self, policy: &Policy) -> String {
-        let Policy { name, extends, own, abilities, delegates, .. } = policy;
+        let Policy { name, extends, own, abilities, delegates, relations, .. } = policy;
         let lower = name.to_lowercase();
         let mut header = format!("abilities({})", join(abilities.iter().map(|it| format!("a{it}")), ", "));
         header += if *extends { ", extends = Base" } else { "" };
@@ -116,6 +149,25 @@ impl Family<'_> {
             );
             assumed.push(format!("{follow}.is_none_or(|node| {}_assumed(world, cache, node))", target.to_lowercase()));
         }
+        for (index, &(count, target)) in relations.iter().enumerate() {
+            let (item, owned) = if self.rng.bool() { ("Node", ".cloned()") } else { ("&'static Node", "") };
+            let (returns, end) = match count {
+                Count::One => (item.to_owned(), "next().unwrap()"),
+                Count::Optional => (format!("Option<{item}>"), "next()"),
+                Count::Many => (format!("Vec<{item}>"), "collect()"),
+            };
+            let subjects = subjects(policy, index);
+            items += &format!(
+                "#[relation(policy = {target})]
+                fn r{index}(world: &World, node: &Node) -> {returns} {{ {subjects}{owned}.{end} }}\n"
+            );
+            assumed.push(format!("{subjects}.all(|node| {}_assumed(world, cache, node))", target.to_lowercase()));
+        }
+        if !relations.is_empty() && self.rng.u8(..3) == 0 {
+            let (left, right) = (own[0].expr(), self.target(relations[0].1).own[0].expr());
+            items += &format!("#[assumption] const APART: Rule = !({} & r0.any({}));\n", left.rule, right.rule);
+            assumed.push(format!("!({} && {}.any(|node| {}))", left.rust, subjects(policy, 0), right.rust));
+        }
         if *name != "Base" && self.rng.u8(..3) == 0 {
             let [left, right] = [&own[0], &own[1]].map(Condition::expr);
             items += &format!("#[assumption] const EXCLUSIVE: Rule = !({} & {});\n", left.rule, right.rule);
@@ -129,9 +181,11 @@ impl Family<'_> {
             #[policy(user = u8, subject = Node, context = &'static World, {header})]
             impl {name} {{\n{}}}
             fn {lower}_can(world: &World, cache: &Cache<&'static World>, node: &Node, ability: NamesAbility) -> bool {{
-                {name}::bind(cache, world.user(), node).can(ability)
+                world.is_allowed({name}::bind(cache, world.user(), node).authorize(ability))
             }}
-            fn {lower}_assumed(world: &World, cache: &Cache<&'static World>, node: &Node) -> bool {{ {} }}
+            fn {lower}_assumed(world: &World, cache: &Cache<&'static World>, node: &Node) -> bool {{
+                world.once_for(node, || {})
+            }}
             {invariants}",
             items.replace("world: &World", "world: &&'static World"),
             assumed.join(" && ")
@@ -188,9 +242,11 @@ impl Family<'_> {
     fn invariants(&mut self, policy: &Policy, claims: &[(Expr, Expr)], items: &mut String) -> String {
         let any = join((0..4).map(|ability| can(policy, ability).rust), " || ");
         let any = Expr { rule: "can(_)".to_owned(), rust: format!("({any})") };
-        let functions = (0..INVARIANTS).map(|index| {
+        let more = if matches!(policy.relations.last(), Some((Count::Many, _))) { CROWDED_INVARIANTS } else { 0 };
+        let functions = (0..INVARIANTS + more).map(|index| {
             let (premise, conclusion) = match claims.get(index) {
                 Some(claim) => claim.clone(),
+                None if index >= INVARIANTS => (self.three_subjects(policy), self.through_relation(policy, 1)),
                 None if index == claims.len() => (self.expr(policy, 0, 1), any.not()),
                 None => (
                     can(policy, self.pick(&policy.abilities)).join("&", &self.expr(policy, 4, 0)),
@@ -205,6 +261,9 @@ impl Family<'_> {
 
     /// It may ask about the policy's abilities below `earlier`.
     fn expr(&mut self, policy: &Policy, earlier: usize, depth: u8) -> Expr {
+        if !policy.relations.is_empty() && self.rng.u8(..3) == 0 {
+            return self.through_relation(policy, depth);
+        }
         let askable = Vec::from_iter(policy.abilities.iter().copied().filter(|&ability| ability < earlier));
         let expr = match self.rng.u8(if depth == 0 { 0..10 } else { 0..24 }) {
             10.. => {
@@ -219,9 +278,44 @@ impl Family<'_> {
         if self.rng.u8(..4) == 0 { expr.not() } else { expr }
     }
 
+    fn target(&self, name: &str) -> &'a Policy {
+        &self.policies[if name == "Main" { 1 } else { 2 }]
+    }
+
+    fn through_relation(&mut self, policy: &Policy, depth: u8) -> Expr {
+        let index = self.rng.usize(..policy.relations.len());
+        let (target, subjects) = (self.target(policy.relations[index].1), subjects(policy, index));
+        let part = match self.rng.u8(..8) {
+            0 => None,
+            1..4 => Some(can(target, self.pick(&target.abilities))),
+            _ if depth == 0 => Some(self.pick(&target.conditions).expr()),
+            _ => Some(self.expr(target, 4, depth - 1)),
+        };
+        let quantifier = self.pick(&["any", "any", "all"]);
+        let expr = match part {
+            None => Expr { rule: format!("r{index}"), rust: format!("{subjects}.next().is_some()") },
+            Some(part) => part.quantified(quantifier, policy, index),
+        };
+        if self.rng.u8(..5) == 0 { expr.not() } else { expr }
+    }
+
+    /// Three questions to the last relation, which take as many subjects as its policy can tell apart.
+    fn three_subjects(&mut self, policy: &Policy) -> Expr {
+        let index = policy.relations.len() - 1;
+        let target = self.target(policy.relations[index].1);
+        let parts = match Vec::from_iter(target.conditions.iter().filter(|it| it.sees_subject).map(Condition::expr))
+            .as_slice()
+        {
+            [left, right, ..] => [left.join("&", right), left.join("&", &right.not()), left.not()],
+            only => [only[0].clone(), only[0].not(), self.expr(target, 4, 0)],
+        };
+        let [first, second, third] = parts.map(|part| part.quantified("any", policy, index));
+        first.join("&", &second).join("&", &third)
+    }
+
     fn through_delegate(&mut self, policy: &Policy) -> Expr {
         let index = self.rng.usize(..policy.delegates.len());
-        let target = &self.policies[if policy.delegates[index] == "Main" { 1 } else { 2 }];
+        let target = self.target(policy.delegates[index]);
         let Expr { rule, rust } = if self.rng.bool() {
             can(target, self.pick(&target.abilities))
         } else {
@@ -230,6 +324,17 @@ impl Family<'_> {
         let rust = format!("world.follow(node, \"d{index}\", \"{}\").is_some_and(|node| {rust})", target.name);
         Expr { rule: format!("d{index}.{rule}"), rust }
     }
+}
+
+/// An iterator over the subjects of a relation.
+fn subjects(policy: &Policy, index: usize) -> String {
+    let (count, target) = policy.relations[index];
+    let method = match count {
+        Count::One => "always",
+        Count::Optional => "follow",
+        Count::Many => "many",
+    };
+    format!("world.{method}(node, \"r{index}\", \"{target}\").into_iter()")
 }
 
 fn can(policy: &Policy, ability: usize) -> Expr {
@@ -262,6 +367,13 @@ impl Condition {
 impl Expr {
     fn not(&self) -> Self {
         Self { rule: format!("!{}", self.rule), rust: format!("!{}", self.rust) }
+    }
+
+    fn quantified(&self, quantifier: &str, policy: &Policy, relation: usize) -> Self {
+        Self {
+            rule: format!("r{relation}.{quantifier}({})", self.rule),
+            rust: format!("{}.{quantifier}(|node| {})", subjects(policy, relation), self.rust),
+        }
     }
 
     fn join(&self, operator: &str, other: &Self) -> Self {

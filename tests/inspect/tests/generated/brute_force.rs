@@ -2,45 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use dp_core::Ability;
 use dp_core::table::Effect;
-use dp_inspect::{Error, Inspector, LintKind};
+use dp_inspect::{Error, LintKind};
 use serde_json::Value;
 
-use crate::families::{FAMILIES, Family, NamesAbility};
-use crate::world::World;
-
-struct Trial {
-    family: &'static Family,
-    inspector: Inspector,
-    world: &'static World,
-}
+use crate::families::FAMILIES;
+use crate::trial::Trial;
 
 fn trials() -> impl Iterator<Item = Trial> {
-    FAMILIES.iter().enumerate().map(|(index, family)| {
-        // It is shown if a test fails.
-        println!("family {index}");
-        Trial { family, inspector: (family.inspect)(family.depth).unwrap(), world: World::new(family.depth) }
-    })
-}
-
-impl Trial {
-    fn can(&self, ability: NamesAbility) -> bool {
-        self.world.ask(|world, cache, node| (self.family.can)(world, cache, node, ability))
-    }
-
-    fn is_possible(&self) -> bool {
-        self.world.ask(self.family.assumed)
-    }
-
-    /// Whether `test` holds for some data that the assumptions leave.
-    fn can_happen(&self, test: impl Fn() -> bool) -> bool {
-        self.world.exists([], || test() && self.is_possible())
-    }
-
-    fn abilities(&self) -> Vec<NamesAbility> {
-        Vec::from_iter((self.family.model)(0).unwrap().abilities.iter().map(|(name, _)| name.parse().unwrap()))
-    }
+    Trial::each(FAMILIES)
 }
 
 #[test]
@@ -96,25 +66,8 @@ fn fixed_conditions_give_the_answer_of_the_real_check() {
 fn lints_fire_exactly_where_real_checks_say() {
     let mut kinds = Vec::new();
     for trial in trials() {
-        let (abilities, table, mut expected) = (trial.abilities(), trial.family.table, BTreeSet::new());
-        for &ability in &abilities {
-            if trial.can_happen(|| trial.world.user().is_none() && trial.can(ability)) {
-                expected.insert((LintKind::OpenToAnonymous, ability.name()));
-            }
-            if table.abilities.iter().any(|own| own.name == ability.name()) && !trial.can_happen(|| trial.can(ability))
-            {
-                expected.insert((LintKind::NeverAllowed, ability.name()));
-            }
-        }
-        for rule in table.rules.iter().map(|rule| rule.name).filter(|name| name.starts_with("MAIN")) {
-            let changes = |ability| trial.can(ability) != trial.world.without(rule, || trial.can(ability));
-            if !abilities.iter().any(|&ability| trial.can_happen(|| changes(ability))) {
-                expected.insert((LintKind::RedundantRule, rule));
-            }
-        }
-        let found = trial.inspector.lints().unwrap().into_iter().map(|lint| (lint.kind, lint.name));
-        let found = found.filter(|&(kind, name)| kind != LintKind::UnusedCondition && name != "PART_OF_MAIN");
-        assert_eq!(BTreeSet::from_iter(found), expected);
+        let expected = trial.expected_lints(|test| trial.can_happen(test));
+        assert_eq!(trial.lints(), expected);
         kinds.extend(expected.into_iter().map(|(kind, _)| kind));
     }
     for kind in [LintKind::NeverAllowed, LintKind::OpenToAnonymous, LintKind::RedundantRule] {

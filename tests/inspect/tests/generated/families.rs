@@ -21,6 +21,7 @@ pub type Claim = fn(&World, &Cache<&'static World>, &Node) -> bool;
 
 pub struct Family {
     pub depth: usize,
+    pub relations_recur: bool,
     pub table: &'static Table,
     pub inspect: fn(usize) -> Result<Inspector, dp_inspect::Error>,
     pub model: fn(usize) -> Result<Model, dp_core::Error>,

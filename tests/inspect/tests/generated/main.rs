@@ -4,4 +4,6 @@ mod brute_force;
 mod families;
 mod hard;
 mod picture;
+mod relations;
+mod trial;
 mod world;
