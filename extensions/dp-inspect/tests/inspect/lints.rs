@@ -68,9 +68,9 @@ fn what_only_an_any_reads_is_used_and_a_relation_that_nothing_reads_is_not() {
         #[relation(policy = Org)] fn org(it: &u16) -> &u16 { it }
         #[relation(policy = Self)] fn parent(it: &u16) -> Option<&u16> { Some(it) }
         #[relation(policy = Self)] fn rivals(_: &u16) -> Vec<u16> { Vec::new() }
-        #[relation(policy = Self)] fn peers(_: &u16) -> Vec<u16> { Vec::new() }
-        #[condition] fn crowded(peers: &Vec<u16>) -> bool { peers.len() > 9 }
-        #[rule] const LIVE: Rule = active & !crowded;
+        #[relation(policy = Self)] fn successor(_: &u16) -> Option<u16> { None }
+        #[condition] fn replaced(successor: &Option<u16>) -> bool { successor.is_some() }
+        #[rule] const LIVE: Rule = active & !replaced;
         #[rule] const LEFT_OVER: Rule = active;
         #[rule(enable(join))] const OPEN: Rule = org.can(join);
         #[invariant] const CLAIM: Rule = rivals.all(spare);

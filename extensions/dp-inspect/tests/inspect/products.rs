@@ -104,7 +104,8 @@ mod drive {
 }
 
 fn lints<P: Policy>() -> Vec<(LintKind, &'static str)> {
-    Inspector::of::<P>().unwrap().lints().unwrap().iter().map(|lint| (lint.kind, lint.name)).collect()
+    let lints = Inspector::of::<P>().and_then(|it| it.lints()).unwrap_or_else(|error| unreachable!("{error}"));
+    lints.iter().map(|lint| (lint.kind, lint.name)).collect()
 }
 
 #[test]

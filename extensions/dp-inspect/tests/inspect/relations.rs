@@ -12,7 +12,8 @@ unrun!(Label() [red green blue]
 );
 
 fn bounds<P: Policy>(depth: usize, width: usize, invariant: &Rule) -> (Option<usize>, Option<usize>) {
-    let proof = Inspector::with_depth::<P>(depth).unwrap().with_width(width).prove_only(invariant).unwrap();
+    let proof = Inspector::with_depth::<P>(depth).and_then(|it| it.with_width(width).prove_only(invariant));
+    let proof = proof.unwrap_or_else(|error| unreachable!("{error}"));
     (proof.depth, proof.width)
 }
 
