@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use crate::families::FAMILIES;
 use crate::trial::Trial;
+use crate::world::World;
 
 fn trials() -> impl Iterator<Item = Trial> {
     Trial::each(FAMILIES)
@@ -44,16 +45,7 @@ fn fixed_conditions_give_the_answer_of_the_real_check() {
     for trial in trials() {
         for ability in trial.abilities() {
             trial.world.exists([], || {
-                let (is_allowed, values) = (trial.can(ability), trial.world.answers());
-                let scenario = trial.inspector.given(values.iter().map(|(name, value)| (name.as_str(), *value)));
-                if trial.is_possible() {
-                    if is_allowed {
-                        scenario.assert_allows(ability)
-                    } else {
-                        scenario.assert_denies(ability)
-                    };
-                    answers[usize::from(is_allowed)] += 1;
-                }
+                trial.compare_scenario(ability, World::answers, &mut answers);
                 false
             });
         }

@@ -5,7 +5,7 @@ use dp_inspect::{Error, LintKind};
 
 use crate::families::RELATED;
 use crate::trial::Trial;
-use crate::world::Data;
+use crate::world::{Data, World};
 
 const TRIES: u64 = 120;
 
@@ -67,16 +67,7 @@ fn fixed_conditions_give_the_answer_of_the_real_check() {
     for trial in Trial::each(RELATED) {
         for ability in trial.abilities() {
             trial.world.sometimes(Data::Trees, 9, &[], || {
-                let (is_allowed, values) = (trial.can(ability), trial.world.random_answers());
-                if trial.is_possible() {
-                    let scenario = trial.inspector.given(values.iter().map(|(name, value)| (name.as_str(), *value)));
-                    if is_allowed {
-                        scenario.assert_allows(ability)
-                    } else {
-                        scenario.assert_denies(ability)
-                    };
-                    answers[usize::from(is_allowed)] += 1;
-                }
+                trial.compare_scenario(ability, World::random_answers, &mut answers);
                 false
             });
         }

@@ -42,6 +42,25 @@ impl Trial {
         Vec::from_iter((self.family.model)(0).unwrap().abilities.iter().map(|(name, _)| name.parse().unwrap()))
     }
 
+    /// Asserts that a scenario of what a real check `looked_at` has its answer, and counts denials and permits.
+    pub fn compare_scenario(
+        &self,
+        ability: NamesAbility,
+        looked_at: fn(&World) -> Vec<(String, bool)>,
+        counts: &mut [usize; 2],
+    ) {
+        let (is_allowed, values) = (self.can(ability), looked_at(self.world));
+        let scenario = self.inspector.given(values.iter().map(|(name, value)| (name.as_str(), *value)));
+        if self.is_possible() {
+            if is_allowed {
+                scenario.assert_allows(ability)
+            } else {
+                scenario.assert_denies(ability)
+            };
+            counts[usize::from(is_allowed)] += 1;
+        }
+    }
+
     /// Those that say what checks can answer.
     pub fn lints(&self) -> Lints {
         let kinds = [LintKind::NeverAllowed, LintKind::OpenToAnonymous, LintKind::RedundantRule];
