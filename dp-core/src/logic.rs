@@ -93,7 +93,7 @@ pub struct Relation {
 
 /// Whether a relation has a subject for which a node has some value.
 ///
-/// `any` looks for a subject for which its part is true. `all` is the negation of looking for one for which it is false.
+/// `any` looks for a subject for which its part is true. `all` denies that there is one for which it is false.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Asked {

@@ -89,7 +89,7 @@ impl Inspector {
         self.layout.room(&self.model, self.depth)
     }
 
-    /// The steps to look at when the data does not end. More can rule out more, and a small depth need not prevent that.
+    /// The steps to look at when the data does not end. More can rule out more, so a small depth does not count.
     pub(crate) fn room_to_rule_out(&self) -> usize {
         self.layout.room(&self.model, self.depth.max(DEFAULT_DEPTH)).min(MAX_RECURRING_STEPS)
     }
