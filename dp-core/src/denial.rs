@@ -49,6 +49,8 @@ pub enum Reason {
     Prevented(&'static Rule),
     /// The subject is absent.
     NoSubject,
+    /// The ability takes arguments, and was asked about without them.
+    NoArguments,
     /// The answer depends on itself, through a loop of delegates, or on its own negation.
     Circular,
 }
@@ -84,6 +86,7 @@ impl fmt::Display for Denial {
         match self.reason {
             Reason::NotEnabled => f.write_str("no rule enables it"),
             Reason::NoSubject => f.write_str("the subject is absent"),
+            Reason::NoArguments => f.write_str("it was asked about without its arguments"),
             Reason::Circular => f.write_str("the answer depends on itself"),
             Reason::Prevented(rule) => {
                 write!(f, "prevented by {}::{}", rule.policy, rule.name)?;

@@ -6,6 +6,7 @@ use std::any::Any;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use crate::action::{Argument, ArgumentType};
 use crate::cache::{Asker, Entry, Found, Loaded, Value};
 use crate::error::miswired;
 use crate::list::List;
@@ -28,6 +29,9 @@ pub trait Frame<'a>: AsFrame<'a> {
     fn user_id(&self, at: usize) -> Id;
 
     fn subject_id(&self, at: usize) -> Id;
+
+    /// Where the subject is in memory.
+    fn address(&self, at: usize) -> usize;
 
     fn run(&self, at: usize, function: u16, given: &Given<'a>) -> Outcome;
 
@@ -57,6 +61,7 @@ pub struct Call<'a, U: ?Sized, S: ?Sized, C: ?Sized> {
     pub user: Option<&'a U>,
     pub subject: Option<&'a S>,
     pub context: &'a C,
+    pub(crate) arguments: &'a [Argument<'a>],
 }
 
 /// What a check hands to a function beside those.
@@ -85,6 +90,11 @@ impl<'a, U: ?Sized, S: ?Sized, C: ?Sized> Call<'a, U, S, C> {
     #[inline]
     pub fn known_subject(&self) -> Result<&'a S, BoxError> {
         self.subject.ok_or_else(miswired)
+    }
+
+    #[inline]
+    pub fn argument<T: ArgumentType + ?Sized>(&self, name: &str) -> Result<&'a T, BoxError> {
+        Argument::find(self.arguments, name)
     }
 }
 

@@ -17,7 +17,8 @@ pub struct PolicyKey {
     pub(crate) subject_type: RecordType,
 }
 
-/// Functions of one policy that share a row of the cache. Either all of them see the subject, or none does.
+/// Functions of one policy that share a row of the cache. Either all of them see the subject, or none does, and the
+/// same goes for taking arguments.
 pub(crate) struct Group {
     pub id: GroupId,
     pub policy: &'static PolicyKey,
@@ -71,10 +72,12 @@ impl PolicyKey {
         let (functions, volatile) = (self.table.functions, self.volatile());
         let mut groups = GROUPS.write().unwrap_or_else(PoisonError::into_inner);
         let first = groups.len();
-        for has_subject in [true, false] {
-            let members =
-                Vec::from_iter((0..functions.len()).filter(|&it| functions[it].scope.has_subject() == has_subject));
-            for chunk in members.chunks(Bits::BITS as usize).chain(members.is_empty().then_some(&[][..])) {
+        for (has_subject, takes_arguments) in [(true, false), (false, false), (true, true), (false, true)] {
+            let is_member =
+                |it: &Function| it.scope.has_subject() == has_subject && it.arguments.is_empty() != takes_arguments;
+            let members = Vec::from_iter((0..functions.len()).filter(|&it| is_member(&functions[it])));
+            let empty_first = (members.is_empty() && groups.len() == first).then_some(&[][..]);
+            for chunk in members.chunks(Bits::BITS as usize).chain(empty_first) {
                 let mut group = Group {
                     id: GroupId(groups.len() as u32),
                     policy: self,

@@ -37,6 +37,7 @@
 //! answer.
 
 mod ability;
+mod action;
 mod batch;
 mod blocking;
 mod bound;
@@ -57,16 +58,19 @@ pub mod logic;
 pub mod mode;
 #[cfg(feature = "observe")]
 pub mod observe;
+mod permit;
 mod plan;
 mod policy;
 #[doc(hidden)]
 pub mod private;
+mod proposed;
 pub mod store;
 pub mod table;
 mod typed;
 mod watch;
 
 pub use ability::{Ability, Allowed, UnknownAbility};
+pub use action::{Action, WithArguments};
 pub use batch::{Batch, ForSubject, ForUser, Side};
 pub use bound::{Bound, HasContext, MaybeRef, bind};
 pub use cache::{AsCache, Ask, Cache, PolicyFunction, Stale};
@@ -80,5 +84,7 @@ pub use explain::Explanation;
 pub use fields::{ForbiddenFields, Guarded, GuardedFor, View, Writable};
 pub use grants::Grants;
 pub use identity::{Id, PolicySubject};
+pub use permit::{Permission, Permit};
 pub use policy::{Decides, HasPolicy, Policy};
+pub use proposed::Proposed;
 pub use table::{Rule, Scope};

@@ -6,6 +6,9 @@ use arrayvec::ArrayVec;
 /// Stands for a missing position.
 pub(crate) const NONE: u32 = u32::MAX;
 
+/// No list is this long, so the numbers from here on are free for other uses.
+pub(crate) const MAX_LENGTH: u32 = 1 << 31;
+
 /// The room of a list that has just moved to the heap. Allocators keep blocks of up to this size at hand.
 const FIRST_BYTES: usize = 1024;
 
@@ -86,7 +89,7 @@ impl<T, const N: usize> List<T, N> {
     /// Makes room on the heap for this many more items.
     pub fn reserve(&mut self, more: usize) {
         let length = self.len() as usize;
-        assert!(length.saturating_add(more) < NONE as usize, "a cache or a check has over four billion entries");
+        assert!(length.saturating_add(more) < MAX_LENGTH as usize / 2, "a cache or a check has over a billion entries");
         if length + more > self.many.capacity() {
             let least = if length < LONG { length } else { length / 4 };
             self.many.reserve_exact(self.few.len() + more.max(least));

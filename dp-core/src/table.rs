@@ -28,6 +28,8 @@ pub struct Table {
     pub abilities: &'static [AbilityRules],
     /// The `prevent_all` rules. They also bind abilities that only other policies name.
     pub prevent_all: &'static [u16],
+    /// Whether any of its abilities takes arguments.
+    pub has_arguments: bool,
     /// Whether the macro has reported a compile error, so that a constant that checks this table should add none.
     pub has_mistakes: bool,
     /// The names, for the compile-time checks of other policies.
@@ -46,6 +48,10 @@ pub struct AbilityRules {
     pub prevented_by: &'static [u16],
     /// Whether delegates are cut off for it.
     pub overrides: bool,
+    /// Whether the header lists it in `abilities(..)`.
+    pub is_declared: bool,
+    /// The names of the arguments that the header gives it.
+    pub arguments: &'static [&'static str],
     #[doc(hidden)]
     pub __non_exhaustive: (),
 }
@@ -70,6 +76,8 @@ pub struct Rule {
     /// With `enable_from`, the first of the conditions that say whether the fact holds an ability.
     /// There is one for each of [`Table::abilities`], in that order.
     pub grants: Option<u16>,
+    /// The names of the arguments that it reaches within its own policy.
+    pub arguments: &'static [&'static str],
     /// The text of `public = ".."`: what a user whom it stops may be told.
     pub public_reason: Option<&'static str>,
     #[doc(hidden)]
@@ -149,6 +157,8 @@ pub struct Function {
     pub likelihood: Option<f32>,
     /// The facts that it takes.
     pub inputs: &'static [u16],
+    /// The names of the abilities' arguments that it takes, itself or through its facts.
+    pub arguments: &'static [&'static str],
     /// Whether it, or one of its facts, takes `&User`, so that it never runs for an anonymous visitor.
     pub needs_user: bool,
     /// Whether it is an `async fn`.

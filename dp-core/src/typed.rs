@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use crate::action::Argument;
 use crate::cache::{Entry, Loaded};
 use crate::frame::{Call, Delegated, Facts, Frame, Given, Outcome, Running};
 use crate::{BoxError, Decides, Id};
@@ -68,19 +69,20 @@ impl<'a, U: ?Sized, S: ?Sized> Pairs<'a> for (Option<&'a U>, Vec<&'a S>) {
 pub(crate) struct Typed<'a, P: ?Sized, X, C: ?Sized> {
     pairs: X,
     context: &'a C,
+    arguments: &'a [Argument<'a>],
     policy: PhantomData<fn(&P)>,
 }
 
 impl<'a, P: ?Sized, X: Pairs<'a>, C: ?Sized> Typed<'a, P, X, C> {
     #[inline]
-    pub fn new(pairs: X, context: &'a C) -> Self {
-        Self { pairs, context, policy: PhantomData }
+    pub fn new(pairs: X, context: &'a C, arguments: &'a [Argument<'a>]) -> Self {
+        Self { pairs, context, arguments, policy: PhantomData }
     }
 
     #[inline(always)]
     fn call(&self, at: usize) -> Call<'a, X::User, X::Subject, C> {
         let (user, subject) = self.pairs.pair(at);
-        Call { user, subject, context: self.context }
+        Call { user, subject, context: self.context, arguments: self.arguments }
     }
 }
 
@@ -95,6 +97,10 @@ impl<'a, P: Decides<X::User, X::Subject, C> + ?Sized + 'a, X: Pairs<'a>, C: ?Siz
 
     fn subject_id(&self, at: usize) -> Id {
         self.call(at).subject.filter(|_| P::TABLE.has_subject).map_or_else(Id::nobody, P::subject_id)
+    }
+
+    fn address(&self, at: usize) -> usize {
+        self.call(at).subject.map_or(0, |subject| std::ptr::from_ref(subject).addr())
     }
 
     fn run(&self, at: usize, function: u16, given: &Given<'a>) -> Outcome {

@@ -7,7 +7,7 @@ use super::{Batch, Side};
 #[cfg(feature = "stream")]
 use crate::Error;
 use crate::mode::{Async, Errors};
-use crate::{Ability, Allowed, Decides};
+use crate::{Ability, Action, Allowed, Decides};
 
 impl<P, D, C, E> Batch<'_, P, D, C, Async<E>>
 where
@@ -19,10 +19,10 @@ where
     /// The items for which `ability` is allowed.
     pub fn filter<T: Borrow<D::Item> + Send + Sync>(
         &self,
-        ability: impl Ability,
+        ability: impl Action,
         items: impl IntoIterator<Item = T>,
     ) -> impl Future<Output = E::Answer<Vec<T>>> + Send {
-        let kept = self.kept(self.now(), ability.name(), Vec::from_iter(items));
+        let kept = self.kept(self.now(), ability.__parts(), Vec::from_iter(items));
         async { E::answer(kept.await) }
     }
 
@@ -53,14 +53,14 @@ where
     #[cfg(feature = "stream")]
     pub fn filter_stream<T: Borrow<D::Item> + Send + Sync, X: From<Error> + Send>(
         self,
-        ability: impl Ability,
+        ability: impl Action,
         items: impl Stream<Item = Result<T, X>> + Send,
     ) -> impl Stream<Item = Result<T, X>> + Send {
         let start = Some((Box::pin(items.chunks(self.chunk_size())), self, None));
         let chunks = stream::unfold(start, move |state| async move {
             let (mut chunks, batch, mut scratch) = state?;
             let kept = match chunks.next().await?.into_iter().collect() {
-                Ok(chunk) => batch.filter_chunk(&mut scratch, ability.name(), chunk).await.map_err(X::from),
+                Ok(chunk) => batch.filter_chunk(&mut scratch, ability.__parts(), chunk).await.map_err(X::from),
                 Err(error) => Err(error),
             };
             let state = kept.is_ok().then_some((chunks, batch, scratch));

@@ -3,17 +3,17 @@ use std::borrow::Borrow;
 use super::{Batch, Side};
 use crate::blocking::block_on;
 use crate::mode::{Blocking, Errors};
-use crate::{Ability, Allowed, Decides};
+use crate::{Ability, Action, Allowed, Decides};
 
 impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, E: Errors> Batch<'_, P, D, C, Blocking<E>> {
     /// The items for which `ability` is allowed.
     #[must_use]
     pub fn filter<T: Borrow<D::Item>>(
         &self,
-        ability: impl Ability,
+        ability: impl Action,
         items: impl IntoIterator<Item = T>,
     ) -> E::Answer<Vec<T>> {
-        E::answer(block_on(self.kept(self.now(), ability.name(), Vec::from_iter(items))))
+        E::answer(block_on(self.kept(self.now(), ability.__parts(), Vec::from_iter(items))))
     }
 
     /// For each item, every allowed ability.
@@ -38,14 +38,14 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, E: Errors>
     /// reads only what is known of the shared side, and it adds nothing to it.
     pub fn filter_iter<T: Borrow<D::Item>>(
         self,
-        ability: impl Ability,
+        ability: impl Action,
         items: impl IntoIterator<Item = T>,
     ) -> impl Iterator<Item = E::Answer<T>> {
         let (mut items, mut scratch) = (Some(items.into_iter()), None);
         let chunks = std::iter::from_fn(move || {
             let chunk = Vec::from_iter(items.as_mut()?.take(self.chunk_size()));
             let (is_last, kept) =
-                (chunk.len() < self.chunk_size(), block_on(self.filter_chunk(&mut scratch, ability.name(), chunk)));
+                (chunk.len() < self.chunk_size(), block_on(self.filter_chunk(&mut scratch, ability.__parts(), chunk)));
             items.take_if(|_| is_last || kept.is_err());
             Some(kept)
         });

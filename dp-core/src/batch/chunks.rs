@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 
 use super::{Batch, Moment, Side};
+use crate::action::Arguments;
 use crate::cache::Memory;
 use crate::layout::Bits;
 use crate::mode::Mode;
@@ -23,7 +24,7 @@ impl<P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mode> B
     pub(super) async fn filter_chunk<T: Borrow<D::Item>>(
         &self,
         scratch: &mut Scratch,
-        ability: &str,
+        ability: (&str, impl Arguments),
         chunk: Vec<T>,
     ) -> Result<Vec<T>, Error> {
         let (epoch, shared) = (self.ask.memory.epoch(), self.shared_id().unwrap_or_else(Id::nobody));

@@ -15,13 +15,15 @@ use std::task::Poll;
 use sides::Items;
 pub use sides::{ForSubject, ForUser, Side};
 
+use crate::action::{Argument, Arguments};
 use crate::cache::{Epoch, Memory, Visit};
 use crate::check::{Arena, Check, Detail, ListOptions, Request, Root, Verdict};
 use crate::frame::Frame;
 use crate::mode::{Errors, Mode};
 use crate::plan::{Goal, Plan};
+use crate::proposed::is_proposed;
 use crate::typed::Typed;
-use crate::{Ability, Allowed, Ask, Bound, Decides, Error, Id, Policy};
+use crate::{Ability, Allowed, Ask, Bound, Decides, Error, ErrorKind, Id, Policy};
 
 /// How many questions go forward together. It bounds the memory that a list needs beside the cache's.
 const MAX_QUESTIONS: usize = 1 << 17;
@@ -108,18 +110,23 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
     async fn decide<T: Borrow<D::Item>>(
         &self,
         at: Moment<'_>,
-        goals: &[&'static Goal],
+        (goals, arguments): (&[&'static Goal], &[Argument<'_>]),
         items: &[T],
     ) -> Result<Vec<bool>, Error> {
         self.ask.memory.note_question();
         let mut answers = vec![false; items.len() * goals.len()];
         let Some(shared) = self.shared_id().filter(|_| !answers.is_empty()) else { return Ok(answers) };
-        let (plans, mut visit) =
-            (Vec::from_iter(goals.iter().map(|goal| goal.plan())), Visit::new(at.memory, at.epoch));
+        if is_proposed::<T, D::Item>() && !D::SHARED.has_user() {
+            let cause = "only a subject can be `Proposed`, not a user".into();
+            return Err(Error::at(ErrorKind::Failed, (P::TABLE.name, "for_subject"), Some(cause)));
+        }
+        // An ability that lacks its arguments stays denied.
+        let plans = goals.iter().map(|goal| Argument::cover(arguments, &goal.arguments).then(|| goal.plan()));
+        let (plans, mut visit) = (Vec::from_iter(plans), Visit::new(at.memory, at.epoch));
         let (at, together) = (Moment { epoch: visit.hold(), ..at }, (MAX_QUESTIONS / plans.len()).max(MIN_ITEMS));
         visit.with(|generation| generation.rows.reserve(items.len() + items.len() / 4));
         for (items, answers) in items.chunks(together).zip(answers.chunks_mut(together * plans.len())) {
-            self.decide_together(at, &plans, Items { side: &self.side, items }, &shared, answers).await?;
+            self.decide_together(at, (&plans, arguments), Items { side: &self.side, items }, &shared, answers).await?;
         }
         Ok(answers)
     }
@@ -127,21 +134,23 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
     async fn decide_together<'b, T: Borrow<D::Item>>(
         &'b self,
         at: Moment<'b>,
-        plans: &[&'static Plan],
+        (plans, arguments): (&[Option<&'static Plan>], &'b [Argument<'b>]),
         items: Items<'b, D, T>,
         shared: &Id,
         answers: &mut [bool],
     ) -> Result<(), Error> {
         let (count, arena, options) =
             (items.items.len(), Arena::default(), ListOptions { fails_whole: M::Errors::FALLIBLE, ..self.options });
-        let frame = Typed::<P, _, C>::new(items, self.ask.context);
+        let frame = Typed::<P, _, C>::new(items, self.ask.context, arguments);
+        let is_proposed = is_proposed::<T, D::Item>() || self.side.is_proposed() || self.ask.sees_proposal();
         let mut check = Check::new(Request { list: Some(&options), ..self.request(at) }, &arena);
         let mut has_waited = false;
         for item in 0..count {
             let own = if D::SHARED.has_user() { frame.subject_id(item) } else { frame.user_id(item) };
             let [user, subject] = if D::SHARED.has_user() { [shared, &own] } else { [&own, shared] };
             for (position, &plan) in (item * plans.len()..).zip(plans) {
-                let root = Root { plan, item, position: position as u32, user, subject };
+                let Some(plan) = plan else { continue };
+                let root = Root { plan, item, position: position as u32, user, subject, is_proposed };
                 let verdict = poll_fn(|context| Poll::Ready(check.start_item(&root, &frame, context))).await;
                 answers[position] = verdict.and_then(Verdict::answer) == Some(true);
                 if verdict.is_none() && !std::mem::replace(&mut has_waited, true) {
@@ -174,11 +183,11 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
     async fn kept<T: Borrow<D::Item>>(
         &self,
         at: Moment<'_>,
-        ability: &str,
+        (ability, arguments): (&str, impl Arguments),
         mut items: Vec<T>,
     ) -> Result<Vec<T>, Error> {
         let Some(goal) = P::program().ability(ability) else { return Ok(Vec::new()) };
-        let mut answers = self.decide(at, &[goal], &items).await?.into_iter();
+        let mut answers = self.decide(at, (&[goal], arguments.as_slice()), &items).await?.into_iter();
         items.retain(|_| answers.next() == Some(true));
         Ok(items)
     }
@@ -190,7 +199,7 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
         goals: Vec<&'static Goal>,
         items: Vec<T>,
     ) -> Result<Vec<Allowed>, Error> {
-        let mut answers = self.decide(at, &goals, &items).await?.into_iter();
+        let mut answers = self.decide(at, (&goals, &[]), &items).await?.into_iter();
         let mut allowed =
             || Allowed(goals.iter().filter(|_| answers.next() == Some(true)).map(|goal| goal.name()).collect());
         Ok(items.iter().map(|_| allowed()).collect())
@@ -214,7 +223,7 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
     where
         'a: 'b,
     {
-        Bound::new(self.ask.with_context(|it| it), self.side.user, Some(subject))
+        Bound::new(self.ask.with_context(|it| it), self.side.user, Some(subject), false)
     }
 
     /// One check, as a part of the call that this batch was made for.
@@ -222,10 +231,10 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
     pub(crate) async fn authorization(&self, subject: &S, ability: &'static str) -> Result<(), crate::AuthorizeError> {
         let bound = self.bind(subject);
         bound
-            .check::<crate::bound::report::Authorization>(crate::bound::Asked {
-                epoch: self.epoch(),
-                ..bound.ask_by_name(ability)
-            })
+            .check::<crate::bound::report::Authorization>(
+                crate::bound::Asked { epoch: self.epoch(), ..bound.ask_by_name(ability) },
+                (),
+            )
             .await
     }
 }

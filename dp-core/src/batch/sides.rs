@@ -1,8 +1,9 @@
 use std::borrow::Borrow;
 use std::marker::PhantomData;
 
-use crate::Scope;
+use crate::bound::is_proposed;
 use crate::typed::Pairs;
+use crate::{MaybeRef, Scope};
 
 /// Which side of a [`Batch`](super::Batch) is shared: [`ForUser`] or [`ForSubject`].
 pub trait Side: sealed::Sealed {
@@ -20,6 +21,12 @@ pub trait Side: sealed::Sealed {
     #[doc(hidden)]
     fn shared(&self) -> (Option<&Self::User>, Option<&Self::Subject>);
 
+    /// Whether the shared side is a proposed subject.
+    #[doc(hidden)]
+    fn is_proposed(&self) -> bool {
+        false
+    }
+
     #[doc(hidden)]
     fn pair<'b>(&'b self, item: &'b Self::Item) -> (Option<&'b Self::User>, Option<&'b Self::Subject>);
 }
@@ -35,6 +42,7 @@ pub struct ForUser<'a, U: ?Sized, S: ?Sized> {
 #[derive(Debug)]
 pub struct ForSubject<'a, U: ?Sized, S: ?Sized> {
     subject: Option<&'a S>,
+    is_proposed: bool,
     items: PhantomData<fn(&U)>,
 }
 
@@ -47,8 +55,8 @@ impl<'a, U: ?Sized, S: ?Sized> ForUser<'a, U, S> {
 
 impl<'a, U: ?Sized, S: ?Sized> ForSubject<'a, U, S> {
     #[doc(hidden)]
-    pub fn new(subject: Option<&'a S>) -> Self {
-        Self { subject, items: PhantomData }
+    pub fn new(subject: impl MaybeRef<'a, S>) -> Self {
+        Self { is_proposed: is_proposed(&subject), subject: subject.into_ref(), items: PhantomData }
     }
 }
 
@@ -78,6 +86,10 @@ impl<U: ?Sized, S: ?Sized> Side for ForSubject<'_, U, S> {
 
     fn shared(&self) -> (Option<&U>, Option<&S>) {
         (None, self.subject)
+    }
+
+    fn is_proposed(&self) -> bool {
+        self.is_proposed
     }
 
     #[inline]

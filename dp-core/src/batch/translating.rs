@@ -31,13 +31,15 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
         let abilities = program.abilities().map(|goal| (Question::Ability(goal.name()), goal));
         let mut answers = Vec::new();
         for (question, goal) in Vec::from_iter(conditions.chain(abilities)) {
-            answers.push((question, self.decide::<&S>(at, &[goal], subjects).await?));
+            answers.push((question, self.decide::<&S>(at, (&[goal], &[]), subjects).await?));
         }
         Ok(answers)
     }
 
     /// Settles all of the ability that does not depend on the subject, and gives what is left. It is for tools
-    /// that translate a policy, as `dp-sql` does. For a policy without `async`, the future is ready at once.
+    /// that translate a policy, as `dp-sql` does. An ability that takes arguments is false.
+    ///
+    /// For a policy without `async`, the future is ready at once.
     ///
     /// # Errors
     /// If a condition fails, or the ability depends on itself.
@@ -47,10 +49,12 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
 
     async fn residual_at(&self, at: Moment<'_>, ability: &str) -> Result<Logic, Error> {
         self.ask.memory.note_question();
-        let Some(goal) = P::program().ability(ability) else { return Ok(P::program().constant_logic(false)) };
+        let Some(goal) = P::program().ability(ability).filter(|goal| goal.arguments.is_empty()) else {
+            return Ok(P::program().constant_logic(false));
+        };
         let (plan, arena) = (goal.plan_for_any_subject()?, Arena::default());
-        let frame = Typed::<P, _, C>::new((self.side.user, None::<&S>), self.ask.context);
-        let root = Root { plan, item: 0, position: 0, user: &frame.user_id(0), subject: &NOBODY };
+        let frame = Typed::<P, _, C>::new((self.side.user, None::<&S>), self.ask.context, &[]);
+        let root = Root { plan, item: 0, position: 0, user: &frame.user_id(0), subject: &NOBODY, is_proposed: false };
         let mut check = Check::new(Request { detail: Detail::Residual, ..self.request(at) }, &arena);
         poll_fn(|context| Poll::Ready(check.start(&root, &frame, context))).await;
         check.finish(&frame).await;

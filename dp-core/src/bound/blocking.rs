@@ -1,10 +1,11 @@
 use super::Bound;
-use super::report::{Answer, Authorization};
+use super::report::{Answer, Authorization, Report};
+use crate::action::Arguments;
 use crate::blocking::block_on;
 use crate::explain::Explanation;
 use crate::mode::{Blocking, Errors};
 use crate::private::Checks;
-use crate::{Ability, Allowed, AuthorizeError, Decides};
+use crate::{Action, Allowed, AuthorizeError, Decides};
 
 impl<P, U, S, C, E> Bound<'_, P, U, S, C, Blocking<E>>
 where
@@ -18,21 +19,24 @@ where
     ///
     /// It may be one of the base's or a delegate's. One that none of them names is denied.
     #[must_use]
-    pub fn can(&self, ability: impl Ability) -> E::Answer<bool> {
-        self.can_named(ability.name())
+    pub fn can(&self, ability: impl Action) -> E::Answer<bool> {
+        let (ability, arguments) = ability.__parts();
+        self.by_name::<Answer<E>>(ability, arguments)
     }
 
     /// [`can`](Self::can), with the reason for a "no".
     ///
     /// # Errors
     /// If the ability is denied, or could not be decided.
-    pub fn authorize(&self, ability: impl Ability) -> Result<(), AuthorizeError> {
-        self.authorize_named(ability.name())
+    pub fn authorize(&self, ability: impl Action) -> Result<(), AuthorizeError> {
+        let (ability, arguments) = ability.__parts();
+        self.by_name::<Authorization>(ability, arguments)
     }
 
     /// Makes the same check as [`can`](Self::can), and tells how it went.
-    pub fn explain(&self, ability: impl Ability) -> Explanation {
-        self.check_now::<Explanation>(self.ask_by_name(ability.name()))
+    pub fn explain(&self, ability: impl Action) -> Explanation {
+        let (ability, arguments) = ability.__parts();
+        self.by_name::<Explanation>(ability, arguments)
     }
 
     /// Every allowed ability.
@@ -43,19 +47,24 @@ where
 
     #[doc(hidden)]
     #[inline]
-    pub fn __answer(&self, goal: usize) -> E::Answer<bool> {
-        self.remembered(goal).map_or_else(|| self.decide_anew(goal), |answer| E::answer(Ok(answer)))
+    pub fn __answer(&self, goal: usize, arguments: impl Arguments) -> E::Answer<bool> {
+        let remembered = self.remembered(goal).filter(|_| arguments.as_slice().is_empty());
+        remembered.map_or_else(|| self.decide_anew(goal, arguments), |answer| E::answer(Ok(answer)))
     }
 
     #[doc(hidden)]
     #[inline(never)]
-    pub fn __authorize(&self, goal: usize) -> Result<(), AuthorizeError> {
-        self.check_now::<Authorization>(self.ask_by_index(goal))
+    pub fn __authorize(&self, goal: usize, arguments: impl Arguments) -> Result<(), AuthorizeError> {
+        self.check_now::<Authorization>(self.ask_by_index(goal), arguments)
+    }
+
+    fn by_name<R: Report>(&self, ability: &'static str, arguments: impl Arguments) -> R::Output {
+        self.check_now::<R>(self.ask_by_name(ability), arguments)
     }
 
     #[inline(never)]
-    fn decide_anew(&self, goal: usize) -> E::Answer<bool> {
-        self.check_now::<Answer<E>>(self.ask_by_index(goal))
+    fn decide_anew(&self, goal: usize, arguments: impl Arguments) -> E::Answer<bool> {
+        self.check_now::<Answer<E>>(self.ask_by_index(goal), arguments)
     }
 }
 
@@ -76,11 +85,11 @@ where
     where
         Self: 'b;
 
-    fn can_named(&self, ability: &'static str) -> E::Answer<bool> {
-        self.check_now::<Answer<E>>(self.ask_by_name(ability))
+    fn can_named<'b>(&'b self, ability: impl Action + 'b) -> E::Answer<bool> {
+        self.can(ability)
     }
 
-    fn authorize_named(&self, ability: &'static str) -> Result<(), AuthorizeError> {
-        self.check_now::<Authorization>(self.ask_by_name(ability))
+    fn authorize_named<'b>(&'b self, ability: impl Action + 'b) -> Result<(), AuthorizeError> {
+        self.authorize(ability)
     }
 }

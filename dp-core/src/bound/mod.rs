@@ -1,9 +1,9 @@
 //! A policy with its cache, user and subject.
 
 mod answers;
-mod arguments;
 mod awaiting;
 mod blocking;
+mod parameters;
 pub(crate) mod report;
 
 use std::fmt;
@@ -12,9 +12,10 @@ use std::marker::PhantomData;
 use std::task::{Context, Poll, Waker};
 
 use answers::Answers;
-pub use arguments::{HasContext, MaybeRef};
+pub use parameters::{HasContext, MaybeRef, is_proposed, user};
 use report::Report;
 
+use crate::action::{Argument, Arguments};
 use crate::cache::{Epoch, Visit};
 use crate::check::{Arena, Check, Detail, Request, Root, Verdict};
 use crate::explain::Explanation;
@@ -44,6 +45,7 @@ pub struct Bound<'a, P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized = (), M
     /// Taken at once, so that an unsaved record stays one record.
     user_id: Id,
     subject_id: Id,
+    is_proposed: bool,
     preferred: Option<Scope>,
     answers: Answers,
     /// The cache's epoch when it was bound.
@@ -97,7 +99,8 @@ where
     S: HasPolicy<Policy: Decides<U, S, K::Context>> + ?Sized,
     K: AsCache + ?Sized,
 {
-    Bound::new(cache.as_ask(), user.into_ref(), subject.into_ref())
+    let is_proposed = is_proposed(&subject);
+    Bound::new(cache.as_ask(), parameters::user(user), subject.into_ref(), is_proposed)
 }
 
 impl<'a, P, U, S, C, M> Bound<'a, P, U, S, C, M>
@@ -110,10 +113,11 @@ where
 {
     #[doc(hidden)]
     #[inline]
-    pub fn new(ask: Ask<'a, C>, user: Option<&'a U>, subject: Option<&'a S>) -> Self {
+    pub fn new(ask: Ask<'a, C>, user: Option<&'a U>, subject: Option<&'a S>, is_proposed: bool) -> Self {
         Self {
             user_id: user.map_or_else(Id::nobody, P::user_id),
             subject_id: subject.filter(|_| P::TABLE.has_subject).map_or_else(Id::nobody, P::subject_id),
+            is_proposed: is_proposed || ask.sees_proposal(),
             preferred: None,
             answers: Answers::new(),
             bound_at: ask.memory.epoch(),
@@ -138,6 +142,15 @@ where
         Asked { goal, epoch: self.ask.epoch() }
     }
 
+    /// The same from an `async fn`, which may have been called at any time since the binding.
+    #[inline]
+    fn asked_since_binding(&self, mut asked: Asked) -> Asked {
+        if !asked.epoch.is_held {
+            asked.epoch.number = self.bound_at;
+        }
+        asked
+    }
+
     #[inline]
     fn ask_by_index(&self, goal: usize) -> Asked {
         self.ask(Ok(P::program().goal(goal)))
@@ -158,7 +171,7 @@ where
         let (mut visit, mut allowed) = (Visit::new(self.ask.memory, epoch), Vec::new());
         let epoch = visit.hold();
         for goal in Vec::from_iter(P::program().abilities()) {
-            match self.check::<report::Answer<Fallible>>(Asked { goal: Ok(goal), epoch }).await {
+            match self.check::<report::Answer<Fallible>>(Asked { goal: Ok(goal), epoch }, ()).await {
                 Err(error) if M::Errors::FALLIBLE => return Err(error),
                 result => allowed.extend(result.is_ok_and(|answer| answer).then(|| goal.name())),
             }
@@ -168,47 +181,58 @@ where
 
     /// Runs the check, and gives what `R` reads off it.
     #[inline(always)]
-    pub(crate) async fn check<R: Report>(&self, asked: Asked) -> R::Output {
-        let goal = match self.unanswered::<R>(asked) {
+    pub(crate) async fn check<R: Report>(&self, asked: Asked, arguments: impl Arguments) -> R::Output {
+        let goal = match self.unanswered::<R>(asked, arguments.as_slice()) {
             Ok(goal) => goal,
             Err(output) => return output,
         };
         // Its records are the same whenever it is asked, so for this bound policy a late start is a late call.
         let began = if asked.epoch.is_held { asked.epoch.number } else { self.ask.memory.epoch() };
-        let (arena, frame) = (Arena::default(), self.frame());
+        let (arena, frame) = (Arena::default(), self.frame(arguments.as_slice()));
         let mut check = Check::new(self.request(asked.epoch, R::DETAIL), &arena);
         let verdict = match poll_fn(|context| Poll::Ready(check.start(&self.root(goal), &frame, context))).await {
             Some(verdict) => verdict,
             None => check.only_verdict(&frame).await,
         };
-        self.report::<R>(&mut check, goal, began, verdict)
+        self.report::<R>(&mut check, goal, Some(began).filter(|_| arguments.as_slice().is_empty()), verdict)
     }
 
     /// [`check`](Self::check) for a blocking policy, which needs a future only to wait for another thread.
     #[inline(always)]
-    fn check_now<R: Report>(&self, asked: Asked) -> R::Output {
-        let goal = match self.unanswered::<R>(asked) {
+    fn check_now<R: Report>(&self, asked: Asked, arguments: impl Arguments) -> R::Output {
+        let goal = match self.unanswered::<R>(asked, arguments.as_slice()) {
             Ok(goal) => goal,
             Err(output) => return output,
         };
-        let (arena, frame) = (Arena::default(), self.frame());
+        let (arena, frame) = (Arena::default(), self.frame(arguments.as_slice()));
         let mut check = Check::new(self.request(asked.epoch, R::DETAIL), &arena);
         let verdict = check.start(&self.root(goal), &frame, &mut Context::from_waker(Waker::noop()));
         let verdict = verdict.unwrap_or_else(|| check.block_for_verdict(&frame));
-        self.report::<R>(&mut check, goal, asked.epoch.number, verdict)
+        self.report::<R>(
+            &mut check,
+            goal,
+            Some(asked.epoch.number).filter(|_| arguments.as_slice().is_empty()),
+            verdict,
+        )
     }
 
     /// The goal, or the output if that takes no check.
     #[inline(always)]
-    fn unanswered<R: Report>(&self, asked: Asked) -> Result<&'static Goal, R::Output> {
+    fn unanswered<R: Report>(&self, asked: Asked, arguments: &[Argument<'_>]) -> Result<&'static Goal, R::Output> {
         self.ask.memory.note_question();
-        let (Ok(goal), Some(_)) = (asked.goal, self.subject) else { return Err(R::refused(self.refuse(asked))) };
-        self.remembered(goal.index).and_then(R::remembered).map_or(Ok(goal), Err)
+        match (asked.goal, self.subject) {
+            (Ok(goal), Some(_)) if Argument::cover(arguments, &goal.arguments) => self
+                .remembered(goal.index)
+                .filter(|_| arguments.is_empty())
+                .and_then(R::remembered)
+                .map_or(Ok(goal), Err),
+            _ => Err(R::refused(self.refuse(asked))),
+        }
     }
 
     #[inline(always)]
-    fn frame(&self) -> Typed<'a, P, (Option<&'a U>, Option<&'a S>), C> {
-        Typed::new((self.user, self.subject), self.ask.context)
+    fn frame<'b>(&'b self, arguments: &'b [Argument<'b>]) -> Typed<'b, P, (Option<&'b U>, Option<&'b S>), C> {
+        Typed::new((self.user, self.subject), self.ask.context, arguments)
     }
 
     #[inline(always)]
@@ -219,20 +243,38 @@ where
 
     #[inline(always)]
     fn root(&self, goal: &'static Goal) -> Root<'_> {
-        Root { plan: goal.plan(), item: 0, position: 0, user: &self.user_id, subject: &self.subject_id }
+        Root {
+            plan: goal.plan(),
+            item: 0,
+            position: 0,
+            user: &self.user_id,
+            subject: &self.subject_id,
+            is_proposed: self.is_proposed,
+        }
     }
 
+    /// The answer is remembered under `epoch`, if there is one.
     #[inline(always)]
-    fn report<R: Report>(&self, check: &mut Check<'_>, goal: &'static Goal, epoch: u64, verdict: Verdict) -> R::Output {
-        verdict.answer().into_iter().for_each(|answer| self.answers.set(goal.index, epoch, answer));
+    fn report<R: Report>(
+        &self,
+        check: &mut Check<'_>,
+        goal: &'static Goal,
+        epoch: Option<u64>,
+        verdict: Verdict,
+    ) -> R::Output {
+        verdict.answer().zip(epoch).into_iter().for_each(|(answer, epoch)| self.answers.set(goal.index, epoch, answer));
         R::read(check, goal, self.user.is_none(), verdict)
     }
 
-    /// The denial when there is nothing to check: no subject, or no rule that names the ability.
+    /// The denial when there is nothing to check: no subject, no rule that names the ability, or no arguments.
     #[cold]
     fn refuse(&self, asked: Asked) -> Explanation {
         let (policy, ability) = (P::TABLE.name, asked.goal.map_or_else(|name| name, Goal::name));
-        let reason = if self.subject.is_some() { Reason::NotEnabled } else { Reason::NoSubject };
+        let reason = match (self.subject, asked.goal) {
+            (None, _) => Reason::NoSubject,
+            (_, Ok(_)) => Reason::NoArguments,
+            (_, Err(_)) => Reason::NotEnabled,
+        };
         let outcome = Err(AuthorizeError::Denied(Denial { policy, ability, anonymous: self.user.is_none(), reason }));
         let (user, subject) = (self.user_id.clone().somebody(), self.subject_id.clone().somebody());
         let refusal = Explanation {

@@ -47,6 +47,8 @@ pub(crate) struct Asker<'a> {
     pub job: Job,
     pub parent: Option<&'a Asker<'a>>,
     pub depth: usize,
+    /// Whether it sees an argument or a proposed subject, so that whatever it asks about is proposed too.
+    pub sees_proposal: bool,
     /// That of the outermost check, from whose records those of the inner checks may come.
     pub epoch: Epoch,
     /// The first check that it asked for and that could not be decided.
@@ -104,6 +106,11 @@ impl<'a, C: ?Sized> Ask<'a, C> {
     #[inline]
     pub(crate) fn epoch(&self) -> Epoch {
         self.asker.map_or_else(|| self.memory.now(), |asker| asker.epoch)
+    }
+
+    #[inline]
+    pub(crate) fn sees_proposal(&self) -> bool {
+        self.asker.is_some_and(|asker| asker.sees_proposal)
     }
 
     #[doc(hidden)]

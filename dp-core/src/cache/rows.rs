@@ -44,7 +44,7 @@ pub(crate) struct Row {
 struct Key {
     /// The group, and below it the tag of the id.
     head: u64,
-    /// Those of the id. For a long one its number, and for a further user the two rows.
+    /// Those of the id. For a long one its number, for a further user the two rows, and for a value its id's row.
     words: Words,
 }
 
@@ -137,6 +137,12 @@ impl Rows {
             *long_numbers.entry(id.clone()).or_insert(long_ids.len() - 1)
         });
         self.find_or_add_by_hash(&Key::new(group, id.tag, [number as u64, 0, 0]))
+    }
+
+    /// The row of one value among those with an id, by a number that tells it from the others.
+    pub fn value_of(&mut self, group: GroupId, id: &Id, number: usize) -> u32 {
+        let id = self.record(GroupId::USERS, id);
+        self.find_or_add_apart(Key::new(group, Tag::INTERNAL, [id.into(), number as u64, 1]))
     }
 
     /// [`record`](Self::record) for the id of another row.

@@ -6,6 +6,7 @@ use super::pending::Delivery;
 use super::progress::{NEVER, Progress};
 use super::{Check, Verdict};
 use crate::Error;
+use crate::cache::{Job, Rows};
 use crate::frame::Frame;
 use crate::plan::{Atom, Next, Role, StepRef};
 
@@ -76,7 +77,7 @@ impl<'a> Check<'a> {
     #[inline(never)]
     fn halt(&mut self, progress: &mut Progress<'a>, Halt(failure): Halt, items: &dyn Frame<'a>) {
         if let Some(job) = self.claim.filter(|_| failure.is_some()) {
-            self.visit.with(|generation| generation.rows.release(job));
+            self.with_job(job, Rows::release);
         }
         self.sync(progress);
         let task = self.write_down(progress);
@@ -140,11 +141,18 @@ impl<'a> Check<'a> {
         }
     }
 
+    /// Works on the job in the table that has its row.
+    fn with_job<T>(&mut self, job: Job, work: impl FnOnce(&mut Rows, Job) -> T) -> T {
+        self.visit.with(|generation| {
+            let (rows, job) = self.own.pick(&mut generation.rows, job);
+            work(rows, job)
+        })
+    }
+
     /// Takes a value from the cache. False for the row of a batch loader, which is kept by its key alone.
     fn fetch(&mut self, progress: &mut Progress<'a>, atom: &Atom) -> bool {
         let job = progress.job(atom);
-        let value =
-            (!atom.function.meta.is_batched).then(|| self.visit.with(|generation| generation.rows.value(job).cloned()));
+        let value = (!atom.function.meta.is_batched).then(|| self.with_job(job, |rows, job| rows.value(job).cloned()));
         value.flatten().map(|value| progress.given.facts.held.push((atom.number, value))).is_some()
     }
 }

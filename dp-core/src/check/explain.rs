@@ -83,7 +83,7 @@ impl<'a> Check<'a> {
             policy: goal.program.table().name,
             ability: goal.name(),
             user: rows.id(subject.user).somebody(),
-            subject: rows.id(subject.row).somebody(),
+            subject: self.own.id(rows, subject.row).somebody(),
             path,
             outcome: self.authorization(goal, subject.is_anonymous, verdict),
             rules: reports.rules,
@@ -106,7 +106,7 @@ impl<'a> Check<'a> {
             let hop = |link: &Linked, subject: u32| Hop {
                 table: link.group.policy.table,
                 link: link.meta,
-                subject: rows.id(self.subjects.get(subject).row).somebody(),
+                subject: self.own.id(rows, self.subjects.get(subject).row).somebody(),
             };
             let last = if let Role::Presence(Some(target)) = atom.role { target } else { atom.path };
             for path in Vec::from_iter(plan.paths.lineage(last)).into_iter().rev() {
@@ -134,7 +134,7 @@ impl<'a> Check<'a> {
             let (table, rule, ability, effect) = (used.table, used.rule, used.ability, used.effect);
             let key = (std::ptr::from_ref(rule).addr(), row, ability, effect);
             let position = *reports.listed_rules.entry(key).or_insert_with(|| {
-                let subject: Option<Id> = rows.id(row).somebody();
+                let subject: Option<Id> = self.own.id(rows, row).somebody();
                 reports.rules.push(RuleReport { table, rule, effect, ability, subject, direct: false, value });
                 reports.rules.len() - 1
             });
@@ -144,7 +144,7 @@ impl<'a> Check<'a> {
     }
 
     fn report_functions(&mut self, progress: &Progress<'a>, root: u32, rows: &Rows, reports: &mut Reports) {
-        let (knowledge, journal) = (&progress.step.knowledge, &mut self.backlog().journal);
+        let (knowledge, journal) = (&progress.step.knowledge, &mut self.backlog.get().journal);
         for (index, atom) in (0..).zip(&progress.plan().atoms).filter(|(_, atom)| atom.is_cached()) {
             let (job, function) = (progress.job(atom), atom.function.meta);
             if job.row == NONE || !reports.listed_jobs.insert(job) {
@@ -162,8 +162,7 @@ impl<'a> Check<'a> {
                 (None, Some(_)) => (usize::MAX - 1, Source::Cached, value, Duration::ZERO),
             };
             let score = if source == Source::Cached { 0 } else { atom.score(knowledge.preferred) };
-            let (table, subject) =
-                (atom.function.group.policy.table, rows.key(job.row).and_then(|key| key.subject.somebody()));
+            let (table, subject) = (atom.function.group.policy.table, self.own.id(rows, job.row).somebody());
             reports.functions.push((order, FunctionReport { table, function, subject, source, value, score, time }));
         }
     }

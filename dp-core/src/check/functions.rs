@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 use std::task::Context;
 
 use super::advance::Halt;
+use super::own_rows::FIRST_OWN;
 use super::pending::{Awaited, Delivery};
 use super::progress::{NEVER, Progress};
 use super::{Check, Detail};
@@ -126,16 +127,18 @@ impl<'a> Check<'a> {
     fn wait_for_claim(&mut self, progress: &mut Progress<'a>, atom: &Atom, context: &Context<'_>) -> Result<(), Halt> {
         let (job, check, mut waker) = (progress.job(atom), self.identity(), Some(context.waker().clone()));
         let holding = self.request.asker.map(|asker| asker.holding(self.request.memory)).unwrap_or_default();
-        let is_waiting = self.visit.with(|generation| match generation.rows.is_running(job) {
-            true if generation.would_deadlock(job, &holding) => {
-                Err(Error::at(ErrorKind::Cycle, atom.function.place(), None))
-            }
-            true => {
-                generation.wait(job, holding, check, &mut waker);
-                Ok(true)
-            }
-            false => Ok(false),
-        })?;
+        // A row of the check's own is claimed by one of its own futures, which wakes it.
+        let is_waiting = job.row >= FIRST_OWN
+            || self.visit.with(|generation| match generation.rows.is_running(job) {
+                true if generation.would_deadlock(job, &holding) => {
+                    Err(Error::at(ErrorKind::Cycle, atom.function.place(), None))
+                }
+                true => {
+                    generation.wait(job, holding, check, &mut waker);
+                    Ok(true)
+                }
+                false => Ok(false),
+            })?;
         if is_waiting {
             let task = self.write_down(progress);
             self.backlog().pending.blocked.push(task);
@@ -150,7 +153,15 @@ impl<'a> Check<'a> {
         if depth > MAX_ASK_DEPTH {
             return Err(Limit::AskDepth.passed_at(function.place()));
         }
-        Ok(Arc::new(Asker { memory, epoch, job, parent, depth, failure: OnceLock::new() }))
+        Ok(Arc::new(Asker {
+            memory,
+            epoch,
+            job,
+            parent,
+            depth,
+            sees_proposal: job.row >= FIRST_OWN,
+            failure: OnceLock::new(),
+        }))
     }
 
     /// Takes what a condition has given.

@@ -13,6 +13,7 @@ mod functions;
 mod loaders;
 mod loops;
 mod outcome;
+mod own_rows;
 mod pending;
 mod progress;
 mod relatives;
@@ -25,7 +26,8 @@ use std::task::{Context, Poll};
 pub(crate) use arena::Arena;
 use backlog::{Backlog, Entry, LazyBacklog, Ready, Task};
 pub(crate) use outcome::{Detail, Verdict};
-use subjects::Subjects;
+use own_rows::OwnRows;
+use subjects::{Subjects, Trust};
 
 use crate::Id;
 use crate::blocking::block_on;
@@ -68,6 +70,7 @@ pub(crate) struct Root<'a> {
     pub position: u32,
     pub user: &'a Id,
     pub subject: &'a Id,
+    pub is_proposed: bool,
 }
 
 pub(crate) struct Check<'a> {
@@ -75,6 +78,7 @@ pub(crate) struct Check<'a> {
     is_watched: bool,
     visit: Visit<'a>,
     subjects: Subjects<'a>,
+    own: OwnRows,
     /// The function that this check has claimed and is calling.
     claim: Option<Job>,
     backlog: LazyBacklog<'a>,
@@ -95,6 +99,7 @@ impl<'a> Check<'a> {
             request: Request { detail: request.detail.max(watched), ..request },
             is_watched: watched > Detail::Answer,
             subjects: Subjects::new(arena),
+            own: OwnRows::default(),
             claim: None,
             backlog: LazyBacklog(None),
         }
@@ -103,11 +108,16 @@ impl<'a> Check<'a> {
     /// Takes a question as far as it goes. `None` if it has to wait, so that its answer comes from `finish`.
     #[inline(never)]
     pub fn start(&mut self, root: &Root<'_>, items: &dyn Frame<'a>, context: &mut Context<'_>) -> Option<Verdict> {
+        let (group, is_anonymous) = (root.plan.goal.program.identifying, root.user.is_nobody());
+        let proposed = root.is_proposed.then(|| self.own.proposed(group, root.subject, items.address(root.item)));
         let mut locked = self.visit.enter();
-        let (program, rows) = (root.plan.goal.program, &mut self.visit.generation(&mut locked).rows);
-        let (user, row, is_anonymous) =
-            (rows.user(root.user), rows.record(program.identifying, root.subject), root.user.is_nobody());
-        let subject = self.subjects.add_item(root.item, row, (user, is_anonymous));
+        let rows = &mut self.visit.generation(&mut locked).rows;
+        let user = rows.user(root.user);
+        let (row, trust) = match proposed {
+            Some(row) => (row, Trust::Proposed),
+            None => (rows.record(group, root.subject), Trust::Stored),
+        };
+        let subject = self.subjects.add_item(root.item, (row, trust), (user, is_anonymous));
         let mut progress = self.blank(Task { plan: root.plan, subject, position: root.position }, NONE, is_anonymous);
         self.read(&mut progress, rows);
         drop(locked);

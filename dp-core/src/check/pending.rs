@@ -7,6 +7,7 @@ use ahash::AHashMap;
 
 use super::advance::Halt;
 use super::functions::checked;
+use super::own_rows::FIRST_OWN;
 use super::progress::Progress;
 use super::{Check, Ready};
 use crate::Error;
@@ -159,7 +160,7 @@ impl<'a> Check<'a> {
         context: &mut Context<'_>,
     ) -> Result<bool, Halt> {
         let (job, is_async) = (progress.job(atom), self.request.is_async);
-        let outside = self.request.memory.outside.as_deref();
+        let outside = self.request.memory.outside.as_deref().filter(|_| job.row < FIRST_OWN);
         let Some(outside) = outside.filter(|_| !self.backlog().pending.misses.contains_key(&job)) else {
             return Ok(false);
         };
@@ -219,7 +220,10 @@ impl<'a> Check<'a> {
         let claims =
             Vec::from_iter(futures.into_iter().flatten().filter_map(|future| future.claim).chain(self.claim.take()));
         let mut locked = self.visit.enter();
-        claims.into_iter().for_each(|job| self.visit.generation(&mut locked).rows.release(job));
+        claims
+            .into_iter()
+            .filter(|job| job.row < FIRST_OWN)
+            .for_each(|job| self.visit.generation(&mut locked).rows.release(job));
         self.visit.wake(locked, Some(self.identity()));
     }
 }

@@ -1,14 +1,15 @@
 //! What a task knows while it runs, and how that gets to and from the cache.
 
+use super::own_rows::{FIRST_OWN, OwnRows};
 use super::subjects::Link;
 use super::waits::{State, Wait};
 use super::{Check, Detail, Task};
 use crate::cache::{Generation, Job, Row, Rows};
 use crate::frame::Given;
 use crate::identity::NOBODY;
-use crate::layout::each_bit;
+use crate::layout::{Bits, each_bit};
 use crate::list::NONE;
-use crate::plan::{Atom, Knowledge, MAX_INLINED, Place, Plan, Role, Step, StepRef};
+use crate::plan::{Atom, Knowledge, MAX_INLINED, Place, Plan, Results, Role, Step, StepRef};
 
 /// A task that waits keeps at most its step. It has told the cache all that it learnt, and reads it again later.
 pub(super) struct Progress<'a> {
@@ -190,7 +191,7 @@ impl<'a> Check<'a> {
 
     /// Learns what the cache has on the subjects that are reached. True if any of that is new.
     #[inline(always)]
-    pub(super) fn read(&self, progress: &mut Progress<'a>, rows: &mut Rows) -> bool {
+    pub(super) fn read(&mut self, progress: &mut Progress<'a>, rows: &mut Rows) -> bool {
         let (plan, version) = (progress.plan(), self.request.memory.version());
         let (user, is_current, mut news) =
             (self.subjects.get(progress.task.subject).user, progress.version == version, None);
@@ -198,17 +199,28 @@ impl<'a> Check<'a> {
         for (position, place) in plan.places.iter().enumerate() {
             let [mut shared, mut own] = found[position];
             if shared == NONE {
-                shared = match place.path.map(|path| progress.subjects.get(usize::from(path))) {
-                    None => rows.record(place.group, &NOBODY),
+                let record = match place.path.map(|path| progress.subjects.get(usize::from(path))) {
+                    None => None,
                     Some(None | Some(&NONE)) => continue,
-                    Some(Some(&subject)) => rows.same_record(place.group, self.subjects.get(subject).row),
+                    Some(Some(&subject)) => Some(self.subjects.get(subject).row),
                 };
-                own = if place.own == 0 { shared } else { rows.of_user(shared, user) };
+                if place.takes_arguments || record.is_some_and(|row| row >= FIRST_OWN) {
+                    [shared, own] = self.own.of_place(rows, place, record, user);
+                } else {
+                    shared = match record {
+                        Some(row) => rows.same_record(place.group, row),
+                        None => rows.record(place.group, &NOBODY),
+                    };
+                    own = if place.own == 0 { shared } else { rows.of_user(shared, user) };
+                }
                 found[position] = [shared, own];
             } else if is_current {
                 continue;
             }
-            if own != shared || rows.get(shared).known != 0 {
+            if shared >= FIRST_OWN {
+                let rows = &*self.own.rows();
+                absorb(&mut news, step, position, place, [shared, own].map(|row| rows.get(row - FIRST_OWN)));
+            } else if own != shared || rows.get(shared).known != 0 {
                 absorb(&mut news, step, position, place, [rows.get(shared), rows.get(own)]);
             }
         }
@@ -228,7 +240,7 @@ impl<'a> Check<'a> {
 
     /// [`read`](Self::read), for where it is seldom needed.
     #[inline(never)]
-    pub(super) fn catch_up(&self, progress: &mut Progress<'a>, rows: &mut Rows) -> bool {
+    pub(super) fn catch_up(&mut self, progress: &mut Progress<'a>, rows: &mut Rows) -> bool {
         self.read(progress, rows)
     }
 
@@ -238,15 +250,14 @@ impl<'a> Check<'a> {
         let (memory, rows, mut news) = (self.request.memory, &mut generation.rows, 0);
         for (results, &[shared, own]) in progress.step.results.iter().zip(progress.rows.all()) {
             if results.known == 0 {
-            } else if shared == own {
-                news |= rows.learn(shared, results.known, results.truths);
+            } else if shared < FIRST_OWN {
+                news |= learn(rows, results, [shared, own]);
             } else {
-                news |= rows.learn(shared, results.known & !results.own, results.truths);
-                news |= rows.learn(own, results.known & results.own, results.truths);
+                learn_apart(&mut self.own, results, [shared, own]);
             }
         }
         if let Some(atom) = progress.untold_value.take() {
-            hold(progress, atom, rows);
+            hold(progress, atom, self.own.pick(rows, progress.job(atom)));
         }
         if news != 0 {
             // Its own news does not leave the task behind.
@@ -267,7 +278,8 @@ impl<'a> Check<'a> {
             progress.version != self.request.memory.version() && self.catch_up(progress, &mut generation.rows);
         if let Some(job) = wanted
             && !has_news
-            && generation.rows.claim(job)
+            && let (rows, in_rows) = self.own.pick(&mut generation.rows, job)
+            && rows.claim(in_rows)
         {
             (self.claim, progress.goes_on_at) = (Some(job), NEVER);
         }
@@ -295,9 +307,25 @@ fn absorb(news: &mut Option<Knowledge>, step: &Step, position: usize, place: &Pl
     }
 }
 
+/// Gives the functions that are new to the rows.
+#[inline(always)]
+fn learn(rows: &mut Rows, results: &Results, [shared, own]: [u32; 2]) -> Bits {
+    if shared == own {
+        rows.learn(shared, results.known, results.truths)
+    } else {
+        rows.learn(shared, results.known & !results.own, results.truths)
+            | rows.learn(own, results.known & results.own, results.truths)
+    }
+}
+
 #[inline(never)]
-fn hold(progress: &Progress<'_>, atom: &Atom, rows: &mut Rows) {
+fn learn_apart(own: &mut OwnRows, results: &Results, numbers: [u32; 2]) {
+    learn(own.rows(), results, numbers.map(|row| row - FIRST_OWN));
+}
+
+#[inline(never)]
+fn hold(progress: &Progress<'_>, atom: &Atom, (rows, job): (&mut Rows, Job)) {
     if let Some(value) = progress.given.get(atom.number) {
-        rows.hold(progress.job(atom), value);
+        rows.hold(job, value);
     }
 }

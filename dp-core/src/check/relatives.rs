@@ -7,7 +7,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
 use super::Check;
-use super::subjects::{Link, Subject, Subjects};
+use super::subjects::{Link, Subject, Subjects, Trust};
 use super::waits::Origin;
 use crate::error::{Limit, miswired};
 use crate::limits::{MAX_RELATED_SUBJECTS, MAX_SUBJECTS};
@@ -111,16 +111,24 @@ impl<'a> Check<'a> {
         let (start, count) = (next_position(&relatives.lists), subjects.frames[frame].count());
         let (outer, mut may_be_cached) = (*subjects.get(from), false);
         relatives.lists.push(count as u32);
-        let mut ids = ArrayVec::<Id, IDS_AT_ONCE>::new();
+        let mut ids = ArrayVec::<(Id, usize), IDS_AT_ONCE>::new();
+        let trust = outer.trust.beyond(atom);
         for first in (0..count).step_by(IDS_AT_ONCE) {
             // Ids are made by the application's code, so not under the lock.
             ids.clear();
-            (first..count.min(first + IDS_AT_ONCE)).for_each(|at| ids.push(subjects.frames[frame].subject_id(at)));
+            for at in first..count.min(first + IDS_AT_ONCE) {
+                let address = if trust == Trust::Stored { 0 } else { subjects.frames[frame].address(at) };
+                ids.push((subjects.frames[frame].subject_id(at), address));
+            }
             let (mut locked, mut new) = (self.visit.lock(), 0);
             let rows = &mut self.visit.generation(&mut locked).rows;
-            for (at, id) in (first as u32..).zip(&ids) {
-                let (known_rows, row) = (rows.len(), rows.record(atom.target.identifying, id));
-                let subject = Subject { row, frame, at, ..outer };
+            for (at, (id, address)) in (first as u32..).zip(&ids) {
+                let known_rows = rows.len();
+                let row = match trust {
+                    Trust::Stored => rows.record(atom.target.identifying, id),
+                    _ => self.own.reached(atom, outer.trust, id, *address),
+                };
+                let subject = Subject { row, trust, frame, at, ..outer };
                 new += u32::from(relatives.list(subjects, subject, |subjects| subjects.add(subject)));
                 may_be_cached |= row < known_rows;
             }

@@ -25,6 +25,7 @@ pub(super) struct Subject {
     /// The cache's row for the user.
     pub user: u32,
     pub is_anonymous: bool,
+    pub trust: Trust,
     /// [`NONE`] for the caller's own items.
     pub frame: u32,
     pub at: u32,
@@ -32,6 +33,29 @@ pub(super) struct Subject {
     pub first_link: u32,
     /// The start of the list of tasks that others have asked of it.
     pub first_task: u32,
+}
+
+/// Whether a subject's id says which record it is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Trust {
+    Stored,
+    /// It is a proposal, or a part of one.
+    Proposed,
+    /// It was loaded on the way from a proposal, and may have parts of that in it.
+    Loaded,
+}
+
+impl Trust {
+    /// That of the subjects which the atom's link leads to.
+    #[inline(always)]
+    pub fn beyond(self, atom: &Atom) -> Self {
+        match self {
+            Self::Stored if !atom.takes_arguments => Self::Stored,
+            _ if atom.loads => Self::Loaded,
+            _ if atom.takes_arguments => Self::Proposed,
+            _ => self,
+        }
+    }
 }
 
 /// Where a relation or a delegate leads.
@@ -85,8 +109,17 @@ impl<'a> Subjects<'a> {
     }
 
     #[inline(always)]
-    pub fn add_item(&mut self, item: usize, row: u32, (user, is_anonymous): (u32, bool)) -> u32 {
-        self.add(Subject { row, user, is_anonymous, frame: NONE, at: item as u32, first_link: NONE, first_task: NONE })
+    pub fn add_item(&mut self, item: usize, (row, trust): (u32, Trust), (user, is_anonymous): (u32, bool)) -> u32 {
+        self.add(Subject {
+            row,
+            trust,
+            user,
+            is_anonymous,
+            frame: NONE,
+            at: item as u32,
+            first_link: NONE,
+            first_task: NONE,
+        })
     }
 
     pub fn reserve(&mut self, subjects: usize) {
@@ -139,12 +172,15 @@ impl<'a> Check<'a> {
                 return Ok(());
             }
         };
-        let (id, frame) = (frame.subject_id(0), self.subjects.frames.push(frame));
+        let (outer, id) = (*self.subjects.get(from), frame.subject_id(0));
+        let trust = outer.trust.beyond(atom);
+        let proposed = (trust != Trust::Stored).then(|| self.own.reached(atom, outer.trust, &id, frame.address(0)));
+        let frame = self.subjects.frames.push(frame);
 
         let mut locked = self.visit.lock();
         let rows = &mut self.visit.generation(&mut locked).rows;
-        let row = rows.record(atom.target.identifying, &id);
-        let link = Link::One(self.subjects.add(Subject { row, frame, at: 0, ..*self.subjects.get(from) }));
+        let row = proposed.unwrap_or_else(|| rows.record(atom.target.identifying, &id));
+        let link = Link::One(self.subjects.add(Subject { row, trust, frame, at: 0, ..outer }));
         self.subjects.set_link(from, atom, link);
         progress.note_link(atom, link);
         self.read(progress, rows);

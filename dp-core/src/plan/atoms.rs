@@ -37,9 +37,14 @@ pub(crate) struct Atom {
     pub is_direct: bool,
     /// Whether it is moreover a pure condition without inputs.
     pub is_plain: bool,
+    /// Whether it is a link that gives owned subjects and may do I/O for them.
+    pub loads: bool,
+    /// Whether it can moreover lead back to its own policy.
+    pub loads_round: bool,
     // Copied from the function, because each step reads them.
     pub bit: Bits,
     pub is_to_many: bool,
+    pub takes_arguments: bool,
     pub sees_user: bool,
     pub runs_once: bool,
     pub is_async: bool,
@@ -82,6 +87,8 @@ pub(crate) struct Place {
     pub shared: Bits,
     /// Those that do.
     pub own: Bits,
+    /// Whether they take arguments, so that the cache never has their row.
+    pub takes_arguments: bool,
     /// Whether another path has the same group, and so may lead to the same row.
     pub may_have_twin: bool,
     /// The atom of each bit that is used.
@@ -163,6 +170,7 @@ impl Atoms {
                 path: owner,
                 shared: 0,
                 own: 0,
+                takes_arguments: !meta.arguments.is_empty(),
                 may_have_twin: false,
                 atoms: Box::new([0; _]),
             });
@@ -242,7 +250,13 @@ impl Atoms {
         let &Linked { meta, bit, runs_once, .. } = function;
         let is_direct =
             matches!(role, Role::Condition | Role::Value) && !meta.is_batched && !meta.asks && meta.ttl.is_none();
+        let loads = matches!(meta.kind, FunctionKind::OwnedDelegate | FunctionKind::OwnedRelation)
+            && (runs_once || meta.is_batched);
+        let is_own = |other: &&Program| std::ptr::eq(*other, self.paths.program(path));
         self.list.push(Atom {
+            loads,
+            loads_round: loads && target.reach(|it| &it.links).iter().any(is_own),
+            takes_arguments: !meta.arguments.is_empty(),
             number: self.list.len() as u32,
             is_plain: is_direct && matches!(role, Role::Condition) && inputs.is_empty() && !runs_once,
             inputs: inputs.into(),

@@ -46,6 +46,8 @@ pub(crate) struct Goal {
     pub question: Question,
     /// Its position among the goals that a caller can ask for.
     pub index: usize,
+    /// The names of the arguments without which it is denied.
+    pub arguments: Vec<&'static str>,
     plan: OnceCell<Box<Plan>>,
     for_any_subject: OnceCell<Box<Plan>>,
     estimate: OnceCell<Estimate>,
@@ -65,6 +67,7 @@ impl Goal {
             program,
             question,
             index,
+            arguments: Vec::new(),
             plan: OnceCell::new(),
             for_any_subject: OnceCell::new(),
             estimate: OnceCell::new(),
@@ -140,6 +143,16 @@ impl Goals {
             if !matches!(question, Question::Allowed(name) if *by_ability.entry(name).or_insert(index) != index) {
                 public.push(Goal::new(program, question, index));
             }
+        }
+        let declaring = program.reach(|it| &it.delegates).into_iter().flat_map(|related| &related.levels);
+        for ability in declaring.flat_map(|level| level.table.abilities).filter(|it| !it.arguments.is_empty()) {
+            let bearing = program.reach(|it| it.inherits_from(ability.name)).into_iter().flat_map(|it| &it.levels);
+            if bearing.flat_map(|level| level.table.abilities).any(|it| std::ptr::eq(it, ability)) {
+                public[by_ability[ability.name]].arguments.extend(ability.arguments);
+            }
+        }
+        for (goal, function) in public[table.abilities.len()..].iter_mut().zip(table.functions) {
+            goal.arguments.extend(function.arguments);
         }
         Self { public, by_ability, inner: Mutex::default() }
     }

@@ -31,7 +31,7 @@ pub(crate) use program::Linked;
 pub use program::{Program, Wiring};
 pub(crate) use schedule::Next;
 use steps::Steps;
-pub(crate) use steps::{Step, StepRef};
+pub(crate) use steps::{Results, Step, StepRef};
 
 use crate::table::{Effect, Rule, Scope, Table};
 

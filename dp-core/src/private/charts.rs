@@ -15,9 +15,9 @@ use crate::table::{Cardinality, Function};
 
 /// A list of policies, each with those that it leads to.
 pub struct Chart {
-    lineage: &'static Tables,
+    pub(super) lineage: &'static Tables,
     /// The policies whose abilities it has.
-    reach: Option<&'static Tables>,
+    pub(super) reach: Option<&'static Tables>,
     base: Option<&'static Self>,
     /// The policy of each of its own relations and delegates.
     targets: Option<&'static Self>,
@@ -74,15 +74,20 @@ pub const fn assert_related_ability(name: &str, route: &[&str], chart: Option<&C
 /// `name` is a relation or a delegate there. If it is followed by a plain `part`, it leads to one subject at most.
 #[track_caller]
 pub const fn assert_link(name: &str, route: &[&str], part: Option<&str>, chart: Option<&Chart>) {
-    let chart = match (walk(route, chart), chart) {
-        (Some((_, chart)), _) => chart,
-        (None, Some(own)) if route.is_empty() => own,
-        _ => return,
-    };
+    let Some(chart) = reached(route, chart) else { return };
     assert_known(name, Wanted::Link, None, Some(chart.lineage));
     if let (Some((Function { cardinality: Some(Cardinality::Many), .. }, _)), Some(part)) = (follow(name, chart), part)
     {
         fail(dp_names::needs_quantifier(name, part));
+    }
+}
+
+/// The policy at the end of the route, which may be empty.
+pub(super) const fn reached<'a>(route: &[&str], chart: Option<&'a Chart>) -> Option<&'a Chart> {
+    match walk(route, chart) {
+        Some((_, chart)) => Some(chart),
+        None if route.is_empty() => chart,
+        None => None,
     }
 }
 

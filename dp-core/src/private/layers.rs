@@ -7,7 +7,7 @@
 use std::marker::PhantomData;
 
 use super::Tables;
-use crate::{Bound, Policy};
+use crate::{Action, Bound, Policy};
 
 /// Checks by name, with the return types of the outermost policy.
 pub trait Checks {
@@ -18,9 +18,14 @@ pub trait Checks {
     where
         Self: 'b;
 
-    fn can_named(&self, ability: &'static str) -> Self::Can<'_>;
+    fn can_named<'b>(&'b self, ability: impl Action + 'b) -> Self::Can<'b>;
 
-    fn authorize_named(&self, ability: &'static str) -> Self::Authorize<'_>;
+    fn authorize_named<'b>(&'b self, ability: impl Action + 'b) -> Self::Authorize<'b>;
+}
+
+/// The check of an async policy without `error`, for an `async fn`. Only that can warn of an unused `bool`.
+pub trait Lent {
+    fn can_since_binding(&self, ability: impl Action) -> impl Future<Output = bool>;
 }
 
 /// A [`Bound`] in any number of wrappers.

@@ -63,7 +63,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Target<U, S,
         S: Sync,
         C: Sync,
     {
-        Box::new(Typed::<P, _, C>::new((call.user, Some(subject)), call.context))
+        Box::new(Typed::<P, _, C>::new((call.user, Some(subject)), call.context, call.arguments))
     }
 
     fn enter_any<'a, Outer: ?Sized>(call: &Call<'a, U, Outer, C>, _: Enter<'a, U, Outer, S, C>) -> Delegated<'a>
@@ -73,7 +73,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Target<U, S,
         S: Sync + 'a,
         C: Sync,
     {
-        Box::new(Typed::<P, _, C>::new((call.user, None::<&S>), call.context))
+        Box::new(Typed::<P, _, C>::new((call.user, None::<&S>), call.context, call.arguments))
     }
 
     #[inline]
@@ -89,7 +89,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Target<U, S,
         C: Sync,
     {
         let pairs = Slice { user: call.user, items, subject };
-        (!items.is_empty()).then(|| Box::new(Typed::<P, _, C>::new(pairs, call.context)) as _)
+        (!items.is_empty()).then(|| Box::new(Typed::<P, _, C>::new(pairs, call.context, call.arguments)) as _)
     }
 
     #[inline]
@@ -106,6 +106,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Target<U, S,
         C: Sync,
     {
         let subjects = Vec::from_iter(items.into_iter().map(subject));
-        (!subjects.is_empty()).then(|| Box::new(Typed::<P, _, C>::new((call.user, subjects), call.context)) as _)
+        (!subjects.is_empty())
+            .then(|| Box::new(Typed::<P, _, C>::new((call.user, subjects), call.context, call.arguments)) as _)
     }
 }

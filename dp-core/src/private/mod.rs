@@ -1,5 +1,6 @@
 //! What generated code needs. None of it is API: it changes with the macros.
 
+mod arguments;
 mod charts;
 mod cycles;
 mod layers;
@@ -9,16 +10,19 @@ mod returns;
 mod roles;
 mod rows;
 
+pub use arguments::*;
 pub use charts::*;
 pub use cycles::assert_acyclic;
-pub use layers::{Checks, Layer, Layered, List, More, Reach, Stack, Stacked};
+pub use layers::{Checks, Layer, Layered, Lent, List, More, Reach, Stack, Stacked};
 pub use links::Target;
 pub use names::*;
-pub use returns::{Condition, Fact, Failure, FallibleCondition, FallibleValue};
+pub use returns::{Condition, Fact, Failure, FallibleCondition, FallibleValue, Shared};
 pub use roles::{Base, IdPart, UserOrSubject};
 pub use rows::{BatchKey, RowMap, RowSet};
 
 pub use crate::ability::parse_ability;
+pub use crate::action::{Argument, ArgumentType, Arguments};
+pub use crate::bound::{is_proposed, user};
 pub use crate::cache::{Entry, Found, Loaded};
 pub use crate::error::miswired;
 #[cfg(feature = "serde")]
@@ -31,6 +35,7 @@ pub use crate::plan::{Program, Wiring};
 /// Names that the user's module may have shadowed, or may lack under `no_implicit_prelude`.
 pub mod prelude {
     pub use std::any::type_name;
+    pub use std::borrow::Borrow;
     pub use std::boxed::Box;
     pub use std::clone::Clone;
     pub use std::cmp::{Eq, Ord, PartialEq, PartialOrd};
@@ -43,6 +48,7 @@ pub mod prelude {
     pub use std::primitive::{bool, str, usize};
     pub use std::result::Result::{self, Err, Ok};
     pub use std::str::FromStr;
+    pub use std::string::String;
     pub use std::time::Duration;
     pub use std::vec::Vec;
     pub use std::{concat, file, module_path, vec};

@@ -54,6 +54,12 @@ pub const fn assert_not_inherited(name: &str, base: &Tables) {
     }
 }
 
+/// Whether one of the policies beside `own` names the ability.
+#[must_use]
+pub const fn is_ability(name: &str, own: &Table, related: Option<&Tables>) -> bool {
+    contains(name, &[Kind::Ability], Some(own), related)
+}
+
 /// The bare name would mean the relation here, and the base's item from outside.
 #[track_caller]
 pub const fn assert_relation_is_new(name: &str, base: &Tables) {

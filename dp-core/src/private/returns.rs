@@ -82,6 +82,18 @@ impl<T: Send + Sync + 'static> Fact for T {
 }
 
 #[diagnostic::on_unimplemented(
+    message = "an async policy shares `{Self}` between threads, so it has to be `Sync`",
+    label = "not `Sync`",
+    note = "use `Mutex` for `RefCell`, an atomic for `Cell`, and `Arc` for `Rc`"
+)]
+pub trait Shared {
+    fn assert() {}
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Sync + ?Sized> Shared for T {}
+
+#[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be the `error` of a policy",
     label = "needs `std::error::Error + Send + Sync + 'static`"
 )]

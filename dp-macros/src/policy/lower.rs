@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::check::{Argument, Checked};
-use super::parse::Policy;
+use super::parse::{ArgumentSet, Policy};
+use super::reach::{self, Reach};
 use crate::errors::Errors;
 
 pub struct Lowered {
@@ -14,6 +15,7 @@ pub struct Lowered {
     pub role_conditions: Vec<(usize, usize)>,
     /// For each rule, the function index of its first role condition.
     pub first_role_conditions: Vec<Option<usize>>,
+    pub reach: Reach,
 }
 
 #[derive(Clone, Default)]
@@ -31,6 +33,7 @@ pub struct Sight {
     pub subject: bool,
     pub needs_user: bool,
     pub asks: bool,
+    pub arguments: ArgumentSet,
 }
 
 pub fn policy(policy: &Policy, checked: Checked, errors: &mut Errors) -> Lowered {
@@ -53,7 +56,8 @@ pub fn policy(policy: &Policy, checked: Checked, errors: &mut Errors) -> Lowered
         policy.functions.len() + position * checked.abilities.len()
     };
     let first_role_conditions = checked.role_facts.iter().map(|fact| fact.map(&mut first_role_condition)).collect();
-    Lowered { functions, role_conditions, first_role_conditions, checked }
+    let reach = reach::policy(policy, &checked, &functions, errors);
+    Lowered { reach, functions, role_conditions, first_role_conditions, checked }
 }
 
 fn lower(policy: &Policy, checked: &Checked, index: usize, done: &mut [Option<Function>]) -> Function {
@@ -69,8 +73,9 @@ fn lower(policy: &Policy, checked: &Checked, index: usize, done: &mut [Option<Fu
             Argument::MaybeUser => Sight { user: true, ..Sight::default() },
             Argument::Subject => Sight { subject: true, ..Sight::default() },
             Argument::Context => Sight::default(),
+            Argument::Given(index) => Sight { arguments: 1 << index, ..Sight::default() },
             Argument::Ask => {
-                Sight { user: true, subject: policy.header.subject.is_some(), asks: true, needs_user: false }
+                Sight { user: true, subject: policy.header.subject.is_some(), asks: true, ..Sight::default() }
             }
             Argument::Fact(fact) => {
                 inputs.push(fact);
@@ -83,6 +88,7 @@ fn lower(policy: &Policy, checked: &Checked, index: usize, done: &mut [Option<Fu
             subject: sight.subject | seen.subject,
             needs_user: sight.needs_user | seen.needs_user,
             asks: sight.asks | seen.asks,
+            arguments: sight.arguments | seen.arguments,
         };
     }
     // The cost of a function that only looks at its facts is that of the facts.
@@ -112,6 +118,15 @@ fn check_sight(policy: &Policy, checked: &Checked, index: usize, sight: Sight, e
     if function.kind.is_borrowed() && takes_ask {
         let noun = function.kind.noun();
         errors.add(&function.name, format!("a {noun} that returns a reference cannot take `Ask`; ask in a fact"));
+    }
+    if let Some(ttl) = function.ttl.as_ref().filter(|_| sight.arguments != 0) {
+        errors.add(ttl, "what depends on an argument lives for one check, so it cannot have a `ttl`");
+    }
+    if function.kind.is_delegate() && sight.arguments != 0 {
+        errors.add(
+            &function.name,
+            "a delegate bears on every ability, so it cannot take an argument; make it a `#[relation]`",
+        );
     }
     if let Some(ttl) = function.ttl.as_ref().filter(|_| sight.asks) {
         errors.add(ttl, "a condition that uses `Ask` cannot have a `ttl`; put it on the conditions that it asks for");

@@ -9,6 +9,7 @@ mod check;
 mod emit;
 mod lower;
 mod parse;
+mod reach;
 mod types;
 
 use proc_macro2::TokenStream;

@@ -76,8 +76,10 @@ fn first_argument(segment: &PathSegment) -> Option<&Type> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likeness {
     None,
-    /// As `User` and `crate::User`.
+    /// As `folder::Model` and `org::Model`, which are one type only through a re-export.
     SameName,
+    /// As `User` and `crate::User`.
+    Longer,
     Same,
 }
 
@@ -86,10 +88,25 @@ pub fn likeness(left: &Type, right: &Type) -> Likeness {
     if words(left.to_token_stream()) == words(right.to_token_stream()) {
         Likeness::Same
     } else if name(left).is_some() && name(left) == name(right) {
-        Likeness::SameName
+        let (left, right) = (modules(left), modules(right));
+        if left.ends_with(&right) || right.ends_with(&left) { Likeness::Longer } else { Likeness::SameName }
     } else {
         Likeness::None
     }
+}
+
+/// The names in a type's path, without those that only say where it starts.
+fn modules(ty: &Type) -> Vec<String> {
+    let Type::Path(path) = bare(ty) else { return Vec::new() };
+    let names = path.path.segments.iter().map(|segment| segment.ident.to_string());
+    names.filter(|name| !["crate", "$crate", "self", "super"].contains(&name.as_str())).collect()
+}
+
+/// Whether it has a lifetime other than `'static`.
+pub fn borrows(ty: &Type) -> bool {
+    let mut found = false;
+    map_lifetimes(ty, |lifetime| found |= lifetime.ident != "static");
+    found
 }
 
 /// The names and literals among the tokens.

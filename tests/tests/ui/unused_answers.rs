@@ -40,5 +40,7 @@ fn main() {
     drop(async {
         let bound = AsyncPolicy::bind(&cache, &user, &report);
         bound.can_share().await;
+        bound.can(AsyncAbility::Share).await;
+        bound.can_read().await;
     });
 }

@@ -15,13 +15,17 @@ pub struct Ability {
     pub enabled_by: Vec<usize>,
     pub prevented_by: Vec<usize>,
     pub overrides: bool,
+    /// Whether the header lists it, and the arguments that it gives it there.
+    pub is_declared: bool,
+    pub arguments: Vec<usize>,
 }
 
 pub fn collect(policy: &Policy, foreign: &mut Vec<Foreign>, errors: &mut Errors) -> Vec<Ability> {
     let mut abilities: Vec<Ability> = Vec::new();
     let mut indexes: HashMap<String, usize> = HashMap::new();
     let declared = policy.rules.iter().flat_map(|rule| rule.enables.iter().chain(&rule.prevents));
-    let declared = policy.header.abilities.iter().chain(declared).chain(&policy.stand_ins).map(|ident| (ident, true));
+    let listed = &policy.header.abilities.declared;
+    let declared = listed.iter().map(|it| &it.name).chain(declared).chain(&policy.stand_ins).map(|ident| (ident, true));
     let exceptions = policy.rules.iter().flat_map(|rule| rule.prevents_all_but.iter().flatten());
     for (ident, declares) in
         declared.chain(policy.header.overrides.iter().chain(exceptions).map(|ident| (ident, false)))
@@ -35,7 +39,10 @@ pub fn collect(policy: &Policy, foreign: &mut Vec<Foreign>, errors: &mut Errors)
         }
         indexes.insert(name.clone(), abilities.len());
         let overrides = policy.header.overrides.iter().any(|overridden| text(overridden) == name);
+        let listing = listed.iter().find(|it| std::ptr::eq(&it.name, ident));
         abilities.push(Ability {
+            is_declared: listing.is_some(),
+            arguments: listing.map(|it| it.arguments.clone()).unwrap_or_default(),
             name,
             ident: ident.clone(),
             enabled_by: Vec::new(),
@@ -43,6 +50,9 @@ pub fn collect(policy: &Policy, foreign: &mut Vec<Foreign>, errors: &mut Errors)
             overrides,
         });
     }
+
+    let permitted = policy.header.permits.iter().filter(|ident| !indexes.contains_key(&text(ident)));
+    foreign.extend(permitted.cloned().map(Foreign::Ability));
 
     for (index, rule) in policy.rules.iter().enumerate() {
         let positions = |names: &[Ident]| Vec::from_iter(names.iter().map(|name| indexes[&text(name)]));

@@ -41,7 +41,8 @@ pub fn check(policy: &Policy, abilities: &[Ability], errors: &mut Errors) {
     }
     for item in &policy.block.items {
         if let Body::Function { signature, .. } = &item.body
-            && GENERATED.iter().any(|name| signature.ident == name)
+            && (GENERATED.iter().any(|name| signature.ident == name)
+                || signature.ident == "permit" && !policy.header.permits.is_empty())
         {
             errors.add(&signature.ident, format!("`#[policy]` generates `{}`; rename this function", signature.ident));
         }

@@ -1,6 +1,7 @@
 //! Looks every name up, and reports what cannot work.
 
 mod abilities;
+mod arguments;
 mod clashes;
 mod cycles;
 mod outline;
@@ -45,6 +46,7 @@ pub enum Foreign {
 
 pub fn policy(policy: &Policy, errors: &mut Errors) -> Checked {
     let mut foreign = Vec::new();
+    arguments::check(policy, errors);
     let mut parameters: Vec<_> = (0..policy.functions.len())
         .map(|index| {
             let is_callable = signatures::check(policy, &policy.functions[index], errors);

@@ -18,6 +18,8 @@ pub enum Argument {
     Ask,
     /// With the index of the fact, or of the owned relation or delegate.
     Fact(usize),
+    /// With the index of an ability's argument.
+    Given(usize),
 }
 
 pub struct Parameter {
@@ -79,9 +81,16 @@ fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Resu
 
     let others = || policy.functions.iter().enumerate().filter(|(index, _)| *index != own_index);
     let values = || others().filter(|(_, function)| function.kind.is_value());
-    let has_type = |function: &Function| {
-        types::likeness(&types::resolve_self(function.value_type(), &policy.block.policy), ty) != Likeness::None
+    let header = &policy.header;
+    let own_types = [&header.user, &header.subject, &header.context].into_iter().flatten();
+    // Beside `folder::Model` in the header, `org::Model` is another type.
+    let least = match own_types.map(|own| types::likeness(own, ty)).max() {
+        Some(Likeness::Longer | Likeness::Same) => Likeness::Longer,
+        _ => Likeness::SameName,
     };
+    let is_like = |other: &Type| types::likeness(&types::resolve_self(other, &policy.block.policy), ty) >= least;
+    let has_type = |function: &Function| is_like(function.value_type());
+    let given = || header.abilities.arguments.iter().filter(|argument| is_like(&argument.ty)).map(|it| text(&it.name));
     let roles = roles_of_type(policy, ty);
     let is_called = |function: &Function| text(&function.name).trim_start_matches('_') == name;
     // With the name of a function, a parameter gets the user or the subject only if the name also says so.
@@ -90,6 +99,7 @@ fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Resu
     let named = others().chain(own).find(|(_, function)| is_called(function));
     let at_name = |message: String| Err(syn::Error::new_spanned(&parameter.pat, message));
     let argument = match (named, &roles[..]) {
+        _ if let Some(index) = header.abilities.position(name) => Argument::Given(index),
         (Some((_, function)), _) if names_role && function.kind.is_value() && has_type(function) => {
             let (noun, role) = (function.kind.noun(), role_name(roles[0]));
             return at_name(format!("`{name}` could be the {noun} or the policy's {role}; rename the {noun}"));
@@ -103,11 +113,20 @@ fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Resu
         (Some((_, function)), []) if function.kind == Kind::Condition && types::is_named(ty, "bool") => {
             return at_name(format!("`{name}` is a condition; combine conditions in a rule, or make it a `#[fact]`"));
         }
+        (_, []) if let Some(argument) = given().next() => {
+            return at_name(format!("a function takes an argument by its name; did you mean `{argument}`?"));
+        }
         (_, []) => return Err(unknown(policy, parameter, ty, name, values().map(|(_, it)| text(&it.name)))),
-        (_, [only]) if !values().any(|(_, function)| has_type(function)) || is_named_after(name, ty) => *only,
+        (_, [only])
+            if !values().any(|(_, function)| has_type(function)) && given().next().is_none()
+                || is_named_after(name, ty) =>
+        {
+            *only
+        }
         _ => roles.iter().copied().find(|role| role_name(*role) == name).ok_or_else(|| {
             let facts = values().filter(|(_, function)| has_type(function)).map(|(_, it)| text(&it.name));
-            let names: Vec<String> = roles.iter().map(|role| role_name(*role).to_owned()).chain(facts).collect();
+            let names: Vec<String> =
+                roles.iter().map(|role| role_name(*role).to_owned()).chain(facts).chain(given()).collect();
             let message = format!("several values have this type; name the parameter `{}`", names.join("` or `"));
             syn::Error::new_spanned(&parameter.pat, message)
         })?,
@@ -127,7 +146,7 @@ fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Resu
 }
 
 /// Those of the header's types that `ty` is most like.
-fn roles_of_type(policy: &Policy, ty: &Type) -> Vec<Argument> {
+pub(super) fn roles_of_type(policy: &Policy, ty: &Type) -> Vec<Argument> {
     let header = &policy.header;
     let ty = if let Type::Reference(mutable @ syn::TypeReference { mutability: Some(_), .. }) = types::bare(ty) {
         &mutable.elem
@@ -149,7 +168,7 @@ fn role_name(role: Argument) -> &'static str {
     }
 }
 
-fn is_named_after(name: &str, ty: &Type) -> bool {
+pub(super) fn is_named_after(name: &str, ty: &Type) -> bool {
     types::last_segment(ty).is_some_and(|segment| segment.ident.to_string().to_snake_case() == name)
 }
 

@@ -41,7 +41,7 @@ pub fn check(policy: &Policy, function: &Function, errors: &mut Errors) -> bool 
         errors.add(&function.returns, format!("a {noun} that can fail needs `error = YourError` in `#[policy(..)]`"));
     } else if let Some(message) = wrong_collection(function) {
         errors.add(function.returned_type(), message);
-    } else if function.kind.is_value() && borrows(value) {
+    } else if function.kind.is_value() && types::borrows(value) {
         errors.add(value, format!("a {noun} is kept in the cache, so it returns an owned value"));
     }
     let is_callable = errors.count() == before;
@@ -70,10 +70,4 @@ fn wrong_collection(function: &Function) -> Option<&'static str> {
         true if function.kind.is_relation() => Some("a relation returns many subjects as a slice or a `Vec`"),
         _ => None,
     }
-}
-
-fn borrows(ty: &syn::Type) -> bool {
-    let mut found = false;
-    types::map_lifetimes(ty, |lifetime| found |= lifetime.ident != "static");
-    found
 }

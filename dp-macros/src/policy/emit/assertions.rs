@@ -7,6 +7,7 @@ use syn::spanned::Spanned;
 use super::{Emitter, respan};
 use crate::policy::check::Foreign;
 use crate::policy::parse::{Kind, text};
+use crate::policy::reach::ForeignUse;
 
 impl Emitter<'_> {
     pub(super) fn standalone_assertions(&self) -> TokenStream {
@@ -64,6 +65,22 @@ impl Emitter<'_> {
             }
         });
         let mut assertions: Vec<TokenStream> = foreign.collect();
+
+        for used in self.lowered.reach.foreign.iter().filter(|_| knows_targets && self.is_sound) {
+            let ForeignUse { rule, route, name, is_ability, available } = used;
+            let (chart, available) = (chart(route.len() + 1), policy.header.abilities.names(*available));
+            let arguments = quote!(#name, #is_ability, &[#(#route),*], #chart, &[#(#available),*]);
+            assertions.push(assert(policy.rules[*rule].name.span(), "assert_arguments", quote!(), arguments));
+        }
+        let delegated = Vec::from_iter(self.targets_of(Kind::is_delegate));
+        let inherited = base.iter().map(|base| (self.option(Some(base)), false));
+        for (others, are_delegates) in inherited.chain((!delegated.is_empty()).then(|| (reach(&delegated), true))) {
+            let arguments = quote!(#own, #others, #are_delegates);
+            assertions.push(assert(policy.block.name.span(), "assert_inherited_arguments", quote!(), arguments));
+        }
+        let is_own = |name: &&Ident| self.lowered.checked.abilities.iter().any(|ability| ability.name == text(name));
+        let permitted = policy.header.permits.iter().filter(|name| !is_own(name));
+        assertions.extend(permitted.map(|name| named(name, "assert_no_arguments", related.clone())));
 
         let mode = self.mode();
         for other in self.other_policies(Kind::is_link) {

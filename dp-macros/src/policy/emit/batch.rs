@@ -60,7 +60,7 @@ impl Emitter<'_> {
                 #cache,
                 user: impl #dp::MaybeRef<'bound, #user>,
             ) -> #dp::Batch<'bound, Self, #dp::ForUser<'bound, #user, #subject>, #context, #mode> {
-                #dp::Batch::new(#ask, #dp::ForUser::new(#dp::MaybeRef::into_ref(user)))
+                #dp::Batch::new(#ask, #dp::ForUser::new(#dp::private::user(user)))
             }
 
             /// Checks many users for one subject, without a query for each.
@@ -68,7 +68,7 @@ impl Emitter<'_> {
                 #cache,
                 subject: impl #dp::MaybeRef<'bound, #subject>,
             ) -> #dp::Batch<'bound, Self, #dp::ForSubject<'bound, #user, #subject>, #context, #mode> {
-                #dp::Batch::new(#ask, #dp::ForSubject::new(#dp::MaybeRef::into_ref(subject)))
+                #dp::Batch::new(#ask, #dp::ForSubject::new(subject))
             }
         })
     }

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{format_ident, quote};
-use syn::{GenericParam, Generics, Lifetime, parse_quote};
+use quote::{ToTokens, format_ident, quote};
+use syn::{GenericParam, Generics, Lifetime, WhereClause, parse_quote};
 
 use super::{Emitter, docs};
 use crate::policy::check::RESERVED;
 use crate::policy::parse::{Kind, text};
+use crate::policy::types;
 
 impl Emitter<'_> {
     /// The last parameter is always the default. As a parameter, it makes the type as private as the
@@ -38,7 +39,7 @@ impl Emitter<'_> {
         let generics = self.bound_generics();
         let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
         let (visibility, target, bind) = (&self.policy.header.visibility, self.in_layers(self.core()), self.bind());
-        let methods = self.methods();
+        let (methods, assuming_sync) = (self.methods(), self.assuming_sync(&generics));
         let preferring = self.wrap(quote!(#dp::private::Layered::into_bound(self.inner).prefer(scope)));
         // The parameters keep readable names, so the user's constants of those names are hidden behind functions,
         // which a parameter may shadow. Copied doc comments may link to what is not in scope here.
@@ -47,11 +48,13 @@ impl Emitter<'_> {
             fn user() {}
             fn subject() {}
             fn scope() {}
+            fn ability() {}
+            fn permission() {}
 
             #bind
 
-            #[allow(dead_code, rustdoc::broken_intra_doc_links, rustdoc::private_intra_doc_links)]
-            impl #impl_generics #bound #type_generics #where_clause {
+            #[allow(dead_code, private_interfaces, rustdoc::broken_intra_doc_links, rustdoc::private_intra_doc_links)]
+            impl #impl_generics #bound #type_generics #assuming_sync {
                 #methods
 
                 /// Tries conditions of `scope` sooner, because other checks will share their answers.
@@ -83,7 +86,7 @@ impl Emitter<'_> {
     fn bind(&self) -> TokenStream {
         let Self { dp, std, bound, user, subject, context, .. } = self;
         let (header, block) = (&self.policy.header, &self.policy.block);
-        let (impl_generics, _, where_clause) = block.generics.split_for_impl();
+        let (impl_generics, where_clause) = (block.generics.split_for_impl().0, self.assuming_sync(&block.generics));
         let (policy, visibility, generics) = (&block.policy, &header.visibility, self.bound_generics());
         let (_, type_generics, _) = generics.split_for_impl();
         let own_lifetimes =
@@ -93,15 +96,19 @@ impl Emitter<'_> {
             None => (quote!(), quote!(|_| &())),
         };
         let (subject_parameter, subject_argument) = match header.subject {
-            Some(_) => {
-                (quote!(subject: impl #dp::MaybeRef<'bound, #subject>), quote!(#dp::MaybeRef::into_ref(subject)))
-            }
-            None => (quote!(), quote!(#std::Some(&()))),
+            Some(_) => (
+                quote!(subject: impl #dp::MaybeRef<'bound, #subject>),
+                quote!(#dp::MaybeRef::into_ref(subject), __is_proposed),
+            ),
+            None => (quote!(), quote!(#std::Some(&()), false)),
         };
         let lifetimes = quote!(#(#own_lifetimes),*);
         let cache = quote!(cache: &'bound (impl #dp::AsCache #has_context + ?#std::Sized));
         let ask = quote!(#dp::AsCache::as_ask(cache).with_context(#narrow));
-        let wrapped = self.wrap(quote!(#dp::Bound::new(#ask, #dp::MaybeRef::into_ref(user), #subject_argument)));
+        let wrapped = self.wrap(quote!(#dp::Bound::new(#ask, #dp::private::user(user), #subject_argument)));
+        let is_proposed =
+            header.subject.as_ref().map(|_| quote!(let __is_proposed = #dp::private::is_proposed(&subject);));
+        let permit = self.permit(&lifetimes, &cache, &ask);
         let batch_starters = self.batch_starters(&lifetimes, &cache, &ask);
         quote! {
             #[allow(dead_code, private_bounds, private_interfaces)]
@@ -115,10 +122,12 @@ impl Emitter<'_> {
                     user: impl #dp::MaybeRef<'bound, #user>,
                     #subject_parameter
                 ) -> #bound #type_generics {
+                    #is_proposed
                     #wrapped
                 }
 
                 #batch_starters
+                #permit
             }
         }
     }
@@ -134,102 +143,73 @@ impl Emitter<'_> {
         let (visibility, core) = (&header.visibility, quote!(#dp::private::Layered::bound(&self.inner)));
         // After a clash, the first method of a name stands in for both.
         let mut taken = HashSet::from(RESERVED.map(String::from));
-        let mut method =
-            |name: Ident, doc: String, (returns, must_use): &(TokenStream, Option<TokenStream>), call: TokenStream| {
-                // A plain `fn` notes the time of the call, but only an `async fn` can warn of an unused `bool`.
-                let (asyncness, returns, call) = match (header.is_async, must_use) {
-                    (false, _) => (None, returns.clone(), call),
-                    (true, None) => (None, quote!(impl #std::Future<Output = #returns>), call),
-                    (true, Some(_)) => (Some(quote!(async)), returns.clone(), quote!(#call.await)),
-                };
-                taken.insert(text(&name)).then(|| {
-                    quote! {
-                        #[doc = #doc]
-                        #[inline]
-                        #must_use
-                        #visibility #asyncness fn #name(&self) -> #returns {
-                            #core.#call
-                        }
-                    }
-                })
+        let mut method = |(name, parameters): (Ident, &TokenStream),
+                          doc: String,
+                          (returns, must_use): &(TokenStream, Option<TokenStream>),
+                          call: TokenStream| {
+            // A plain `fn` notes the time of the call, but only an `async fn` can warn of an unused `bool`.
+            let (asyncness, returns, call) = match (header.is_async, must_use) {
+                (false, _) => (None, returns.clone(), call),
+                (true, None) => (None, quote!(impl #std::Future<Output = #returns>), call),
+                (true, Some(_)) => (Some(quote!(async)), returns.clone(), quote!(#call.await)),
             };
+            taken.insert(text(&name)).then(|| {
+                quote! {
+                    #[doc = #doc]
+                    #[inline]
+                    #must_use
+                    #visibility #asyncness fn #name(&self, #parameters) -> #returns {
+                        #core.#call
+                    }
+                }
+            })
+        };
 
         let mut methods = TokenStream::new();
         let authorized = (quote!(#std::Result<(), #dp::AuthorizeError>), None);
         for (goal, ability) in abilities.iter().enumerate() {
             let [can, authorize] = method_names(&ability.name);
-            methods.extend(method(can, docs::can(self.policy, ability), &answer, quote!(__answer(#goal))));
-            methods.extend(method(authorize, docs::authorize(ability), &authorized, quote!(__authorize(#goal))));
+            let parameters = &self.parameters(ability, &quote!());
+            let arguments = match ability.arguments.is_empty() {
+                true => quote!(()),
+                false => self.argument_array(&ability.arguments, Ident::to_token_stream),
+            };
+            let (doc, call) = (docs::can(self.policy, ability), quote!(__answer(#goal, #arguments)));
+            methods.extend(method((can, parameters), doc, &answer, call));
+            let (doc, call) = (docs::authorize(ability), quote!(__authorize(#goal, #arguments)));
+            methods.extend(method((authorize, parameters), doc, &authorized, call));
         }
-        for (goal, function) in
-            (abilities.len()..).zip(&self.policy.functions).filter(|(_, it)| it.kind == Kind::Condition)
+        for ((goal, function), lowered) in (abilities.len()..).zip(&self.policy.functions).zip(&self.lowered.functions)
         {
-            let mut name = function.name.clone();
-            name.set_span(Span::call_site());
-            methods.extend(method(name, docs::predicate(self.policy, function), &answer, quote!(__answer(#goal))));
+            if function.kind == Kind::Condition && lowered.sight.arguments == 0 {
+                let (mut name, doc) = (function.name.clone(), docs::predicate(self.policy, function));
+                name.set_span(Span::call_site());
+                methods.extend(method((name, &quote!()), doc, &answer, quote!(__answer(#goal, ()))));
+            }
         }
+        methods.extend((header.is_async && header.error.is_none()).then(|| {
+            let must_use = must_use();
+            quote! {
+                /// Whether an ability that is chosen at run time is allowed.
+                #must_use
+                #visibility async fn can(&self, ability: impl #dp::Action) -> #std::bool {
+                    #dp::private::Lent::can_since_binding(#core, ability).await
+                }
+            }
+        }));
         methods
     }
 
-    /// The wrapper that lends this policy's methods to one that extends it or delegates to it.
-    pub(super) fn layer(&self) -> TokenStream {
-        let Self { dp, std, name: policy, .. } = self;
-        let (layered, checks) = (quote!(#dp::private::Layered), quote!(#dp::private::Checks));
-        let must_use = must_use();
-        let methods = self.lowered.checked.abilities.iter().map(|ability| {
-            let (name, [can, authorize]) = (&ability.name, method_names(&ability.name));
-            let doc = format!("Checks `{name}`, which `{policy}` names, under the rules of the bound policy.");
-            quote! {
-                #[doc = #doc]
-                #must_use
-                pub fn #can(&self) -> <__T::Bound as #checks>::Can<'_> {
-                    #checks::can_named(#layered::bound(&self.0), #name)
-                }
-
-                #[doc = #doc]
-                pub fn #authorize(&self) -> <__T::Bound as #checks>::Authorize<'_> {
-                    #checks::authorize_named(#layered::bound(&self.0), #name)
-                }
-            }
-        });
-        quote! {
-            #[doc(hidden)]
-            pub struct __DpLayer<__T>(__T);
-
-            impl<__T: #layered<Bound: #checks>> __DpLayer<__T> {
-                #(#methods)*
-            }
-
-            impl<__T> #dp::private::Layer<__T> for __DpLayer<__T> {
-                #[inline]
-                fn wrap(__inner: __T) -> Self {
-                    Self(__inner)
-                }
-            }
-
-            impl<__T: #layered> #layered for __DpLayer<__T> {
-                type Bound = __T::Bound;
-
-                #[inline]
-                fn bound(&self) -> &__T::Bound {
-                    #layered::bound(&self.0)
-                }
-
-                #[inline]
-                fn into_bound(self) -> __T::Bound {
-                    #layered::into_bound(self.0)
-                }
-            }
-
-            impl<__T> #std::Deref for __DpLayer<__T> {
-                type Target = __T;
-
-                #[inline]
-                fn deref(&self) -> &__T {
-                    &self.0
-                }
+    /// The bounds of `generics`, and that the types of an async policy are `Sync`. If one is not, the header has the one
+    /// error for that. Under a `for`, the compiler takes a bound for granted even if it is false.
+    fn assuming_sync(&self, generics: &Generics) -> Option<WhereClause> {
+        let (mut generics, std) = (generics.clone(), &self.std);
+        for ty in [&self.user, &self.subject, &self.context] {
+            if self.policy.header.is_async && !types::borrows(ty) {
+                generics.make_where_clause().predicates.push(parse_quote!(for<'__any> #ty: #std::Sync));
             }
         }
+        generics.where_clause
     }
 
     fn bound_generics(&self) -> Generics {
@@ -256,10 +236,10 @@ impl Emitter<'_> {
     }
 }
 
-fn must_use() -> TokenStream {
+pub(super) fn must_use() -> TokenStream {
     quote!(#[must_use = "the answer has no effect unless it is used"])
 }
 
-fn method_names(ability: &str) -> [Ident; 2] {
+pub(super) fn method_names(ability: &str) -> [Ident; 2] {
     [format_ident!("can_{ability}"), format_ident!("authorize_{ability}")]
 }

@@ -6,7 +6,7 @@ use syn::parse_quote;
 
 use super::{Emitter, own_name, respan};
 use crate::policy::check::{Argument, Parameter};
-use crate::policy::parse::{Function, Kind};
+use crate::policy::parse::{AbilityArgument, Function, Kind, text};
 use crate::policy::types;
 
 /// The arguments of one call, and the statements that pick them.
@@ -150,6 +150,11 @@ impl Emitter<'_> {
                 Argument::MaybeUser => typed.extend(quote!(let #name = __call.user;)),
                 Argument::Subject => typed.extend(quote!(let #name = __call.known_subject()?;)),
                 Argument::Context => typed.extend(quote!(let #name = #context;)),
+                Argument::Given(index) => {
+                    let AbilityArgument { name: given, ty } = &self.policy.header.abilities.arguments[index];
+                    let given = text(given);
+                    typed.extend(quote!(let #name = __call.argument::<#ty>(#given)?;));
+                }
                 Argument::Ask => {
                     typed.extend(quote!(let #name = #context;));
                     given.extend(quote!(let #name = __given.ask(#name)?;));

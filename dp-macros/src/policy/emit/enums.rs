@@ -28,7 +28,7 @@ impl Emitter<'_> {
 
         let functions = &self.policy.functions;
         let docs = functions.iter().map(|it| format!("The {} `{}`.", it.kind.noun(), text(&it.name))).collect();
-        let doc = format!("The conditions, facts and delegates of `{name}`, for `Stale::function`.");
+        let doc = format!("The conditions, facts, relations and delegates of `{name}`, for `Stale::function`.");
         let functions = declare(function_enum, doc, variants(functions.iter().map(|it| text(&it.name))), docs);
         quote!(#abilities #functions)
     }

@@ -1,12 +1,15 @@
 //! Writes the generated code. It is configuration and glue: the logic is in `dp-core`.
 
+mod arguments;
 mod assertions;
 mod batch;
 mod bound;
 mod calls;
 mod docs;
 mod enums;
+mod layers;
 mod links;
+mod permits;
 mod table;
 mod warnings;
 
@@ -29,6 +32,8 @@ struct Emitter<'a> {
     /// The path of the standard names.
     std: TokenStream,
     name: String,
+    /// The name without `Policy`.
+    stem: String,
     ability_enum: Ident,
     function_enum: Ident,
     bound: Ident,
@@ -42,12 +47,14 @@ struct Emitter<'a> {
 pub fn policy(policy: &Policy, lowered: &Lowered, is_sound: bool) -> TokenStream {
     let emitter = Emitter::new(policy, lowered, is_sound);
     let (block, enums, bound) = (emitter.block(), emitter.enums(), emitter.bound_struct());
+    let permissions = emitter.permissions();
     let bound_impls = emitter.bound_impls();
     let hidden = [
         emitter.table(),
         emitter.policy_impl(),
         emitter.decides_impl(),
         emitter.enum_impls(),
+        emitter.action_functions(),
         emitter.layer(),
         emitter.standalone_assertions(),
         emitter.misspelt_preventions(),
@@ -56,6 +63,7 @@ pub fn policy(policy: &Policy, lowered: &Lowered, is_sound: bool) -> TokenStream
         #block
         #enums
         #bound
+        #permissions
         const _: () = { #(#hidden)* };
         const _: () = { #bound_impls };
     }
@@ -77,6 +85,7 @@ impl<'a> Emitter<'a> {
             std: quote!(#dp::private::prelude),
             ability_enum: format_ident!("{stem}Ability", span = span),
             function_enum: format_ident!("{stem}Function", span = span),
+            stem: stem.to_owned(),
             bound: format_ident!("Bound{name}", span = span),
             policy,
             lowered,
@@ -105,7 +114,8 @@ impl<'a> Emitter<'a> {
         for function in &self.policy.functions {
             // The user has no choice but to take references.
             let attributes = &mut block.items[function.position].attributes;
-            attributes.push(parse_quote!(#[allow(clippy::ref_option, clippy::trivially_copy_pass_by_ref)]));
+            attributes
+                .push(parse_quote!(#[allow(clippy::ptr_arg, clippy::ref_option, clippy::trivially_copy_pass_by_ref)]));
             if !self.is_sound {
                 attributes.push(parse_quote!(#[allow(dead_code)]));
             }
@@ -135,6 +145,10 @@ impl<'a> Emitter<'a> {
         let programs = self.targets().map(|target| quote!(<#target as #dp::Policy>::program));
         let error_fits =
             header.error.iter().map(|error| quote!(let _ = <#error as #dp::private::Failure>::boxed::<()>;));
+        let are_shared = [&self.user, &self.subject, &self.context].into_iter().filter(|_| header.is_async).map(|ty| {
+            let ty = types::inferred(ty);
+            quote!(<#ty as #dp::private::Shared>::assert();)
+        });
         let assertions = self.generic_assertions();
         let takes_context = |parameters: &Vec<super::check::Parameter>| {
             parameters
@@ -149,6 +163,7 @@ impl<'a> Emitter<'a> {
         let wiring = quote! {
             #assertions
             #(#error_fits)*
+            #(#are_shared)*
             #dp::private::Wiring {
                 key: #dp::private::PolicyKey::new(&__DP_TABLE, #std::type_name::<#ability_enum>(), #user, #subject),
                 base: #base_program,
@@ -175,7 +190,7 @@ impl<'a> Emitter<'a> {
                 type Related = #related;
                 type Targets = #targets;
                 type Bases = #bases;
-                type Layer<__T> = __DpLayer<__T>;
+                type Layer<__T> = __DpAwaited<__DpLayer<__T>>;
 
                 #[inline]
                 fn program() -> &'static #dp::private::Program {

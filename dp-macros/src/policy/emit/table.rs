@@ -20,17 +20,19 @@ impl Emitter<'_> {
         let rules = (0..policy.rules.len()).map(|index| self.rule(index));
         let abilities = lowered.checked.abilities.iter().map(|ability| {
             let (name, overrides) = (&ability.name, ability.overrides);
+            let (is_declared, arguments) =
+                (ability.is_declared, self.arguments_of(&ability.arguments).map(|it| text(&it.name)));
             let (enabled_by, prevented_by) = (indexes(&ability.enabled_by), indexes(&ability.prevented_by));
             quote! {
                 #dp::table::AbilityRules {
                     name: #name, enabled_by: #enabled_by, prevented_by: #prevented_by, overrides: #overrides,
-                    __non_exhaustive: (),
+                    is_declared: #is_declared, arguments: &[#(#arguments),*], __non_exhaustive: (),
                 }
             }
         });
         let prevent_all = (0..policy.rules.len()).filter(|&index| policy.rules[index].prevents_all_but.is_some());
         let prevent_all = indexes(&Vec::from_iter(prevent_all));
-        let outline = self.outline();
+        let (outline, has_arguments) = (self.outline(), !policy.header.abilities.arguments.is_empty());
         quote! {
             static __DP_TABLE: #dp::table::Table = #dp::table::Table {
                 name: #name,
@@ -43,6 +45,7 @@ impl Emitter<'_> {
                 rules: &[#(#rules),*],
                 abilities: &[#(#abilities),*],
                 prevent_all: #prevent_all,
+                has_arguments: #has_arguments,
                 has_mistakes: !#is_sound,
                 __outline: #outline,
             };
@@ -102,15 +105,18 @@ impl Emitter<'_> {
         }
     }
 
-    fn shared_fields(&self, name: &Ident, Sight { user, subject, needs_user, asks }: Sight) -> TokenStream {
+    fn shared_fields(&self, name: &Ident, Sight { user, subject, needs_user, asks, arguments }: Sight) -> TokenStream {
         let scope = match (user, subject) {
             (false, false) => quote!(Global),
             (true, false) => quote!(User),
             (false, true) => quote!(Subject),
             (true, true) => quote!(Both),
         };
-        let (dp, line) = (self.dp, line(name));
-        quote!(line: #line, scope: #dp::Scope::#scope, needs_user: #needs_user, asks: #asks, __non_exhaustive: ())
+        let (dp, line, arguments) = (self.dp, line(name), self.policy.header.abilities.names(arguments));
+        quote! {
+            line: #line, scope: #dp::Scope::#scope, needs_user: #needs_user, asks: #asks, arguments: &[#(#arguments),*],
+            __non_exhaustive: ()
+        }
     }
 
     fn rule(&self, index: usize) -> TokenStream {
@@ -120,11 +126,13 @@ impl Emitter<'_> {
         let expr = self.expr(&self.lowered.checked.exprs[index]);
         let kind = format_ident!("{}", format!("{:?}", rule.kind));
         let grants = self.option(self.lowered.first_role_conditions[index].map(Literal::usize_unsuffixed));
+        let arguments = self.policy.header.abilities.names(self.lowered.reach.taken[index]);
         let public_reason = self.option(rule.public_reason.as_ref());
         quote! {
             #dp::Rule {
                 name: #name, kind: #dp::table::RuleKind::#kind, policy: #policy, doc: #doc, line: #line,
-                text: #source, expr: #expr, grants: #grants, public_reason: #public_reason, __non_exhaustive: (),
+                text: #source, expr: #expr, grants: #grants, public_reason: #public_reason,
+                arguments: &[#(#arguments),*], __non_exhaustive: (),
             }
         }
     }

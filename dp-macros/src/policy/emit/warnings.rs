@@ -8,32 +8,43 @@ use crate::policy::check::Ability;
 use crate::policy::parse::text;
 
 impl Emitter<'_> {
-    /// An ability may be only ever prevented, so a misspelt `prevent` compiles, and the real ability stays allowed.
-    /// On stable Rust a macro can warn only through a deprecated item.
+    /// A misspelt `prevent` compiles, and the real ability stays allowed. So an ability that is only prevented gets a
+    /// warning, unless the header declares it or a base or a delegate names it.
     pub(super) fn misspelt_preventions(&self) -> TokenStream {
-        let (abilities, declared) = (&self.lowered.checked.abilities, &self.policy.header.abilities);
-        let is_declared = |ability: &Ability| declared.iter().any(|ident| text(ident) == ability.name);
-        let names_it = |&rule: &usize| self.policy.rules[rule].enables_from.is_none();
-        let (granted, only_prevented): (Vec<&Ability>, Vec<&Ability>) =
-            abilities.iter().partition(|it| is_declared(it) || it.enabled_by.iter().any(names_it));
-        let suspects = only_prevented.into_iter().filter(|it| self.is_sound && may_be_misspelt(&it.name));
-        let warnings = suspects.filter_map(|Ability { name, ident, .. }| {
-            let meant = &granted.iter().find(|other| is_one_edit(name, &other.name))?.name;
-            let note =
-                format!("no rule here enables `{name}`; did you mean `{meant}`? If not, list it in `abilities(..)`");
-            let used = quote_spanned!(ident.span()=> possibly_misspelt_ability);
-            Some(quote!(const _: () = { #[deprecated = #note] const fn #used() {} #used() };))
-        });
-        warnings.collect()
+        let (abilities, rules) = (&self.lowered.checked.abilities, &self.policy.rules);
+        let names_it = |&rule: &usize| rules[rule].enables_from.is_none();
+        let (granted, others): (Vec<&Ability>, Vec<&Ability>) =
+            abilities.iter().partition(|it| it.is_declared || it.enabled_by.iter().any(names_it));
+        let is_prevented = |it: &&Ability| {
+            it.prevented_by.iter().flat_map(|&rule| &rules[rule].prevents).any(|name| text(name) == it.name)
+        };
+        // Those of a generic policy cannot be named outside it.
+        let knows_related = self.related_policies().is_empty() || self.policy.block.generics.params.is_empty();
+        let suspects = others.into_iter().filter(is_prevented).filter(|_| self.is_sound && knows_related);
+        suspects.map(|ability| self.unless_related_names(ability, &granted)).collect()
     }
-}
 
-/// Short and numbered names are often one letter apart on purpose.
-fn may_be_misspelt(name: &str) -> bool {
-    name.len() >= 4 && !name.contains(|letter: char| letter.is_ascii_digit())
-}
-
-/// A plural is not a misspelling: `read_issue` and `read_issues` are both likely.
-fn is_one_edit(name: &str, other: &str) -> bool {
-    dp_names::is_one_edit(name, other) && name.trim_end_matches('s') != other.trim_end_matches('s')
+    /// On stable Rust a macro can warn only through a deprecated item.
+    fn unless_related_names(&self, Ability { name, ident, .. }: &Ability, granted: &[&Ability]) -> TokenStream {
+        let (dp, std, related) = (self.dp, &self.std, self.related());
+        let meant = granted.iter().find(|other| dp_names::is_one_edit(name, &other.name));
+        let advice = meant.map_or("check its spelling".to_owned(), |meant| format!("did you mean `{}`?", meant.name));
+        let note = format!(
+            "nothing enables `{name}`, so this prevents nothing; {advice}{} If another policy enables it, list it in \
+             `abilities(..)`",
+            if meant.is_some() { "" } else { "." }
+        );
+        let used = quote_spanned!(ident.span()=> possibly_misspelt);
+        let tables = quote!(<#dp::private::Reach<#related> as #dp::private::Stack>::TABLES);
+        quote! {
+            const _: () = {
+                struct __Ability<const IS_NAMED: #std::bool>;
+                #[allow(dead_code)]
+                impl __Ability<true> { const fn #used() {} }
+                #[allow(dead_code)]
+                impl __Ability<false> { #[deprecated = #note] const fn #used() {} }
+                __Ability::<{ #dp::private::is_ability(#name, &__DP_TABLE, #tables) }>::#used()
+            };
+        }
+    }
 }

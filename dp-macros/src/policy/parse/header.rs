@@ -1,6 +1,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use syn::{Path, Type, Visibility, parse_quote};
 
+use super::abilities::Abilities;
 use crate::errors::Errors;
 use crate::options::{self, names, value};
 use crate::policy::types::{self, Likeness};
@@ -15,7 +16,8 @@ pub struct Header {
     pub is_async: bool,
     pub base: Option<Type>,
     pub overrides: Vec<Ident>,
-    pub abilities: Vec<Ident>,
+    pub abilities: Abilities,
+    pub permits: Vec<Ident>,
     pub visibility: Visibility,
     pub dp: Path,
 }
@@ -27,7 +29,8 @@ impl Header {
         if let Some(base) = self.base.take_if(is_own) {
             errors.add(base, "a policy cannot extend itself; remove `extends`");
         }
-        for ty in [&mut self.user, &mut self.subject, &mut self.context, &mut self.error].into_iter().flatten() {
+        let own = [&mut self.user, &mut self.subject, &mut self.context, &mut self.error].into_iter().flatten();
+        for ty in own.chain(self.abilities.arguments.iter_mut().map(|argument| &mut argument.ty)) {
             *ty = types::resolve_self(ty, policy);
         }
     }
@@ -42,13 +45,26 @@ pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
         is_async: false,
         base: None,
         overrides: Vec::new(),
-        abilities: Vec::new(),
+        abilities: Abilities::default(),
+        permits: Vec::new(),
         visibility: parse_quote!(pub),
         dp: parse_quote!(::dp_core),
     };
-    let known = ["user", "subject", "context", "error", "async", "extends", "overrides", "abilities", "vis", "crate"];
+    let known = [
+        "user",
+        "subject",
+        "context",
+        "error",
+        "async",
+        "extends",
+        "overrides",
+        "abilities",
+        "permits",
+        "vis",
+        "crate",
+    ];
     let before = errors.count();
-    options::parse(tokens, &known, errors, |option, key, input, _| {
+    options::parse(tokens, &known, errors, |option, key, input, errors| {
         match option {
             "user" => header.user = Some(value(key, input)?),
             "subject" => header.subject = Some(value(key, input)?),
@@ -57,7 +73,8 @@ pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
             "async" => header.is_async = true,
             "extends" => header.base = Some(value(key, input)?),
             "overrides" => header.overrides = names(key, input)?,
-            "abilities" => header.abilities = names(key, input)?,
+            "abilities" => header.abilities.parse(key, input, errors)?,
+            "permits" => header.permits = names(key, input)?,
             "vis" => header.visibility = value(key, input)?,
             _ => header.dp = value(key, input)?,
         }

@@ -1,5 +1,6 @@
 //! From tokens to a [`Policy`]. Names are not looked up here.
 
+mod abilities;
 mod batch;
 mod block;
 mod expr;
@@ -13,6 +14,7 @@ use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Attribute, Lit, Meta, MetaList};
 
+pub use abilities::{AbilityArgument, ArgumentSet, set_of};
 pub use batch::Batch;
 use block::Item;
 pub use block::{Block, Body};

@@ -4,13 +4,42 @@ use std::borrow::Borrow;
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// A user or subject for `bind`: a reference, a reference to a pointer, or an `Option`.
+use crate::Proposed;
+
+/// A user or subject for `bind`: a reference, a reference to a pointer, or an `Option`. A subject may
+/// also be [`Proposed`].
 ///
 /// No user is an anonymous visitor. No subject denies everything. No other type implements this.
 #[diagnostic::on_unimplemented(message = "expected `&{T}` or `Option<&{T}>`, found `{Self}`", label = "not a `&{T}`")]
 pub trait MaybeRef<'a, T: ?Sized> {
     #[doc(hidden)]
+    const __IS_PROPOSED: bool = false;
+
+    #[doc(hidden)]
     fn into_ref(self) -> Option<&'a T>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, T: ?Sized, R: MaybeRef<'a, T>> MaybeRef<'a, T> for Proposed<R> {
+    const __IS_PROPOSED: bool = true;
+
+    #[inline]
+    fn into_ref(self) -> Option<&'a T> {
+        self.0.into_ref()
+    }
+}
+
+/// Whether a subject for `bind` is [`Proposed`].
+#[inline(always)]
+pub fn is_proposed<'a, T: ?Sized, R: MaybeRef<'a, T>>(_: &R) -> bool {
+    R::__IS_PROPOSED
+}
+
+/// A user for `bind`.
+#[inline(always)]
+pub fn user<'a, T: ?Sized, R: MaybeRef<'a, T>>(user: R) -> Option<&'a T> {
+    const { assert!(!R::__IS_PROPOSED, "only a subject can be `Proposed`, not a user") };
+    user.into_ref()
 }
 
 macro_rules! references {

@@ -1,0 +1,106 @@
+//! Compile-time checks that an ability has the arguments which another policy's rules take.
+
+use dp_names::{Message, same};
+
+use super::Tables;
+use super::charts::{Chart, reached};
+use super::names::fail;
+use crate::table::{AbilityRules, Table};
+
+/// A rule with only the `available` arguments names an ability, or else a condition, a rule or a link, at the end of `route`.
+#[track_caller]
+pub const fn assert_arguments(name: &str, is_ability: bool, route: &[&str], chart: Option<&Chart>, available: &[&str]) {
+    let Some(chart) = reached(route, chart) else { return };
+    let mut tables = if is_ability { chart.reach } else { Some(chart.lineage) };
+    while let Some(&Tables { first, rest }) = tables {
+        if let Some(argument) = first_missing(taken_by(first, name, is_ability), available) {
+            let advice = "`, which an ability of this rule does not have; give it that argument in `abilities(..)`";
+            fail(Message::of(&["`", name, "` takes the argument `", argument, advice]));
+        }
+        tables = rest;
+    }
+}
+
+/// Each ability that `own` names has the arguments that `others` give it, which are bases or else delegates' policies.
+#[track_caller]
+pub const fn assert_inherited_arguments(own: &Table, mut others: Option<&Tables>, are_delegates: bool) {
+    while let Some(&Tables { first, rest }) = others {
+        let mut abilities = if first.has_arguments { first.abilities } else { &[] };
+        while let [theirs, more @ ..] = abilities {
+            if !theirs.arguments.is_empty()
+                && let Some(ours) = ability(own, theirs.name)
+                && !(are_delegates && ours.overrides)
+                && let Some(argument) = first_missing(theirs.arguments, ours.arguments)
+            {
+                let advice = "`; declare it here too, in `abilities(..)`";
+                fail(Message::of(&["`", ours.name, "` of ", first.name, " takes the argument `", argument, advice]));
+            }
+            abilities = more;
+        }
+        others = rest;
+    }
+}
+
+/// None of `others` gives the ability arguments.
+#[track_caller]
+pub const fn assert_no_arguments(name: &str, mut others: Option<&Tables>) {
+    while let Some(&Tables { first, rest }) = others {
+        if !taken_by(first, name, true).is_empty() {
+            fail(Message::of(&[
+                "`",
+                name,
+                "` of ",
+                first.name,
+                " takes arguments; declare them here too, in `abilities(..)`",
+            ]));
+        }
+        others = rest;
+    }
+}
+
+const fn taken_by(table: &Table, name: &str, is_ability: bool) -> &'static [&'static str] {
+    if !table.has_arguments {
+        return &[];
+    } else if is_ability {
+        return if let Some(ability) = ability(table, name) { ability.arguments } else { &[] };
+    }
+    let (mut functions, mut rules) = (table.functions, table.rules);
+    while let [function, rest @ ..] = functions {
+        if same(function.name, name) {
+            return function.arguments;
+        }
+        functions = rest;
+    }
+    while let [rule, rest @ ..] = rules {
+        if same(rule.name, name) {
+            return rule.arguments;
+        }
+        rules = rest;
+    }
+    &[]
+}
+
+const fn ability(table: &Table, name: &str) -> Option<&'static AbilityRules> {
+    let mut abilities = table.abilities;
+    while let [ability, rest @ ..] = abilities {
+        if same(ability.name, name) {
+            return Some(ability);
+        }
+        abilities = rest;
+    }
+    None
+}
+
+const fn first_missing(mut needed: &[&'static str], available: &[&str]) -> Option<&'static str> {
+    while let [name, rest @ ..] = needed {
+        let mut position = 0;
+        while position < available.len() && !same(available[position], name) {
+            position += 1;
+        }
+        if position == available.len() {
+            return Some(name);
+        }
+        needed = rest;
+    }
+    None
+}
