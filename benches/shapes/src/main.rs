@@ -63,6 +63,23 @@ macro_rules! suite {
                     figure(&format!("{shape}_over_hand"), timings.of(shape) / timings.of("hand"));
                 }
                 figure("gatehouse_over_real", timings.of("gatehouse") / timings.of("real"));
+                figure("argument_over_hand", argument_over_hand(world));
+            }
+
+            /// The async policy again, with an ability that takes a number of hours. Most are within the limit.
+            fn argument_over_hand(world: &World) -> f64 {
+                let questions = || Vec::from_iter(world.pairs().into_iter().zip((1..=43).cycle()));
+                let timings = race(&mut [
+                    Contender::per_question("hand", questions(), |&((user, ticket), hours)| {
+                        user.may_estimate(hours) && world.may_update(user, ticket)
+                    }),
+                    Contender::per_question("argument", questions(), |&((user, ticket), hours)| {
+                        let cache = Cache::with_context(world);
+                        ready(real::TicketPolicy::bind(black_box(&cache), user, ticket).authorize_estimate(&hours))
+                            .is_ok()
+                    }),
+                ]);
+                timings.of("argument") / timings.of("hand")
             }
         }
     };

@@ -37,14 +37,16 @@ macro_rules! composed {
 
             pub struct TicketPolicy;
 
-            #[policy(user = User, subject = Ticket, context = World, extends = BasePolicy, $($header)*)]
+            #[policy(user = User, subject = Ticket, context = World, extends = BasePolicy, abilities(estimate(hours: u32)), $($header)*)]
             impl TicketPolicy {
                 #[delegate(policy = ProjectPolicy)] fn project(ticket: &Ticket) -> &Project { &ticket.project }
 
                 #[condition(score = 0)] fn author(user: &User, ticket: &Ticket) -> bool { ticket.author == user.id }
                 #[condition] fn locked(ticket: &Ticket) -> bool { ticket.locked }
+                #[condition] fn plausible(user: &User, hours: &u32) -> bool { user.may_estimate(*hours) }
 
                 #[rule(enable(update))] const AUTHOR: Rule = author & !locked & can(read);
+                #[rule(enable(estimate))] const ESTIMATOR: Rule = can(update) & plausible;
             }
         }
     };

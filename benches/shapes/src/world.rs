@@ -41,6 +41,12 @@ pub struct User<K> {
     pub blocked: bool,
 }
 
+impl<K> User<K> {
+    pub fn may_estimate(&self, hours: u32) -> bool {
+        self.admin || hours <= 40
+    }
+}
+
 #[derive(PolicySubject)]
 pub struct Project<K> {
     pub id: K,

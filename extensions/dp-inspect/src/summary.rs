@@ -33,6 +33,8 @@ struct Policy {
 struct Ability {
     /// `None` for every ability that only an outer policy names.
     name: Option<&'static str>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    arguments: &'static [&'static str],
     enabled_by: Vec<String>,
     prevented_by: Vec<String>,
     delegates: Vec<&'static str>,
@@ -96,7 +98,9 @@ impl Policy {
                 sorted(rules.map(|(level, rule)| outline.qualified(outline.tables[level], rule.name)))
             });
             let delegates = sorted(outline.delegates_for(name).iter().map(|(delegate, _)| delegate.function().name));
-            Ability { name, enabled_by, prevented_by, delegates }
+            let mut declared = outline.tables.iter().flat_map(|table| table.abilities);
+            let arguments = declared.find(|it| Some(it.name) == name).map_or(&[][..], |it| it.arguments);
+            Ability { name, arguments, enabled_by, prevented_by, delegates }
         };
         let rules = outline.tables.iter().flat_map(|&table| {
             table.rules.iter().map(move |rule| Rule {
@@ -145,7 +149,11 @@ impl Policy {
 
     fn markdown(&self) -> String {
         let abilities = self.abilities.iter().map(|it| {
-            let name = it.name.map_or("any other".to_owned(), code);
+            let name = match (it.name, it.arguments) {
+                (None, _) => "any other".to_owned(),
+                (Some(name), []) => code(name),
+                (Some(name), arguments) => code(&format!("{name}({})", arguments.join(", "))),
+            };
             [name, codes(&it.enabled_by), codes(&it.prevented_by), codes(&it.delegates)]
         });
         let rules = self.rules.iter().map(|it| {

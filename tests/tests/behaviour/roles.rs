@@ -1,5 +1,7 @@
 //! Roles as data.
 
+#![expect(deprecated, reason = "only a role enables `push`")]
+
 use std::collections::{HashMap, HashSet};
 use std::sync::RwLock;
 

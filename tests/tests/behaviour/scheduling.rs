@@ -1,5 +1,7 @@
 //! Which conditions run, and in what order.
 
+#![expect(deprecated, reason = "one policy only prevents")]
+
 use dp_core::{Cache, PolicySubject, Rule, Scope, policy};
 use dp_tests::{ran, take_log};
 

@@ -155,6 +155,7 @@ fn predicates_attributes_and_items_may_come_from_the_caller_of_a_macro() {
 }
 
 #[test]
+#[expect(deprecated, reason = "the version in use only prevents")]
 fn a_whole_policy_may_have_one_version_for_each_configuration() {
     struct DoorPolicy;
 

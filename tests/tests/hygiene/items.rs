@@ -40,6 +40,7 @@ fn a_condition_that_no_rule_uses_is_still_a_predicate() {
 }
 
 #[test]
+#[expect(deprecated, reason = "it is legal, with a warning")]
 fn an_ability_that_is_only_ever_prevented_is_denied() {
     struct VetoPolicy;
 

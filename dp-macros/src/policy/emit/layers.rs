@@ -49,7 +49,7 @@ impl Emitter<'_> {
             #outer
             #inner
 
-            #[allow(private_interfaces, clippy::needless_lifetimes, clippy::elidable_lifetime_names)]
+            #[allow(private_interfaces, clippy::needless_lifetimes, clippy::elidable_lifetime_names, clippy::future_not_send)]
             impl<__T: #layered<Bound: #lent>> __DpAwaited<__T> {
                 #awaited
             }

@@ -38,6 +38,9 @@ pub struct Lint {
 #[non_exhaustive]
 pub enum LintKind {
     /// An ability that the policy names is always denied.
+    ///
+    /// `enable_from` counts only for an ability that the header, an `enable`, a base or a delegate names too. A
+    /// misspelt `prevent` makes an ability that no role holds.
     NeverAllowed,
     /// An anonymous visitor can be allowed an ability, which may also come from a base or a delegate.
     OpenToAnonymous,
@@ -132,16 +135,30 @@ fn ability_lints(search: &mut Search<'_>) -> Result<Vec<Lint>, Error> {
     let (inspector, anonymous, mut lints) = (search.sample.inspector, search.sample.anonymous, Vec::new());
     let table = inspector.table();
     let own: HashSet<&str> = table.abilities.iter().map(|ability| ability.name).collect();
+    let only_prevented = only_prevented(inspector);
     for (ability, node) in &inspector.model.abilities {
         let allowed = search.sample.records[0].wires[node];
         let purpose = || format!("whether {} can allow `{ability}`", table.name);
-        if search.find(&[allowed, anonymous], &purpose)?.is_some() {
+        if only_prevented.contains(ability) {
+            lints.push(Lint::new(LintKind::NeverAllowed, ability, table, table.line));
+        } else if search.find(&[allowed, anonymous], &purpose)?.is_some() {
             lints.push(Lint::new(LintKind::OpenToAnonymous, ability, table, table.line));
         } else if own.contains(ability) && search.rules_out(0, &[allowed], &purpose)? {
             lints.push(Lint::new(LintKind::NeverAllowed, ability, table, table.line));
         }
     }
     Ok(lints)
+}
+
+/// The abilities that exist only because a rule prevents them.
+fn only_prevented(inspector: &Inspector) -> HashSet<&'static str> {
+    let table = inspector.table();
+    let inheriting = inspector.model.subjects.iter().zip(&inspector.layout.start_of).filter(|(_, start)| **start == 0);
+    let others = inheriting.flat_map(|(subject, _)| &subject.tables).filter(|other| !std::ptr::eq(**other, table));
+    let named_elsewhere: HashSet<&str> = others.flat_map(|other| other.abilities).map(|it| it.name).collect();
+    let is_granted = |&rule: &u16| table.rules[usize::from(rule)].grants.is_some();
+    let unnamed = table.abilities.iter().filter(|it| !it.is_declared && it.enabled_by.iter().all(is_granted));
+    unnamed.map(|it| it.name).filter(|name| !named_elsewhere.contains(name)).collect()
 }
 
 impl Lint {

@@ -3,6 +3,7 @@
 #[macro_use]
 mod policies;
 
+mod arguments;
 mod invariants;
 mod lints;
 mod narrowing;

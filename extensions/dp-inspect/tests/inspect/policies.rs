@@ -1,5 +1,7 @@
 //! Policies that several tests share. A user and a subject are sets of flags.
 
+#![expect(deprecated, reason = "only an outer policy enables `edit`")]
+
 use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
