@@ -69,6 +69,7 @@ pub fn policy(header: TokenStream, block: TokenStream) -> TokenStream {
 /// |---|---|---|
 /// | `#[subject(id)]` | a field | It is the id, or a part of it. |
 /// | `#[subject(id, with = path)]` | a field | The id is `path(&field)`, for a type of another crate. |
+/// | `#[subject(not_id)]` | a field | It is no part of the id. Without this, an unmarked field `id` beside marked ones gets a warning. |
 /// | `#[subject(policy = P)]` | the type | `dp_core::bind` finds `P` from the type. |
 /// | `#[subject(crate = path)]` | the type | Where `dp_core` is, if it was renamed. |
 #[proc_macro_derive(PolicySubject, attributes(subject))]

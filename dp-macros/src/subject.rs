@@ -28,6 +28,8 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
         Ok(())
     });
 
+    let mut warnings = TokenStream::new();
+    let mut parts = |owner, fields, errors: &mut Errors| parts(owner, fields, errors, &mut warnings);
     let shapes: Vec<(Option<&Ident>, Vec<Part<'_>>)> = match &input.data {
         Data::Struct(data) => vec![(None, parts(&input.ident, &data.fields, &mut errors))],
         Data::Enum(data) => {
@@ -72,6 +74,7 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
     let errors = errors.into_tokens();
     quote! {
         #errors
+        #warnings
         #[automatically_derived]
         impl #impl_generics #dp::PolicySubject for #name #type_generics #where_clause {
             #[inline]
@@ -87,18 +90,26 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
     }
 }
 
-fn parts<'a>(owner: &Ident, fields: &'a Fields, errors: &mut Errors) -> Vec<Part<'a>> {
+fn parts<'a>(owner: &Ident, fields: &'a Fields, errors: &mut Errors, warnings: &mut TokenStream) -> Vec<Part<'a>> {
     let mut marked = Vec::new();
     let mut implied = None;
     for (member, field) in fields.members().zip(fields) {
         let mut part = Part { member, ty: &field.ty, with: None };
-        for_each_option(&field.attrs, &["id", "with"], errors, |option, key, input| {
-            if option == "with" {
-                part.with = Some(options::value(key, input)?);
+        let (mut is_id, mut not_id) = (false, None);
+        for_each_option(&field.attrs, &["id", "with", "not_id"], errors, |option, key, input| {
+            match option {
+                "not_id" => not_id = Some(key.clone()),
+                "with" => part.with = Some(options::value(key, input)?),
+                _ => is_id = true,
             }
             Ok(())
         });
-        if let Some(attribute) = subject_attributes(&field.attrs).next() {
+        if let Some(not_id) = not_id {
+            if is_id || part.with.is_some() {
+                errors.add(not_id, "a field is a part of the id or `not_id`; keep one");
+                marked.push(part);
+            }
+        } else if let Some(attribute) = subject_attributes(&field.attrs).next() {
             if attribute.meta.require_path_only().is_ok() {
                 errors.add(attribute, "expected `#[subject(id)]`");
             }
@@ -107,13 +118,28 @@ fn parts<'a>(owner: &Ident, fields: &'a Fields, errors: &mut Errors) -> Vec<Part
             implied = Some(part);
         }
     }
-    if marked.is_empty() {
-        marked.extend(implied);
+    match implied {
+        Some(part) if marked.is_empty() => marked.push(part),
+        Some(left_out) => warnings.extend(warn_of_left_out_id(owner, &left_out, &marked)),
+        None => {}
     }
     if marked.is_empty() && !fields.is_empty() {
         errors.add(owner, format!("`{owner}` has no id; add a field `id`, or mark its id with `#[subject(id)]`"));
     }
     marked
+}
+
+/// Marking `tenant` looks as if it added to `id`, but it replaces it. On stable Rust a macro can warn only
+/// through a deprecated item.
+fn warn_of_left_out_id(owner: &Ident, left_out: &Part<'_>, marked: &[Part<'_>]) -> TokenStream {
+    let names = Vec::from_iter(marked.iter().map(|part| format!("`{}`", part.member.to_token_stream())));
+    let note = format!(
+        "`id` is not marked, so every `{owner}` with the same {} is one record to the cache; \
+         add `#[subject(id)]` to `id`, or `#[subject(not_id)]` if that is meant",
+        names.join(" and ")
+    );
+    let used = quote_spanned!(left_out.member.span()=> id_is_left_out);
+    quote!(const _: () = { #[deprecated = #note] const fn #used() {} #used() };)
 }
 
 fn arm(dp: &Path, variant: Option<&Ident>, parts: &[Part<'_>]) -> TokenStream {

@@ -1,5 +1,8 @@
 //! `#[derive(PolicySubject)]`, and the trait by hand.
 
+// Sound ids get no warning.
+#![deny(deprecated)]
+
 use std::collections::HashSet;
 use std::marker::PhantomData;
 use std::net::Ipv4Addr;
@@ -41,12 +44,55 @@ fn a_marked_field_replaces_the_field_id() {
     #[derive(PolicySubject)]
     struct Page {
         #[expect(dead_code)]
+        #[subject(not_id)]
         id: f32,
         #[subject(id)]
         slug: String,
     }
 
     assert_eq!(text(Page { id: 1.0, slug: "home".into() }), r#""home""#);
+}
+
+#[test]
+fn the_field_id_counts_beside_a_tenant_exactly_if_it_is_marked() {
+    #[derive(PolicySubject)]
+    enum Row {
+        Scoped {
+            #[subject(id)]
+            tenant: u64,
+            #[subject(id)]
+            id: u64,
+        },
+        Settings {
+            #[subject(id)]
+            tenant: u64,
+            #[subject(not_id)]
+            #[expect(dead_code)]
+            id: u64,
+        },
+        Global {
+            id: u64,
+        },
+    }
+
+    let rows = [Row::Scoped { tenant: 1, id: 2 }, Row::Settings { tenant: 1, id: 2 }, Row::Global { id: 2 }];
+    assert_eq!(rows.map(text), ["Scoped(1,2)", "Settings(1)", "Global(2)"]);
+}
+
+#[expect(deprecated, reason = "the derive warns of the unmarked `id`")]
+mod warned {
+    #[derive(dp_core::PolicySubject)]
+    struct Row {
+        #[subject(id)]
+        tenant: u64,
+        #[expect(dead_code)]
+        id: u64,
+    }
+
+    #[test]
+    fn an_unmarked_id_beside_a_marked_field_still_compiles_and_is_left_out() {
+        assert_eq!(super::text(Row { tenant: 1, id: 2 }), "1");
+    }
 }
 
 #[test]
