@@ -4,8 +4,11 @@
 #![deny(deprecated)]
 
 use std::collections::HashSet;
+use std::fs;
 use std::marker::PhantomData;
 use std::net::Ipv4Addr;
+use std::path::Path;
+use std::process::Command;
 
 use dp_core::{Cache, Id, PolicySubject, policy};
 use uuid::Uuid;
@@ -124,6 +127,39 @@ fn strings_are_compared_in_full() {
 fn a_uuid_is_an_id() {
     assert_eq!(text(Record { id: Uuid::from_u128(255) }), "00000000-0000-0000-0000-0000000000ff");
     assert_distinct([0, 1, 1 << 127].map(|bits| Record { id: Uuid::from_u128(bits) }));
+}
+
+/// The compiler's errors for `source`, in a crate of its own, because this one has all of dp-core's features.
+fn errors_without_features(source: &str) -> Vec<String> {
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let outside = Path::new(env!("CARGO_TARGET_TMPDIR")).join("without-features");
+    let dependencies = format!("dp-core.path = {:?}\nuuid = \"1\"", workspace.join("dp-core"));
+    let manifest =
+        format!("[workspace]\n[package]\nname = \"outside\"\nedition = \"2024\"\n[dependencies]\n{dependencies}");
+    fs::create_dir_all(outside.join("src")).unwrap();
+    fs::write(outside.join("Cargo.toml"), manifest).unwrap();
+    fs::write(outside.join("src/lib.rs"), source).unwrap();
+    fs::copy(workspace.join("Cargo.lock"), outside.join("Cargo.lock")).unwrap();
+
+    let arguments = ["check", "--offline", "--quiet", "--color=never", "--target-dir=target"];
+    let output = Command::new(env!("CARGO")).args(arguments).current_dir(outside).output().unwrap();
+    String::from_utf8_lossy(&output.stderr).split("error[").skip(1).map(str::to_owned).collect()
+}
+
+#[test]
+fn a_uuid_without_its_feature_gets_an_error_that_names_the_feature() {
+    let errors = errors_without_features(
+        "use uuid::Uuid;
+        #[derive(dp_core::PolicySubject)] struct Record { id: Uuid }
+        struct ForUser; #[dp_core::policy(user = Uuid)] impl ForUser {}
+        struct ForSubject; #[dp_core::policy(user = u64, subject = Uuid)] impl ForSubject {}
+        fn by_hand(id: Uuid) -> dp_core::Id { dp_core::PolicySubject::identity(&id) }",
+    );
+    assert_eq!(errors.len(), 4, "{errors:#?}");
+    for error in errors {
+        assert!(error.contains("needs `PolicySubject`"), "{error}");
+        assert!(error.contains("turn on the feature `uuid` of `dp-core`"), "{error}");
+    }
 }
 
 #[test]

@@ -32,6 +32,10 @@ use super::{Id, RecordType};
     note = "add `#[derive(PolicySubject)]` to `{Self}`",
     note = "for an id type of another crate, convert it: `#[subject(id, with = ToString::to_string)]`"
 )]
+#[cfg_attr(
+    not(feature = "uuid"),
+    diagnostic::on_unimplemented(note = "for a `Uuid`, turn on the feature `uuid` of `dp-core` instead")
+)]
 pub trait PolicySubject {
     /// The id of this value. It must not change while a cache knows the value.
     fn identity(&self) -> Id;

@@ -10,6 +10,10 @@ use crate::{BoxError, Decides, Id, PolicySubject};
     label = "needs `PolicySubject`",
     note = "add `#[derive(PolicySubject)]` to it, or to a newtype if it is of another crate"
 )]
+#[cfg_attr(
+    not(feature = "uuid"),
+    diagnostic::on_unimplemented(note = "for a `Uuid`, turn on the feature `uuid` of `dp-core` instead")
+)]
 pub trait UserOrSubject {
     fn identity(&self) -> Id;
 
@@ -32,6 +36,10 @@ impl<T: PolicySubject + ?Sized> UserOrSubject for T {
     message = "`{Self}` cannot be an id",
     label = "needs `PolicySubject`",
     note = "add `#[derive(PolicySubject)]` to it, or convert it: `#[subject(id, with = ToString::to_string)]`"
+)]
+#[cfg_attr(
+    not(feature = "uuid"),
+    diagnostic::on_unimplemented(note = "for a `Uuid`, turn on the feature `uuid` of `dp-core` instead")
 )]
 pub trait IdPart {
     const IS_VALUE: bool;
