@@ -81,7 +81,7 @@ pub use dp_macros::{PolicySubject, policy};
 pub use error::{BoxError, Error, ErrorKind};
 pub use explain::Explanation;
 #[cfg(feature = "serde")]
-pub use fields::{ForbiddenFields, Guarded, GuardedFor, View, Writable};
+pub use fields::{ForbiddenFields, Guarded, GuardedFor, Paired, Queryable, ResponseFor, View, Writable};
 pub use grants::Grants;
 pub use identity::{Id, PolicySubject};
 pub use permit::{Permission, Permit};

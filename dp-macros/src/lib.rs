@@ -83,6 +83,7 @@ pub fn derive_policy_subject(item: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `policy = P` | The policy. Required. |
 /// | `read = ability` | Without it no field is shown or writable. Required. |
+/// | `subject = T` | The policy's subject, if this is a response that is made from one by `From`. |
 /// | `user = T`, `context = T` | As in the policy's header. Only for types that are nested in each other, on one of them. |
 /// | `crate = path` | Where `dp_core` is, if it was renamed. |
 ///
@@ -93,6 +94,7 @@ pub fn derive_policy_subject(item: TokenStream) -> TokenStream {
 /// | `hidden` | Never shown. Every field has this or `read`. |
 /// | `write = ability` | May be changed if this is allowed too. Otherwise nobody may. |
 /// | `nested` | Holds guarded records, which their own policy filters. |
+/// | `queryable = bool` | Whether those who always see it may sort and filter by it. By default they may, unless a serde function could keep some of its value back. |
 ///
 /// A view follows the record's `#[serde(..)]` attributes. Those that would get past a guard are compile errors,
 /// and so is implementing `Serialize` for the record.

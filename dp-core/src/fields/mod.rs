@@ -1,17 +1,30 @@
 //! Which fields of a record a user may see and change.
 
-mod methods;
+mod answers;
+mod awaiting;
+mod blocking;
+mod diagram;
+mod forbidden;
+mod implication;
 mod nested;
+mod paired;
+mod query;
 mod sight;
+mod survey;
 mod view;
 mod write;
 
 use serde::Serializer;
 
+pub use forbidden::ForbiddenFields;
+pub use paired::Paired;
+use query::QueryKey;
+pub use query::Queryable;
 use sight::{Descent, Sight, Viewer};
+use survey::{Place, Survey};
 pub use view::View;
 use write::Keys;
-pub use write::{ForbiddenFields, Writable};
+pub use write::Writable;
 
 use crate::mode::Mode;
 use crate::{Decides, Policy};
@@ -21,16 +34,19 @@ use crate::{Decides, Policy};
 pub mod private {
     pub use serde;
 
-    pub use super::nested::{Descend, Nested, Sights, Within};
+    pub use super::nested::{Descend, Nested, Records, Sights, Within};
+    pub use super::query::QueryKey;
     pub use super::sight::{Descent, Sight, Viewer};
+    pub use super::survey::{Place, Survey};
     pub use super::view::{FieldOf, GuardedRecordsMustNotImplementSerialize, Plain, Seen, Shown};
     pub use super::write::Keys;
 }
 
 /// A record whose fields a policy guards. Only the [derive](macro@crate::Guarded) implements this.
 ///
-/// The policy's `for_user` then has [`view`](crate::Batch::view), [`views`](crate::Batch::views) and
-/// [`writable`](crate::Batch::writable).
+/// The policy's `for_user` then has [`view`](crate::Batch::view), [`views`](crate::Batch::views),
+/// [`writable`](crate::Batch::writable) and [`queryable`](crate::Batch::queryable). For a response type, which is
+/// not the policy's subject, it has [`view_as`](crate::Batch::view_as) and its like.
 ///
 /// ```
 /// use dp_core::{Cache, Guarded, PolicySubject, Rule, policy};
@@ -68,6 +84,10 @@ pub trait Guarded: Sized {
     /// The policy that guards the record and its fields.
     type Policy: Policy;
 
+    /// What the policy judges: the record itself, or what a response is made from.
+    #[doc(hidden)]
+    type __Subject;
+
     /// The ability that opens the record.
     #[doc(hidden)]
     const READ: &'static str;
@@ -82,6 +102,9 @@ pub trait Guarded: Sized {
 
     #[doc(hidden)]
     const KEYS: &'static [Keys];
+
+    #[doc(hidden)]
+    const QUERY_KEYS: &'static [QueryKey];
 
     #[doc(hidden)]
     fn __serialize<S: Serializer>(&self, sight: &Sight, serializer: S) -> Result<S::Ok, S::Error>;
@@ -113,7 +136,20 @@ pub trait Guarded: Sized {
     message = "`{Self}` is not guarded for user `{U}` with context `{C}`",
     note = "a record needs `#[derive(Guarded)]`, and its policy the `user` and `context` of its nested records' policies"
 )]
-pub trait GuardedFor<U: ?Sized, C: ?Sized = ()>: Guarded<Policy: Decides<U, Self, C>> {
+pub trait GuardedFor<U: ?Sized, C: ?Sized = ()>: ResponseFor<U, Self, C> {}
+
+impl<R: ResponseFor<U, R, C>, U: ?Sized, C: ?Sized> GuardedFor<U, C> for R {}
+
+/// A [`Guarded`] type that shows subjects `S` to users `U` with context `C`. Only the derive implements this.
+///
+/// `S` is the `subject` in its `#[guard(..)]`, or else the type itself. Like [`GuardedFor`], this matters only to
+/// generic code.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a guarded response for subject `{S}` and user `{U}` with context `{C}`",
+    note = "a response needs `#[derive(Guarded)]` with `#[guard(subject = {S}, ..)]`",
+    note = "its policy needs the `user` and `context` of its nested records' policies"
+)]
+pub trait ResponseFor<U: ?Sized, S, C: ?Sized = ()>: Guarded<__Subject = S, Policy: Decides<U, S, C>> {
     /// The records in one nested field of `parents`, where `None` is one that does not show it.
     #[doc(hidden)]
     fn __descend<'a, M: Mode + 'a>(
@@ -121,6 +157,19 @@ pub trait GuardedFor<U: ?Sized, C: ?Sized = ()>: Guarded<Policy: Decides<U, Self
         _field: usize,
         _parents: &[Option<&'a Self>],
     ) -> Option<Descent<'a>> {
+        None
+    }
+
+    /// The keys of the records in one nested field.
+    #[doc(hidden)]
+    fn __survey<'a, M: Mode + 'a>(
+        _viewer: &Viewer<'a, Self, U, C, M>,
+        _field: usize,
+        _place: Place,
+    ) -> Option<Survey<'a>>
+    where
+        Self: 'a,
+    {
         None
     }
 }

@@ -33,7 +33,7 @@ use super::sight::Sight;
 #[must_use = "only the view is guarded, not the record that it was made from"]
 pub struct View<R, T = R> {
     item: T,
-    sight: Sight,
+    pub(super) sight: Sight,
     record: PhantomData<fn() -> R>,
 }
 

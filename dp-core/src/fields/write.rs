@@ -1,10 +1,8 @@
 //! Checking the keys of an update.
 
-use std::collections::BTreeSet;
-use std::fmt;
-
 use serde::{Serialize, Serializer};
 
+use super::forbidden::{ForbiddenFields, Purpose};
 use crate::Allowed;
 
 /// The keys that set one field, and the ability that they need. Without one, nobody may use them.
@@ -56,9 +54,7 @@ impl Writable {
     /// # Errors
     /// With every key that is not that of a writable field, unknown ones included.
     pub fn check(&self, keys: impl IntoIterator<Item = impl AsRef<str>>) -> Result<(), ForbiddenFields> {
-        let forbidden = keys.into_iter().filter(|key| !self.contains(key.as_ref()));
-        let forbidden = BTreeSet::from_iter(forbidden.map(|key| key.as_ref().to_owned()));
-        if forbidden.is_empty() { Ok(()) } else { Err(ForbiddenFields(Vec::from_iter(forbidden))) }
+        ForbiddenFields::check(Purpose::Update, keys, |key| self.contains(key))
     }
 }
 
@@ -67,35 +63,3 @@ impl Serialize for Writable {
         Vec::from_iter(self.names()).serialize(serializer)
     }
 }
-
-/// An update has keys that the user may not set. It does not tell an unknown key from a guarded field.
-///
-/// The keys come from the client, so the message quotes and escapes them.
-///
-/// ```
-#[doc = include_str!("example.md")]
-/// let writable = ProfilePolicy::for_user(&cache, &1).writable(&profile)?;
-/// let error = writable.check(["id", "email", "admin"]).unwrap_err();
-/// assert_eq!(error.keys(), ["admin", "id"]);
-/// assert_eq!(error.to_string(), r#"may not change "admin", "id""#);
-/// # Ok::<(), dp_core::BoxError>(())
-/// ```
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct ForbiddenFields(Vec<String>);
-
-impl ForbiddenFields {
-    /// The keys as the update spelt them, sorted and each once.
-    #[must_use]
-    pub fn keys(&self) -> &[String] {
-        &self.0
-    }
-}
-
-impl fmt::Display for ForbiddenFields {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let separators = std::iter::once("may not change ").chain(std::iter::repeat(", "));
-        separators.zip(&self.0).try_for_each(|(separator, key)| write!(f, "{separator}{key:?}"))
-    }
-}
-
-impl std::error::Error for ForbiddenFields {}

@@ -48,7 +48,12 @@ pub fn record(input: &DeriveInput, record: &Record<'_>, errors: Errors) -> Token
             type __NoPolicy = <[(); { #errors 0 }] as __Missing>::Policy;
         };
     }
-    let items = [emitter.guarded_impl(&policy), emitter.guarded_for_impl(&policy), emitter.nested_impl()];
+    let items = [
+        emitter.guarded_impl(&policy),
+        emitter.response_for_impl(&policy),
+        emitter.not_serialize_impl(),
+        emitter.nested_impl(),
+    ];
     quote!(const _: () = { #errors #(#items)* };)
 }
 
@@ -94,6 +99,7 @@ impl Emitter<'_> {
             let (name, aliases, write) = (&serde.deserialized_name, &serde.aliases, self.ability(write.as_ref()));
             quote!(#private::Keys { name: #name, aliases: &[#(#aliases),*], write: #write })
         });
+        let (subject, query_keys) = (self.subject(), self.query_keys());
         // Those of a generic policy are checked for each instance that is built.
         let assertions = self.assertions(policy);
         let (standalone, generic) = match self.is_generic(policy, true) {
@@ -109,11 +115,13 @@ impl Emitter<'_> {
             #[automatically_derived]
             impl #impl_generics #dp::Guarded for #own #where_clause {
                 type Policy = #policy;
+                type __Subject = #subject;
 
                 const READ: &'static #std::str = { #generic #read };
                 const FIELD_READS: &'static [&'static #std::str] = &[#(#field_reads),*];
                 const NESTED: &'static [#std::Option<&'static #std::str>] = &[#(#nested),*];
                 const KEYS: &'static [#private::Keys] = &[#(#keys),*];
+                const QUERY_KEYS: &'static [#private::QueryKey] = &[#(#query_keys),*];
 
                 fn __serialize<__S: #private::serde::Serializer>(&self, __sight: &#private::Sight, __serializer: __S) -> #result {
                     #serialize
@@ -125,6 +133,24 @@ impl Emitter<'_> {
                 }
             }
         }
+    }
+
+    fn subject(&self) -> TokenStream {
+        self.record.subject.as_ref().map_or_else(|| self.own.to_token_stream(), |subject| self.outside(subject))
+    }
+
+    /// Hidden fields are listed too, because another field may have the same key.
+    fn query_keys(&self) -> Vec<TokenStream> {
+        let Self { std, private, .. } = self;
+        let key = |field @ Field { serde, is_queryable, .. }: &Field<'_>| {
+            let name = &serde.serialized_name;
+            let name = if serde.is_flattened { quote!(#std::None) } else { quote!(#std::Some(#name)) };
+            let nested = self.nested().position(|other| other.name == field.name);
+            let nested = nested.map_or_else(|| quote!(#std::None), |number| quote!(#std::Some(#number)));
+            let read = self.ability(field.read.as_ref().filter(|&it| Some(it) != self.record.read.as_ref()));
+            quote!(#private::QueryKey { name: #name, read: #read, nested: #nested, is_queryable: #is_queryable })
+        };
+        self.record.fields.iter().map(key).collect()
     }
 
     /// Calls that fail to compile if the policy has no such ability.
@@ -205,9 +231,9 @@ impl Emitter<'_> {
     }
 
     /// With `user`, the impl has no bounds on other records, so records can be nested in each other.
-    fn guarded_for_impl(&self, policy: &TokenStream) -> TokenStream {
+    fn response_for_impl(&self, policy: &TokenStream) -> TokenStream {
         let Self { own, std, private, record: record @ Record { dp, .. }, .. } = self;
-        let mut generics = self.generics.clone();
+        let (mut generics, subject) = (self.generics.clone(), self.subject());
         let has_context = record.context.as_ref().map(|context| quote!(+ #dp::HasContext<#context>));
         let is_shared = (record.user.is_some() || self.nested().next().is_some()).then(|| quote!(+ #std::Sync));
         generics.params.push(parse_quote!(__C: ?#std::Sized #is_shared #has_context));
@@ -216,11 +242,12 @@ impl Emitter<'_> {
         let mut bounds: Vec<WherePredicate> = Vec::new();
         if record.user.is_none() {
             generics.params.push(parse_quote!(__U: ?#std::Sized #is_shared));
-            bounds.push(parse_quote!(#policy: #dp::Decides<__U, Self, __C>));
+            bounds.push(parse_quote!(#policy: #dp::Decides<__U, #subject, __C>));
         }
         for field @ Field { ty, .. } in self.nested() {
             if self.is_recursive(field) {
                 bounds.push(parse_quote!(Self: #std::Sync));
+                bounds.extend(record.subject.as_ref().map(|subject| parse_quote!(#subject: #std::Sync)));
             } else if record.user.is_none() || self.is_generic(ty, false) {
                 bounds.push(parse_quote!(#ty: #private::Descend<#user, __C>));
             }
@@ -228,10 +255,15 @@ impl Emitter<'_> {
         generics.make_where_clause().predicates.extend(bounds);
 
         let last = self.nested().count().checked_sub(1);
-        let arms = self.nested().enumerate().map(|(number, Field { name, ty, .. })| {
+        let arm = |(number, Field { name, ty, .. }): (usize, &Field<'_>)| {
             let pattern = if Some(number) == last { quote!(_) } else { quote!(#number) };
-            quote!(#pattern => <#ty as #private::Descend<#user, __C>>::descend(__viewer, __parents, |__it| &__it.#name),)
-        });
+            let start = quote!(#pattern => <#ty as #private::Descend<#user, __C>>);
+            (
+                quote!(#start::descend(__viewer, __parents, |__it| &__it.#name),),
+                quote!(#start::survey::<Self, __M>(__viewer, __place),),
+            )
+        };
+        let (descents, surveys): (TokenStream, TokenStream) = self.nested().enumerate().map(arm).unzip();
         let descend = last.map(|_| {
             quote! {
                 fn __descend<'__a, __M: #dp::mode::Mode + '__a>(
@@ -239,36 +271,51 @@ impl Emitter<'_> {
                     __field: #std::usize,
                     __parents: &[#std::Option<&'__a Self>],
                 ) -> #std::Option<#private::Descent<'__a>> {
-                    match __field { #(#arms)* }
+                    match __field { #descents }
+                }
+
+                fn __survey<'__a, __M: #dp::mode::Mode + '__a>(
+                    __viewer: &#private::Viewer<'__a, Self, #user, __C, __M>,
+                    __field: #std::usize,
+                    __place: #private::Place,
+                ) -> #std::Option<#private::Survey<'__a>> where Self: '__a {
+                    match __field { #surveys }
                 }
             }
         });
         let (impl_generics, _, where_clause) = generics.split_for_impl();
         quote! {
             #[automatically_derived]
-            impl #impl_generics #dp::GuardedFor<#user, __C> for #own #where_clause {
+            impl #impl_generics #dp::ResponseFor<#user, #subject, __C> for #own #where_clause {
                 #descend
             }
         }
     }
 
-    fn nested_impl(&self) -> TokenStream {
-        let Self { input, own, std, private, .. } = self;
-        let (impl_generics, _, where_clause) = self.generics.split_for_impl();
-        let (span, own_where_clause) = (Span::call_site().located_at(input.ident.span()), &input.generics.where_clause);
-        let not_serialize = quote_spanned! {span=>
-            impl #impl_generics #private::GuardedRecordsMustNotImplementSerialize for #own #own_where_clause {}
-        };
-        quote! {
-            #not_serialize
+    fn not_serialize_impl(&self) -> TokenStream {
+        let Self { input, own, private, .. } = self;
+        let (impl_generics, _, where_clause) = input.generics.split_for_impl();
+        quote_spanned! {Span::call_site().located_at(input.ident.span())=>
+            impl #impl_generics #private::GuardedRecordsMustNotImplementSerialize for #own #where_clause {}
+        }
+    }
 
+    /// A response does not hold its subject, so it is nested only in a `Paired`.
+    fn nested_impl(&self) -> TokenStream {
+        let Self { own, std, private, .. } = self;
+        let (impl_generics, _, where_clause) = self.generics.split_for_impl();
+        if self.record.subject.is_some() {
+            return TokenStream::new();
+        }
+        quote! {
             #[automatically_derived]
             impl #impl_generics #private::Nested for #own #where_clause {
                 type Record = Self;
+                type Subject = Self;
                 type Seen<'__a> = #private::Seen<'__a, Self> where Self: '__a;
 
-                fn records<'__a>(&'__a self, __found: &mut #std::Vec<&'__a Self>) {
-                    __found.push(self);
+                fn records<'__a>(&'__a self, __found: &mut #private::Records<'__a, Self>) {
+                    __found.push(self, self);
                 }
 
                 fn seen<'__a>(&'__a self, __sights: &mut #private::Sights<'__a>) -> #std::Option<Self::Seen<'__a>> {

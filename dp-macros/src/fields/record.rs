@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
-use syn::{Attribute, Data, DataStruct, DeriveInput, Fields, Path, Token, Type, parse_quote};
+use syn::{Attribute, Data, DataStruct, DeriveInput, Fields, LitBool, Path, Token, Type, parse_quote};
 
 use super::serde;
 use crate::errors::Errors;
@@ -14,6 +14,8 @@ pub struct Record<'a> {
     pub dp: Path,
     pub policy: Option<Type>,
     pub read: Option<Ident>,
+    /// What the policy judges, if that is not the record itself.
+    pub subject: Option<Type>,
     pub user: Option<Type>,
     pub context: Option<Type>,
     pub serde: serde::Container,
@@ -28,19 +30,23 @@ pub struct Field<'a> {
     pub read: Option<Ident>,
     pub write: Option<Ident>,
     pub is_nested: bool,
+    /// Whether those who see it may sort and filter by it, or by the fields of its nested records.
+    pub is_queryable: bool,
     pub serde: serde::Field,
 }
 
 pub fn parse<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Record<'a> {
     let serde = serde::Container::parse(input, errors);
     let dp = parse_quote!(::dp_core);
-    let mut record = Record { dp, policy: None, read: None, user: None, context: None, serde, fields: Vec::new() };
-    let (known, mut given) = (["policy", "read", "user", "context", "crate"], Vec::new());
+    let mut record =
+        Record { dp, policy: None, read: None, subject: None, user: None, context: None, serde, fields: Vec::new() };
+    let (known, mut given) = (["policy", "read", "subject", "user", "context", "crate"], Vec::new());
     options::parse(guard_options(&input.attrs, errors), &known, errors, |option, key, input, _| {
         given.push(option);
         match option {
             "policy" => record.policy = Some(options::value(key, input)?),
             "read" => record.read = Some(ability(key, input)?),
+            "subject" => record.subject = Some(options::value(key, input)?),
             "user" => record.user = Some(options::value(key, input)?),
             "context" => record.context = Some(options::value(key, input)?),
             _ => record.dp = options::value(key, input)?,
@@ -76,7 +82,8 @@ fn parse_field<'a>(
     let before = errors.count();
     let (mut read, mut write) = (None, None);
     let (mut shown, mut hidden, mut nested) = (None, None, None);
-    let known = ["read", "hidden", "write", "nested"];
+    let mut queryable: Option<LitBool> = None;
+    let known = ["read", "hidden", "write", "nested", "queryable"];
     options::parse(guard_options(&field.attrs, errors), &known, errors, |option, key, input, _| {
         match option {
             "read" => {
@@ -85,6 +92,7 @@ fn parse_field<'a>(
             }
             "write" => write = Some(ability(key, input)?),
             "hidden" => hidden = Some(key.clone()),
+            "queryable" => queryable = Some(options::value(key, input)?),
             _ => nested = Some(key.clone()),
         }
         Ok(())
@@ -98,10 +106,27 @@ fn parse_field<'a>(
         _ => {}
     }
     let is_shown = shown.is_some() && !serde.skips_serializing;
-    let field = Field { name, ty: &field.ty, is_shown, read, write, is_nested: nested.is_some(), serde };
+    let mut field =
+        Field { name, ty: &field.ty, is_shown, read, write, is_nested: nested.is_some(), is_queryable: false, serde };
+    field.is_queryable = is_queryable(&field, queryable, errors);
     check_nested_is_not_handed_to_a_function(&field, errors);
     check_write_has_keys(&field, container, errors);
     field
+}
+
+/// A query reads the stored value, so a field that may show less than that must ask to be queried.
+fn is_queryable(field: &Field<'_>, asked: Option<LitBool>, errors: &mut Errors) -> bool {
+    let reason = if !field.is_shown {
+        "it is never shown"
+    } else if field.serde.is_flattened && !field.is_nested {
+        "the keys of a flattened field are not known here"
+    } else {
+        return asked.map_or(!field.serde.may_mask(), |asked| asked.value);
+    };
+    if let Some(asked) = asked.filter(LitBool::value) {
+        errors.add(asked, format!("`{}` cannot be queryable: {reason}", field.name.unraw()));
+    }
+    false
 }
 
 fn check_nested_is_not_handed_to_a_function(field: &Field<'_>, errors: &mut Errors) {

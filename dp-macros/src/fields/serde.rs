@@ -124,6 +124,12 @@ impl Field {
         });
         field
     }
+
+    /// Whether a function may keep some of the value back. Leaving out an empty value keeps nothing back.
+    pub fn may_mask(&self) -> bool {
+        let name = self.skip_if.as_ref().and_then(|skips| skips.path.segments.last());
+        self.serialize_with.is_some() || name.is_some_and(|it| it.ident != "is_none" && it.ident != "is_empty")
+    }
 }
 
 fn for_each_option(

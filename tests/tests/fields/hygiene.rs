@@ -28,6 +28,15 @@ macro_rules! everything {
             pub r#in: ::std::vec::Vec<Self>,
         }
 
+        #[derive(::dp_core::Guarded)]
+        #[guard(crate = $crate::hygiene::reexported, policy = NotePolicy, subject = Note, read = $ability)]
+        pub struct Outline {
+            #[guard(read = move, nested, queryable = true)]
+            pub r#in: ::std::vec::Vec<::dp_core::Paired<Self>>,
+            #[guard(read)]
+            pub r#type: u64,
+        }
+
         pub struct NotePolicy;
 
         #[::dp_core::policy(user = u64, subject = Note)]
@@ -72,6 +81,10 @@ fn shadowed_or_missing_names_and_keywords_change_nothing() {
     assert_eq!(to_json(bare::NotePolicy::for_user(&cache, &1).view(note).unwrap()), expected);
     let note = shadowed::Note { id: 1, r#in: vec![shadowed::Note { id: 2, r#in: vec![] }] };
     assert_eq!(to_json(shadowed::NotePolicy::for_user(&cache, &1).view(note).unwrap()), expected);
+
+    let keys = json!(["in.in.type", "in.type", "type"]);
+    assert_eq!(to_json(bare::NotePolicy::for_user(&cache, &1).queryable_as::<bare::Outline>().unwrap()), keys);
+    assert_eq!(to_json(shadowed::NotePolicy::for_user(&cache, &1).queryable_as::<shadowed::Outline>().unwrap()), keys);
 }
 
 #[derive(PolicySubject, Guarded)]

@@ -2,9 +2,12 @@
 
 mod attributes;
 mod hygiene;
+mod implications;
 mod nesting;
 mod profiles;
+mod queries;
 mod reports;
+mod responses;
 mod views;
 mod writes;
 

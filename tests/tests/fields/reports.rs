@@ -17,7 +17,7 @@ pub struct Db {
 }
 
 impl Db {
-    async fn load(&self, loader: &'static str, ids: &[u64]) -> io::Result<HashSet<u64>> {
+    pub async fn load(&self, loader: &'static str, ids: &[u64]) -> io::Result<HashSet<u64>> {
         self.calls.lock().unwrap().push((loader, ids.to_vec()));
         tokio::task::yield_now().await;
         if ids.iter().any(|&id| self.broken.contains(&(loader, id))) {
