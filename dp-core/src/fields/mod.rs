@@ -6,6 +6,7 @@ mod blocking;
 mod diagram;
 mod forbidden;
 mod implication;
+mod maps;
 mod nested;
 mod paired;
 mod query;

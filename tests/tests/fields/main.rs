@@ -3,6 +3,7 @@
 mod attributes;
 mod hygiene;
 mod implications;
+mod maps;
 mod nesting;
 mod profiles;
 mod queries;

@@ -199,3 +199,36 @@ async fn a_failed_check_is_an_error_and_not_a_response_with_less_in_it() {
     let error = PostPolicy::for_user(&cache, &7).view_as::<PostJson>(thread).await.unwrap_err();
     assert!(matches!(error, AuthorizeError::Undecided(error) if error.function() == Some("listed")));
 }
+
+#[test]
+fn two_responses_may_hold_each_other_if_one_names_its_user() {
+    #[derive(Guarded)]
+    #[guard(policy = ProfilePolicy, subject = Profile, read = read, user = u64)]
+    struct Outer {
+        #[guard(read, nested)]
+        next: BTreeMap<u64, Paired<Inner>>,
+    }
+
+    #[derive(Guarded)]
+    #[guard(policy = ProfilePolicy, subject = Profile, read = read)]
+    struct Inner {
+        #[guard(read, nested)]
+        back: Option<Paired<Outer>>,
+    }
+
+    impl From<Profile> for Outer {
+        fn from(own: Profile) -> Self {
+            let next = [banned(2), profile(3)].into_iter().filter(|it| it.id > own.id);
+            Self { next: next.map(|it| (it.id, Paired::new(it))).collect() }
+        }
+    }
+
+    impl From<Profile> for Inner {
+        fn from(own: Profile) -> Self {
+            Self { back: Some(Paired::new(own)) }
+        }
+    }
+
+    let view = ProfilePolicy::for_user(&Cache::new(), &9).view_as::<Outer>(profile(1)).unwrap();
+    assert_eq!(to_json(view), json!({"next": {"3": {"back": {"next": {}}}}}));
+}
