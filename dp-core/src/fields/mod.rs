@@ -1,6 +1,7 @@
 //! Which fields of a record a user may see and change.
 
 mod answers;
+mod arguments;
 mod awaiting;
 mod blocking;
 mod diagram;
@@ -35,6 +36,7 @@ use crate::{Decides, Policy};
 pub mod private {
     pub use serde;
 
+    pub use super::arguments::assert_no_arguments;
     pub use super::nested::{Descend, Nested, Records, Sights, Within};
     pub use super::query::QueryKey;
     pub use super::sight::{Descent, Sight, Viewer};

@@ -153,15 +153,18 @@ impl Emitter<'_> {
         self.record.fields.iter().map(key).collect()
     }
 
-    /// Calls that fail to compile if the policy has no such ability.
+    /// Calls that fail to compile if the policy has no such ability, or if it takes arguments.
     fn assertions(&self, policy: &TokenStream) -> Vec<TokenStream> {
-        let Self { std, record: record @ Record { dp, .. }, .. } = self;
+        let Self { std, private, record: record @ Record { dp, .. }, .. } = self;
         let of_fields = record.fields.iter().flat_map(|field| field.read.iter().chain(&field.write));
         let assertion = |ability: &Ident| {
             let (name, span) = (text(ability), ability.span());
             let function = respan(quote!(#dp::private::assert_guarding_ability), span);
             let reach = quote!(#dp::private::Reach<(#std::PhantomData<#policy>, ())>);
-            quote_spanned!(span=> #function(#name, <#reach as #dp::private::Stack>::TABLES))
+            let is_known = quote_spanned!(span=> #function(#name, <#reach as #dp::private::Stack>::TABLES));
+            let function = respan(quote!(#private::assert_no_arguments), span);
+            let is_plain = quote_spanned!(span=> #function(#name, <#policy as #dp::Policy>::LINEAGE));
+            quote!({ #is_known; #is_plain })
         };
         record.read.iter().chain(of_fields).filter(|_| record.policy.is_some()).map(assertion).collect()
     }
