@@ -135,7 +135,7 @@ impl<P: Decides<U, S, C>, U: ?Sized, S, C: ?Sized, E: Errors> Batch<'_, P, ForUs
     }
 
     /// [`writable`](Self::writable) for the fields of `R`, which is a response type or the record's own. Unlike
-    /// `writable`, it takes a proposed record too.
+    /// `writable`, it takes a [`Proposed`](crate::Proposed) record too.
     ///
     /// # Errors
     /// If the record is denied, or any check could not be decided.

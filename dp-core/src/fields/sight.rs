@@ -3,8 +3,9 @@
 use super::nested::{Nested, Records, Within};
 use super::{Guarded, ResponseFor};
 use crate::mode::Mode;
+use crate::proposed::is_proposed;
 use crate::store::BoxFuture;
-use crate::{Allowed, Batch, Error, ForUser, Policy};
+use crate::{Allowed, Batch, Error, ForUser, Policy, Proposed};
 
 /// A batch of `R`'s policy. `M` is the outermost policy's way of waiting, and always fallible, so that an
 /// undecided check is never taken for a hidden field.
@@ -48,8 +49,12 @@ pub(super) async fn allowed<R: ResponseFor<U, S, C>, U: ?Sized, S, C: ?Sized, M:
     if goals.is_empty() {
         return Ok(vec![Allowed::default(); subjects.len()]);
     }
-    let _ = origin;
-    viewer.allowed(viewer.now(), goals, subjects.to_vec()).await
+    match origin {
+        Origin::Stored => viewer.allowed(viewer.now(), goals, subjects.to_vec()).await,
+        Origin::Proposed => {
+            viewer.allowed(viewer.now(), goals, Vec::from_iter(subjects.iter().copied().map(Proposed))).await
+        }
+    }
 }
 
 /// Whether subjects are judged as stored or as proposed. Checks take plain references, which no longer tell.
@@ -62,7 +67,7 @@ pub(super) enum Origin {
 impl Origin {
     /// That of the subjects that are given as a `T`.
     pub fn of<T, S>() -> Self {
-        Self::Stored
+        if is_proposed::<T, S>() { Self::Proposed } else { Self::Stored }
     }
 }
 

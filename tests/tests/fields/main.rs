@@ -6,6 +6,7 @@ mod implications;
 mod maps;
 mod nesting;
 mod profiles;
+mod proposals;
 mod queries;
 mod reports;
 mod responses;
