@@ -125,7 +125,10 @@ impl<'a> Argument<'a> {
 
 #[cold]
 fn missing(name: &str, ty: &str) -> BoxError {
-    format!("it takes the argument `{name}: {ty}`, which the ability that was asked about does not have").into()
+    format!(
+        "it takes the argument `{name}: {ty}`, which the ability that was asked about lacks, or has with another type"
+    )
+    .into()
 }
 
 impl<'a, const N: usize> WithArguments<'a, N> {

@@ -110,6 +110,7 @@ pub(crate) enum Limit {
     Delegated(usize),
     Related(usize),
     AskDepth,
+    Loops,
 }
 
 impl Limit {
@@ -117,6 +118,7 @@ impl Limit {
         let text = match self {
             Self::Delegated(most) => format!("one check may reach {most} subjects through delegates"),
             Self::Related(most) => format!("one check may reach {most} subjects; see `Cache::with_max_subjects`"),
+            Self::Loops => "too many loops in the data rest on the negation of one another".to_owned(),
             Self::AskDepth => format!("functions may ask each other {MAX_ASK_DEPTH} deep"),
         };
         Error::at(ErrorKind::Limit, place, Some(text.into()))

@@ -30,6 +30,8 @@ pub trait Frame<'a>: AsFrame<'a> {
 
     fn subject_id(&self, at: usize) -> Id;
 
+    fn user_address(&self, at: usize) -> Option<usize>;
+
     /// Where the subject is in memory.
     fn address(&self, at: usize) -> usize;
 

@@ -31,10 +31,17 @@ impl<S: ?Sized> Borrow<S> for Proposed<&S> {
     }
 }
 
-/// Whether `T`, which borrows as an `S`, is one of the two forms above.
+impl<S> Borrow<S> for &Proposed<S> {
+    fn borrow(&self) -> &S {
+        &self.0
+    }
+}
+
+/// Whether `T`, which borrows as an `S`, is one of the forms above.
 ///
 /// Lists take any `Borrow<S>`, and a trait that told these apart would overlap with that.
 #[inline]
 pub(crate) fn is_proposed<T, S: ?Sized>() -> bool {
-    [typeid::of::<Proposed<S>>(), typeid::of::<Proposed<&S>>()].contains(&typeid::of::<T>())
+    [typeid::of::<Proposed<S>>(), typeid::of::<Proposed<&S>>(), typeid::of::<&Proposed<S>>()]
+        .contains(&typeid::of::<T>())
 }

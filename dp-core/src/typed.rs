@@ -79,6 +79,11 @@ impl<'a, P: ?Sized, X: Pairs<'a>, C: ?Sized> Typed<'a, P, X, C> {
         Self { pairs, context, arguments, policy: PhantomData }
     }
 
+    #[inline]
+    pub fn user(&self, at: usize) -> Option<&'a X::User> {
+        self.pairs.pair(at).0
+    }
+
     #[inline(always)]
     fn call(&self, at: usize) -> Call<'a, X::User, X::Subject, C> {
         let (user, subject) = self.pairs.pair(at);
@@ -97,6 +102,10 @@ impl<'a, P: Decides<X::User, X::Subject, C> + ?Sized + 'a, X: Pairs<'a>, C: ?Siz
 
     fn subject_id(&self, at: usize) -> Id {
         self.call(at).subject.filter(|_| P::TABLE.has_subject).map_or_else(Id::nobody, P::subject_id)
+    }
+
+    fn user_address(&self, at: usize) -> Option<usize> {
+        self.user(at).map(|user| std::ptr::from_ref(user).addr())
     }
 
     fn address(&self, at: usize) -> usize {

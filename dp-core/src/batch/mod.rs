@@ -146,7 +146,7 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
         let mut check = Check::new(Request { list: Some(&options), ..self.request(at) }, &arena);
         let mut has_waited = false;
         for item in 0..count {
-            let own = if D::SHARED.has_user() { frame.subject_id(item) } else { frame.user_id(item) };
+            let own = if D::SHARED.has_user() { frame.subject_id(item) } else { self.user_id(frame.user(item)) };
             let [user, subject] = if D::SHARED.has_user() { [shared, &own] } else { [&own, shared] };
             for (position, &plan) in (item * plans.len()..).zip(plans) {
                 let Some(plan) = plan else { continue };
@@ -167,10 +167,14 @@ impl<'a, P: Decides<D::User, D::Subject, C> + ?Sized, D: Side, C: ?Sized, M: Mod
         check.failure()
     }
 
+    fn user_id(&self, user: Option<&D::User>) -> Id {
+        user.map_or_else(Id::nobody, |user| self.ask.believed(user, P::user_id))
+    }
+
     /// The id of the side that all items share. `None` if that is a subject, and it is absent.
     fn shared_id(&self) -> Option<Id> {
         match self.side.shared() {
-            (user, _) if D::SHARED.has_user() => Some(user.map_or_else(Id::nobody, P::user_id)),
+            (user, _) if D::SHARED.has_user() => Some(self.user_id(user)),
             (_, subject) => subject.map(P::subject_id),
         }
     }
@@ -228,8 +232,14 @@ impl<'a, P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode>
 
     /// One check, as a part of the call that this batch was made for.
     #[cfg(feature = "serde")]
-    pub(crate) async fn authorization(&self, subject: &S, ability: &'static str) -> Result<(), crate::AuthorizeError> {
-        let bound = self.bind(subject);
+    pub(crate) async fn authorization(
+        &self,
+        subject: &S,
+        is_proposed: bool,
+        ability: &'static str,
+    ) -> Result<(), crate::AuthorizeError> {
+        let bound =
+            Bound::<P, U, S, C, M>::new(self.ask.with_context(|it| it), self.side.user, Some(subject), is_proposed);
         bound
             .check::<crate::bound::report::Authorization>(
                 crate::bound::Asked { epoch: self.epoch(), ..bound.ask_by_name(ability) },

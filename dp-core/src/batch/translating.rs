@@ -5,7 +5,6 @@ use std::task::Poll;
 
 use super::{Batch, ForUser, Moment};
 use crate::check::{Arena, Check, Detail, Request, Root};
-use crate::frame::Frame;
 use crate::identity::NOBODY;
 use crate::logic::{Declared, Logic, Question};
 use crate::mode::Mode;
@@ -54,7 +53,14 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
         };
         let (plan, arena) = (goal.plan_for_any_subject()?, Arena::default());
         let frame = Typed::<P, _, C>::new((self.side.user, None::<&S>), self.ask.context, &[]);
-        let root = Root { plan, item: 0, position: 0, user: &frame.user_id(0), subject: &NOBODY, is_proposed: false };
+        let root = Root {
+            plan,
+            item: 0,
+            position: 0,
+            user: &self.user_id(self.side.user),
+            subject: &NOBODY,
+            is_proposed: false,
+        };
         let mut check = Check::new(Request { detail: Detail::Residual, ..self.request(at) }, &arena);
         poll_fn(|context| Poll::Ready(check.start(&root, &frame, context))).await;
         check.finish(&frame).await;

@@ -115,7 +115,7 @@ where
     #[inline]
     pub fn new(ask: Ask<'a, C>, user: Option<&'a U>, subject: Option<&'a S>, is_proposed: bool) -> Self {
         Self {
-            user_id: user.map_or_else(Id::nobody, P::user_id),
+            user_id: user.map_or_else(Id::nobody, |user| ask.believed(user, P::user_id)),
             subject_id: subject.filter(|_| P::TABLE.has_subject).map_or_else(Id::nobody, P::subject_id),
             is_proposed: is_proposed || ask.sees_proposal(),
             preferred: None,

@@ -29,6 +29,16 @@ impl<'a, T: ?Sized, R: MaybeRef<'a, T>> MaybeRef<'a, T> for Proposed<R> {
     }
 }
 
+#[diagnostic::do_not_recommend]
+impl<'a, T> MaybeRef<'a, T> for &'a Proposed<T> {
+    const __IS_PROPOSED: bool = true;
+
+    #[inline]
+    fn into_ref(self) -> Option<&'a T> {
+        Some(&self.0)
+    }
+}
+
 /// Whether a subject for `bind` is [`Proposed`].
 #[inline(always)]
 pub fn is_proposed<'a, T: ?Sized, R: MaybeRef<'a, T>>(_: &R) -> bool {

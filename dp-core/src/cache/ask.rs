@@ -3,7 +3,7 @@ use std::ops::Deref;
 use std::sync::OnceLock;
 
 use super::{Cache, Epoch, Job, Memory};
-use crate::Error;
+use crate::{Error, Id};
 
 /// A function's way to the cache that is running it. Take it as a parameter, and `bind` any policy to it.
 ///
@@ -49,6 +49,8 @@ pub(crate) struct Asker<'a> {
     pub depth: usize,
     /// Whether it sees an argument or a proposed subject, so that whatever it asks about is proposed too.
     pub sees_proposal: bool,
+    /// Where the user of its own check is in memory, if that user's id is believed.
+    pub user: Option<usize>,
     /// That of the outermost check, from whose records those of the inner checks may come.
     pub epoch: Epoch,
     /// The first check that it asked for and that could not be decided.
@@ -56,6 +58,11 @@ pub(crate) struct Asker<'a> {
 }
 
 impl Asker<'_> {
+    /// Whether the id of the user at this address is believed. Any other than its own may come from the proposal.
+    pub fn believes(&self, user: usize) -> bool {
+        !self.sees_proposal || self.user == Some(user)
+    }
+
     /// The functions in `memory` that cannot end before a check that this one asks for.
     pub fn holding(&self, memory: &Memory) -> Vec<Job> {
         let chain = std::iter::successors(Some(self), |asker| asker.parent);
@@ -106,6 +113,13 @@ impl<'a, C: ?Sized> Ask<'a, C> {
     #[inline]
     pub(crate) fn epoch(&self) -> Epoch {
         self.asker.map_or_else(|| self.memory.now(), |asker| asker.epoch)
+    }
+
+    /// The user's id if it is believed, and else one that shares nothing.
+    #[inline]
+    pub(crate) fn believed<U: ?Sized>(&self, user: &U, id: impl FnOnce(&U) -> Id) -> Id {
+        let is_believed = self.asker.is_none_or(|asker| asker.believes(std::ptr::from_ref(user).addr()));
+        if is_believed { id(user) } else { Id::unsaved() }
     }
 
     #[inline]

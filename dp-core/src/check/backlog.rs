@@ -16,6 +16,8 @@ pub(super) struct Backlog<'a> {
     pub waits: waits::Waits,
     pub relatives: relatives::Relatives,
     pub journal: explain::Journal,
+    /// How often loops have been settled, and how many open tasks that has looked at beyond the free rounds.
+    pub loop_rounds: (usize, usize),
     /// How many roots among the tasks are open.
     pub unanswered: usize,
     /// The tasks that have failed and are still wanted, as one in a loop is.

@@ -109,7 +109,8 @@ impl<'a> Check<'a> {
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
         if let Some(job) = self.claim.filter(|_| atom.function.meta.asks) {
-            progress.given.asker = Some(self.asker(job, atom.function)?);
+            let (frame, at) = self.subjects.frame(subject, items);
+            progress.given.asker = Some(self.asker(job, atom.function, frame.user_address(at))?);
         }
         let (frame, at) = self.subjects.frame(subject, items);
         if atom.is_async {
@@ -147,21 +148,15 @@ impl<'a> Check<'a> {
         Ok(())
     }
 
-    fn asker(&mut self, job: Job, function: &Linked) -> Result<Arc<Asker<'a>>, Error> {
+    fn asker(&mut self, job: Job, function: &Linked, user: Option<usize>) -> Result<Arc<Asker<'a>>, Error> {
         let (memory, epoch, parent) = (self.request.memory, self.visit.hold(), self.request.asker);
         let depth = parent.map_or(1, |parent| parent.depth + 1);
         if depth > MAX_ASK_DEPTH {
             return Err(Limit::AskDepth.passed_at(function.place()));
         }
-        Ok(Arc::new(Asker {
-            memory,
-            epoch,
-            job,
-            parent,
-            depth,
-            sees_proposal: job.row >= FIRST_OWN,
-            failure: OnceLock::new(),
-        }))
+        let user = user.filter(|&user| parent.is_none_or(|parent| parent.believes(user)));
+        let sees_proposal = job.row >= FIRST_OWN;
+        Ok(Arc::new(Asker { memory, epoch, job, parent, depth, sees_proposal, user, failure: OnceLock::new() }))
     }
 
     /// Takes what a condition has given.

@@ -5,9 +5,16 @@
 
 use super::waits::Wait;
 use super::{Backlog, Check, Verdict};
+use crate::error::Limit;
 use crate::frame::Frame;
 use crate::list::next_position;
 use crate::plan::Next;
+
+/// A round settles all loops that rest on no other. Rules bound their number, unless one rests on its own negation.
+const FREE_ROUNDS: usize = 64;
+
+/// How many open tasks all further rounds may look at together.
+const MAX_WORK: usize = 250_000;
 
 impl<'a> Check<'a> {
     /// Leaves a task that can go on, or ends the open roots.
@@ -18,6 +25,15 @@ impl<'a> Check<'a> {
             return;
         }
         let open = Vec::from_iter((0..next_position(&backlog.tasks.0)).filter(|&task| backlog.is_wanted(task)));
+        let (rounds, work) = &mut backlog.loop_rounds;
+        *rounds += 1;
+        *work += if *rounds > FREE_ROUNDS { open.len() } else { 0 };
+        if *work > MAX_WORK {
+            let goal = backlog.tasks[open[0]].task.plan.goal;
+            let error = Limit::Loops.passed_at((goal.program.table().name, goal.name()));
+            backlog.failed.extend(open.into_iter().map(|task| (task, error.clone())));
+            return self.fail_roots(items);
+        }
         let unfounded = self.unfounded(&open);
         // They all hear of each other before any stops waiting, so that an explanation has their rules as false.
         unfounded.iter().for_each(|&task| self.backlog().announce(task, Verdict::No(None)));

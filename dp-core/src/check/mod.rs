@@ -217,7 +217,12 @@ impl<'a> Check<'a> {
                 let Entry { task: asked, .. } = backlog.tasks[task];
                 self.conclude((&asked, task), step, answer, items);
             }
-            _ => self.resume(task, delivery, items, context),
+            _ => {
+                let subject = backlog.tasks[task].task.subject;
+                if self.subjects.get(subject).trust != Trust::Surplus {
+                    self.resume(task, delivery, items, context);
+                }
+            }
         }
         true
     }

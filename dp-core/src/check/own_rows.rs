@@ -1,10 +1,13 @@
 //! The rows that live for one check: those that depend on an argument, or on a proposed subject.
 
+use std::collections::HashMap;
+
 use super::subjects::Trust;
 use crate::Id;
 use crate::cache::{Job, Rows};
 use crate::identity::NOBODY;
 use crate::layout::GroupId;
+use crate::limits::MAX_PROPOSED_COPIES;
 use crate::list::MAX_LENGTH;
 use crate::plan::{Atom, Place};
 
@@ -12,26 +15,33 @@ use crate::plan::{Atom, Place};
 pub(super) const FIRST_OWN: u32 = MAX_LENGTH;
 
 #[derive(Default)]
-pub(super) struct OwnRows(Option<Box<Rows>>);
+pub(super) struct OwnRows(Option<Box<Own>>);
+
+#[derive(Default)]
+struct Own {
+    rows: Rows,
+    /// How many values have been loaded with each policy and id.
+    copies: HashMap<(u32, Id), usize>,
+}
 
 impl OwnRows {
     #[inline]
     pub fn rows(&mut self) -> &mut Rows {
-        self.0.get_or_insert_default()
+        &mut self.0.get_or_insert_default().rows
     }
 
     /// The table that has the job's row, and the job as that table knows it.
     #[inline(always)]
     pub fn pick<'r>(&'r mut self, cached: &'r mut Rows, job: Job) -> (&'r mut Rows, Job) {
         match &mut self.0 {
-            Some(own) if job.row >= FIRST_OWN => (own, Job { row: job.row - FIRST_OWN, ..job }),
+            Some(own) if job.row >= FIRST_OWN => (&mut own.rows, Job { row: job.row - FIRST_OWN, ..job }),
             _ => (cached, job),
         }
     }
 
     pub fn id(&self, cached: &Rows, row: u32) -> Id {
         match &self.0 {
-            Some(own) if row >= FIRST_OWN => own.id(row - FIRST_OWN),
+            Some(own) if row >= FIRST_OWN => own.rows.id(row - FIRST_OWN),
             _ => cached.id(row),
         }
     }
@@ -42,11 +52,19 @@ impl OwnRows {
         FIRST_OWN + self.rows().value_of(group, id, address)
     }
 
-    /// The row of a subject that the atom's link leads to, which is not [`Trust::Stored`].
-    pub fn reached(&mut self, atom: &Atom, from: Trust, id: &Id, address: usize) -> u32 {
-        // Each load makes a new copy, so only ids can end a loop. Those that a proposal itself gives are not believed.
-        let is_known_by_id = from == Trust::Loaded && atom.loads_round && !atom.takes_arguments;
-        self.proposed(atom.target.identifying, id, if is_known_by_id { 0 } else { address })
+    /// The row of a subject that the atom's link leads to, from a proposal or by an argument.
+    #[inline(never)]
+    pub fn reached(&mut self, atom: &Atom, id: &Id, address: usize) -> (u32, Trust) {
+        // A loader sees only keys, so its rows are records and no parts of the proposal.
+        let (group, is_record) = (atom.target.identifying, atom.loads_round && atom.function.meta.is_batched);
+        let (known, row) = (self.rows().len(), self.proposed(group, id, if is_record { 0 } else { address }));
+        if !atom.loads_round || is_record || row - FIRST_OWN < known {
+            return (row, Trust::Proposed);
+        }
+        // Each load makes a new copy, and an id cannot tell a loop in the data from two new records.
+        let copies = self.0.get_or_insert_default().copies.entry((group.0, id.clone())).or_default();
+        *copies += 1;
+        (row, if *copies > MAX_PROPOSED_COPIES { Trust::Surplus } else { Trust::Proposed })
     }
 
     /// The rows of a place for functions that see no user and for those that do. `record` is its subject's row.

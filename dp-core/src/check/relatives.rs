@@ -112,21 +112,21 @@ impl<'a> Check<'a> {
         let (outer, mut may_be_cached) = (*subjects.get(from), false);
         relatives.lists.push(count as u32);
         let mut ids = ArrayVec::<(Id, usize), IDS_AT_ONCE>::new();
-        let trust = outer.trust.beyond(atom);
+        let is_stored = outer.trust == Trust::Stored && !atom.takes_arguments;
         for first in (0..count).step_by(IDS_AT_ONCE) {
             // Ids are made by the application's code, so not under the lock.
             ids.clear();
             for at in first..count.min(first + IDS_AT_ONCE) {
-                let address = if trust == Trust::Stored { 0 } else { subjects.frames[frame].address(at) };
+                let address = if is_stored { 0 } else { subjects.frames[frame].address(at) };
                 ids.push((subjects.frames[frame].subject_id(at), address));
             }
             let (mut locked, mut new) = (self.visit.lock(), 0);
             let rows = &mut self.visit.generation(&mut locked).rows;
             for (at, (id, address)) in (first as u32..).zip(&ids) {
                 let known_rows = rows.len();
-                let row = match trust {
-                    Trust::Stored => rows.record(atom.target.identifying, id),
-                    _ => self.own.reached(atom, outer.trust, id, *address),
+                let (row, trust) = match is_stored {
+                    true => (rows.record(atom.target.identifying, id), Trust::Stored),
+                    false => self.own.reached(atom, id, *address),
                 };
                 let subject = Subject { row, trust, frame, at, ..outer };
                 new += u32::from(relatives.list(subjects, subject, |subjects| subjects.add(subject)));

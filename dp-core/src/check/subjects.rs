@@ -39,23 +39,10 @@ pub(super) struct Subject {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Trust {
     Stored,
-    /// It is a proposal, or a part of one.
+    /// It is a proposal, or is reached from one.
     Proposed,
-    /// It was loaded on the way from a proposal, and may have parts of that in it.
-    Loaded,
-}
-
-impl Trust {
-    /// That of the subjects which the atom's link leads to.
-    #[inline(always)]
-    pub fn beyond(self, atom: &Atom) -> Self {
-        match self {
-            Self::Stored if !atom.takes_arguments => Self::Stored,
-            _ if atom.loads => Self::Loaded,
-            _ if atom.takes_arguments => Self::Proposed,
-            _ => self,
-        }
-    }
+    /// It is moreover one copy too many with its id, so its tasks never run, and are neither true nor false.
+    Surplus,
 }
 
 /// Where a relation or a delegate leads.
@@ -173,13 +160,13 @@ impl<'a> Check<'a> {
             }
         };
         let (outer, id) = (*self.subjects.get(from), frame.subject_id(0));
-        let trust = outer.trust.beyond(atom);
-        let proposed = (trust != Trust::Stored).then(|| self.own.reached(atom, outer.trust, &id, frame.address(0)));
+        let is_proposed = outer.trust != Trust::Stored || atom.takes_arguments;
+        let proposed = is_proposed.then(|| self.own.reached(atom, &id, frame.address(0)));
         let frame = self.subjects.frames.push(frame);
 
         let mut locked = self.visit.lock();
         let rows = &mut self.visit.generation(&mut locked).rows;
-        let row = proposed.unwrap_or_else(|| rows.record(atom.target.identifying, &id));
+        let (row, trust) = proposed.unwrap_or_else(|| (rows.record(atom.target.identifying, &id), Trust::Stored));
         let link = Link::One(self.subjects.add(Subject { row, trust, frame, at: 0, ..outer }));
         self.subjects.set_link(from, atom, link);
         progress.note_link(atom, link);

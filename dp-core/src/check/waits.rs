@@ -4,6 +4,7 @@
 //! about each becomes a task of its own, which is decided once however many others ask. No walk here recurses,
 //! because chains are long.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use ahash::AHashSet;
@@ -20,7 +21,7 @@ pub(super) struct Waits {
     /// The waits before these have been set aside if they are through a relation, and whatever they are.
     set_aside: [usize; 2],
     /// Waits that would go on to their next subject, were it not for an async function that may settle them.
-    postponed: Vec<u32>,
+    postponed: VecDeque<u32>,
 }
 
 /// One atom of one task, which the tasks at the ends of its edges decide.
@@ -145,7 +146,7 @@ impl Backlog<'_> {
             if !wait.is_open() || wait.started == wait.edges.end {
                 return None;
             } else if wait.started > wait.edges.start && self.pending.len() > 0 {
-                self.waits.postponed.push(number);
+                self.waits.postponed.push_back(number);
                 return None;
             }
             let edge = &mut self.waits.edges[wait.started as usize];
@@ -186,10 +187,11 @@ impl Backlog<'_> {
         !self.ready.is_empty()
     }
 
-    /// False unless there are postponed waits, and nothing is left that they were postponed for.
+    /// Takes up one postponed wait, since it may start a function that postpones the others again. False unless there
+    /// is one, and nothing is left that it was postponed for.
     pub fn resume_postponed(&mut self) -> bool {
         if self.pending.len() == 0 {
-            self.ready.extend(self.waits.postponed.drain(..).rev().map(Ready::Wait));
+            self.ready.extend(self.waits.postponed.pop_front().map(Ready::Wait));
         }
         !self.ready.is_empty()
     }

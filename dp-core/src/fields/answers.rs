@@ -6,7 +6,7 @@ use super::sight::{Level, Origin, Sight, Viewer, allowed, look_at, look_into};
 use super::survey::{Place, survey};
 use super::{Guarded, Queryable, ResponseFor, View, Writable};
 use crate::mode::Mode;
-use crate::{AuthorizeError, Batch, Denial, Error, ForUser, Policy, Reason};
+use crate::{AuthorizeError, Batch, Error, ForUser, Policy};
 
 /// One call for records or responses `R`. Its checks all see one generation of the cache.
 ///
@@ -77,15 +77,7 @@ where
     }
 
     async fn open(&self, subject: &S, origin: Origin) -> Result<(), AuthorizeError> {
-        if origin == Origin::Stored {
-            return self.0.authorization(subject, R::READ).await;
-        }
-        // A batch takes a proposed subject only in a list, and a list gives no reasons.
-        if allowed::<R, U, S, C, M>(&self.0, &[R::READ], &[subject], origin).await?[0].names() == [R::READ] {
-            return Ok(());
-        }
-        let (policy, anonymous) = (R::Policy::TABLE.name, self.0.user().is_none());
-        Err(AuthorizeError::Denied(Denial { policy, ability: R::READ, anonymous, reason: Reason::NotEnabled }))
+        self.0.authorization(subject, origin != Origin::Stored, R::READ).await
     }
 
     /// Checks what is nested in `items`, which are all visible.

@@ -37,9 +37,9 @@ pub(crate) struct Atom {
     pub is_direct: bool,
     /// Whether it is moreover a pure condition without inputs.
     pub is_plain: bool,
-    /// Whether it is a link that gives owned subjects and may do I/O for them.
-    pub loads: bool,
-    /// Whether it can moreover lead back to its own policy.
+    /// Whether its function may do I/O, or that of one of its inputs.
+    does_io: bool,
+    /// Whether it is a link that loads its subjects, and can lead back to its own policy.
     pub loads_round: bool,
     // Copied from the function, because each step reads them.
     pub bit: Bits,
@@ -230,6 +230,7 @@ impl Atoms {
             return atom;
         }
         let atom = self.add(Role::Beyond(beyond), (path, index), place, Some(presence), Vec::new());
+        self.list[atom as usize].loads_round = self.list[presence as usize].loads_round;
         self.beyond.insert(key, atom);
         atom
     }
@@ -250,12 +251,11 @@ impl Atoms {
         let &Linked { meta, bit, runs_once, .. } = function;
         let is_direct =
             matches!(role, Role::Condition | Role::Value) && !meta.is_batched && !meta.asks && meta.ttl.is_none();
-        let loads = matches!(meta.kind, FunctionKind::OwnedDelegate | FunctionKind::OwnedRelation)
-            && (runs_once || meta.is_batched);
+        let loads = inputs.iter().any(|&input| self.list[input as usize].does_io);
         let is_own = |other: &&Program| std::ptr::eq(*other, self.paths.program(path));
         self.list.push(Atom {
-            loads,
-            loads_round: loads && target.reach(|it| &it.links).iter().any(is_own),
+            does_io: loads || runs_once || meta.is_batched,
+            loads_round: loads && meta.kind.is_link() && target.reach(|it| &it.links).iter().any(is_own),
             takes_arguments: !meta.arguments.is_empty(),
             number: self.list.len() as u32,
             is_plain: is_direct && matches!(role, Role::Condition) && inputs.is_empty() && !runs_once,

@@ -1,6 +1,6 @@
 //! Compile-time checks that an ability has the arguments which another policy's rules take.
 
-use dp_names::{Message, same};
+use dp_names::{Kind, Message, same};
 
 use super::Tables;
 use super::charts::{Chart, reached};
@@ -38,6 +38,24 @@ pub const fn assert_inherited_arguments(own: &Table, mut others: Option<&Tables>
             abilities = more;
         }
         others = rest;
+    }
+}
+
+/// The base's rules know nothing of a condition that replaces theirs, so it takes no argument beyond theirs.
+#[track_caller]
+pub const fn assert_overridden_arguments(name: &str, taken: &[&'static str], mut bases: &Tables) {
+    while !bases.first.__outline.has(&[Kind::Condition], name) {
+        let Some(rest) = bases.rest else { return };
+        bases = rest;
+    }
+    if let Some(argument) = first_missing(taken, taken_by(bases.first, name, false)) {
+        fail(Message::of(&[
+            "the base's `",
+            name,
+            "` does not take the argument `",
+            argument,
+            "`, so this cannot either",
+        ]));
     }
 }
 

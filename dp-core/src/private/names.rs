@@ -60,11 +60,11 @@ pub const fn is_ability(name: &str, own: &Table, related: Option<&Tables>) -> bo
     contains(name, &[Kind::Ability], Some(own), related)
 }
 
-/// The bare name would mean the relation here, and the base's item from outside.
+/// The bare name would mean the link here, and the base's item from outside.
 #[track_caller]
-pub const fn assert_relation_is_new(name: &str, base: &Tables) {
+pub const fn assert_link_is_new(name: &str, base: &Tables) {
     if contains(name, &[Kind::Condition, Kind::Rule], None, Some(base)) {
-        fail(Message::of(&["the base has a condition or rule `", name, "`; rename this relation"]));
+        fail(Message::of(&["the base has a condition or rule `", name, "`; rename the relation or delegate"]));
     }
 }
 

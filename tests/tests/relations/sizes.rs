@@ -151,3 +151,31 @@ fn the_application_sets_the_limit() {
     assert!(reach(10, 9) && !reach(10, 10));
     assert!(reach(MAX_RELATED_SUBJECTS + 2, MAX_RELATED_SUBJECTS as u32 + 1));
 }
+
+#[test]
+fn loops_that_each_rest_on_the_negation_of_the_next_are_refused_before_they_take_long() {
+    struct GamePolicy;
+
+    #[policy(user = u32, subject = Node, context = Graph, error = std::fmt::Error)]
+    impl GamePolicy {
+        #[relation(policy = Self)]
+        fn itself(node: &Node) -> &Node {
+            node
+        }
+
+        #[relation(policy = Self)]
+        fn next(user: Option<&u32>, node: &Node) -> Option<Node> {
+            (Some(&node.0) < user).then_some(Node(node.0 + 1))
+        }
+
+        #[rule(enable(win))]
+        const WIN: Rule = itself.can(win) | next.any(!can(lose) & !can(win));
+
+        #[rule(enable(lose))]
+        const LOSE: Rule = itself.can(lose) | next.can(win);
+    }
+
+    let win = |length| GamePolicy::bind(&Cache::with_context(CHAIN), &length, &Node(0)).can_win();
+    assert_eq!([0, 1, 2, 3, 4].map(|length| win(length).unwrap()), [false, true, false, false, true]);
+    assert_eq!(win(3000).unwrap_err().kind(), ErrorKind::Limit);
+}

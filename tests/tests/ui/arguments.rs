@@ -63,6 +63,22 @@ impl ForeignPolicy {
     const REDECLARED: Rule = anonymous;
 }
 
+struct PlainPolicy;
+
+#[policy(user = u8)]
+impl PlainPolicy {
+    #[condition]
+    fn fine() -> bool { true }
+}
+
+struct OverridingPolicy;
+
+#[policy(user = u8, extends = PlainPolicy, abilities(pay(cents: u64)))]
+impl OverridingPolicy {
+    #[condition(overrides)]
+    fn fine(cents: &u64) -> bool { *cents > 0 }
+}
+
 struct HeaderPolicy;
 
 #[policy(user = u8, subject = Doc, abilities(update(doc: Doc), pay(cents: u64), tip(cents: i8), name(text: Vec<&str>)))]

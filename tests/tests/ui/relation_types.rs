@@ -69,4 +69,15 @@ impl ClashPolicy {
     fn teams(doc: &Doc) -> &[Team] { &doc.teams }
 }
 
+struct HidingPolicy;
+
+#[policy(user = u64, subject = Doc, extends = BasePolicy)]
+impl HidingPolicy {
+    #[delegate(policy = TeamPolicy)]
+    fn teams(doc: &Doc) -> &Team { &doc.teams[0] }
+
+    #[rule(enable(read))]
+    const OF_THE_BASE: Rule = teams;
+}
+
 fn main() {}

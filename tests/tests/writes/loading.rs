@@ -5,6 +5,7 @@ use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use dp_core::limits::MAX_PROPOSED_COPIES;
 use dp_core::store::{Key, Lookup, Store};
 use dp_core::{BoxError, Cache, PolicySubject, Proposed, Rule, policy};
 
@@ -129,8 +130,7 @@ async fn a_loop_in_what_is_loaded_from_a_proposal_ends() {
     assert!(TaskPolicy::bind(&cache, &3, &TASK).can_share(&Group(0)).await.unwrap());
     take(&cache);
     assert!(!TaskPolicy::bind(&cache, &9, &TASK).can_share(&Group(0)).await.unwrap());
-    // The proposed group, the two that it names, and the four stored ones.
-    assert_eq!(take(&cache).len(), 7);
+    assert_eq!(take(&cache).len(), 1 + 4 * MAX_PROPOSED_COPIES);
     assert_eq!(cache.keys(), [""; 0]);
 }
 
@@ -158,4 +158,39 @@ async fn the_store_never_hears_of_a_proposal() {
     assert!(!GroupPolicy::bind(&cache, &9, Proposed(&Group(0))).can_member().await.unwrap());
     assert_eq!(*store.0.lock().unwrap(), 0);
     assert!(GroupPolicy::bind(&cache, &9, &Group(0)).can_member().await.unwrap());
+}
+
+#[tokio::test]
+async fn a_loop_in_a_loaders_rows_below_a_proposal_adds_nothing() {
+    struct RingPolicy;
+
+    #[policy(user = u32, subject = Group, context = Log, async, abilities(join(seat: u32, role: str)))]
+    impl RingPolicy {
+        #[relation(policy = Self, batch = |group: &Group| group.0)]
+        async fn next(log: &Log, ids: &[u32]) -> HashMap<u32, Vec<Group>> {
+            query(log, format!("{ids:?}")).await;
+            ids.iter().map(|&id| (id, vec![Group((id + 1) % 3)])).collect()
+        }
+
+        #[condition]
+        fn banned(user: &u32, group: &Group) -> bool {
+            group.0 == *user
+        }
+
+        #[condition]
+        fn free(seat: &u32, role: &str) -> bool {
+            *seat > 0 && role == "guest"
+        }
+
+        #[rule(prevent(join))]
+        const BANNED: Rule = banned | next.any(BANNED);
+
+        #[rule(enable(join))]
+        const FREE: Rule = free;
+    }
+
+    let cache = Cache::<Log>::default();
+    assert!(RingPolicy::bind(&cache, &9, Proposed(&Group(0))).can_join(&1, "guest").await);
+    assert!(RingPolicy::bind(&cache, &2, Proposed(&Group(0))).authorize_join(&1, "guest").await.is_err());
+    assert_eq!(take(&cache), ["[0]", "[1]", "[2]"]);
 }

@@ -84,3 +84,68 @@ fn proposed_users_in_a_list_are_refused() {
     let outcome = FalliblePolicy::for_subject(&Cache::new(), &doc(1, 1)).filter(DocAbility::Edit, [Proposed(ANN)]);
     assert_eq!(outcome.err().map(|error| error.kind()), Some(ErrorKind::Failed));
 }
+
+#[test]
+fn a_list_of_proposals_can_be_borrowed() {
+    let (cache, drafts) = (Cache::new(), [ANN.id, 2].map(|owner| Proposed(doc(0, owner))));
+    assert_eq!(DocPolicy::for_user(&cache, &ANN).filter(DocAbility::Edit, &drafts), [&drafts[0]]);
+    assert_eq!(drafts.each_ref().map(|draft| DocPolicy::bind(&cache, &ANN, draft).can_edit()), [true, false]);
+}
+
+#[test]
+fn a_user_from_an_argument_is_not_taken_for_the_stored_one() {
+    struct AssigningPolicy;
+
+    #[policy(user = User, subject = Doc, abilities(assign(person: User)))]
+    impl AssigningPolicy {
+        #[condition]
+        fn able(ask: &Ask<'_>, doc: &Doc, person: &User) -> bool {
+            DocPolicy::bind(ask, person, doc).can_edit()
+                && DocPolicy::for_user(ask, person).filter(DocAbility::Edit, [doc]).len() == 1
+                && DocPolicy::for_subject(ask, doc).filter(DocAbility::Edit, [person]).len() == 1
+        }
+
+        #[rule(enable(assign))]
+        const ABLE: Rule = able;
+    }
+
+    let (cache, theirs) = (Cache::new(), doc(1, 2));
+    assert!(AssigningPolicy::bind(&cache, &ANN, &theirs).can_assign(&User { admin: true, ..ANN }));
+    assert!(!DocPolicy::bind(&cache, &ANN, &theirs).can_edit());
+}
+
+#[test]
+fn nested_parts_with_one_id_are_judged_each_for_itself_however_they_are_reached() {
+    #[derive(dp_core::PolicySubject, Clone)]
+    struct Part {
+        id: u32,
+        owner: u32,
+        parts: Vec<Self>,
+    }
+
+    struct PartPolicy;
+
+    #[policy(user = u32, subject = Part, context = u8)]
+    impl PartPolicy {
+        #[relation(policy = Self)]
+        fn parts(_context: &u8, part: &Part) -> Vec<Part> {
+            part.parts.clone()
+        }
+
+        #[condition]
+        fn mine(user: &u32, part: &Part) -> bool {
+            part.owner == *user
+        }
+
+        #[rule(enable(create))]
+        const MINE: Rule = mine & parts.all(can(create));
+    }
+
+    let part = |owner, parts| Part { id: 0, owner, parts };
+    let may_create = |owners: &[u32]| {
+        let draft = part(1, vec![part(1, owners.iter().map(|&owner| part(owner, Vec::new())).collect())]);
+        PartPolicy::bind(&Cache::with_context(0_u8), &1, Proposed(&draft)).can_create()
+    };
+    assert_eq!([[1, 1], [1, 2], [2, 1]].map(|owners| may_create(&owners)), [true, false, false]);
+    assert!(!may_create(&[&[1; 40][..], &[2]].concat()), "a part that is not judged has counted as allowed");
+}

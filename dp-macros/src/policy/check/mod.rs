@@ -37,6 +37,8 @@ pub struct Checked {
 pub enum Foreign {
     Ability(Ident),
     Inherited(Ident),
+    /// The bare name of a delegate, which the base must not have.
+    Bare(Ident),
     /// These three have the links that lead to the subject whose policy has the name.
     RelatedName(Vec<String>, Ident),
     RelatedAbility(Vec<String>, Ident),

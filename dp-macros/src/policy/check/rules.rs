@@ -172,7 +172,11 @@ impl Resolver<'_> {
             Some((_, Kind::Fact)) => {
                 format!("`{name}` is a fact; a rule names a `#[condition]`, which can take the fact")
             }
-            Some(_) => return Expr::AnyRelated(name, Expr::Constant(true).into()),
+            Some((_, kind)) => {
+                let may_hide = kind.is_delegate() && self.policy.header.base.is_some();
+                self.foreign.extend(may_hide.then(|| Foreign::Bare(ident.clone())));
+                return Expr::AnyRelated(name, Expr::Constant(true).into());
+            }
             None if self.rules.get(&name).is_some_and(|&rule| self.policy.rules[rule].kind != RuleKind::Rule) => {
                 format!(
                     "`{name}` is a claim about the rules, not a part of them; move what they share into a `#[rule]`"

@@ -57,6 +57,7 @@ impl Emitter<'_> {
         let foreign = self.lowered.checked.foreign.iter().filter(|_| knows_targets).map(|foreign| match foreign {
             Foreign::Ability(name) => named(name, "assert_ability", quote!(#own, #related)),
             Foreign::Inherited(name) => named(name, "assert_inherited", quote!(#own, #base)),
+            Foreign::Bare(name) => named(name, "assert_link_is_new", quote!(#base)),
             Foreign::RelatedName(route, name) => related_name(name, "assert_related_name", route),
             Foreign::RelatedAbility(route, name) => related_name(name, "assert_related_ability", route),
             Foreign::Link(route, name, part) => {
@@ -91,7 +92,12 @@ impl Emitter<'_> {
             assertions.push(assert(at.span(), "assert_acyclic", quote!(), quote!(#own, #base)));
         }
         for relation in policy.functions.iter().filter(|function| function.kind.is_relation()) {
-            assertions.extend(base.clone().map(|base| named(&relation.name, "assert_relation_is_new", base)));
+            assertions.extend(base.clone().map(|base| named(&relation.name, "assert_link_is_new", base)));
+        }
+        let overriding = policy.functions.iter().zip(&self.lowered.functions).filter(|(it, _)| it.overrides.is_some());
+        for (condition, lowered) in overriding.filter(|(_, it)| it.sight.arguments != 0 && base.is_some()) {
+            let taken = policy.header.abilities.names(lowered.sight.arguments);
+            assertions.push(named(&condition.name, "assert_overridden_arguments", quote!(&[#(#taken),*], #base)));
         }
         for condition in policy.functions.iter().filter(|function| function.kind == Kind::Condition) {
             let function = if condition.overrides.is_some() { "assert_overridden" } else { "assert_not_inherited" };

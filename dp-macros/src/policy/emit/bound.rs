@@ -53,7 +53,8 @@ impl Emitter<'_> {
 
             #bind
 
-            #[allow(dead_code, private_interfaces, rustdoc::broken_intra_doc_links, rustdoc::private_intra_doc_links)]
+            #[allow(dead_code, private_interfaces, clippy::needless_lifetimes, clippy::elidable_lifetime_names)]
+            #[allow(rustdoc::broken_intra_doc_links, rustdoc::private_intra_doc_links)]
             impl #impl_generics #bound #type_generics #assuming_sync {
                 #methods
 
@@ -153,12 +154,14 @@ impl Emitter<'_> {
                 (true, None) => (None, quote!(impl #std::Future<Output = #returns>), call),
                 (true, Some(_)) => (Some(quote!(async)), returns.clone(), quote!(#call.await)),
             };
+            // A future that holds several arguments needs one name for how long it does.
+            let lifetime = (!parameters.is_empty()).then(|| quote!('call));
             taken.insert(text(&name)).then(|| {
                 quote! {
                     #[doc = #doc]
                     #[inline]
                     #must_use
-                    #visibility #asyncness fn #name(&self, #parameters) -> #returns {
+                    #visibility #asyncness fn #name<#lifetime>(&#lifetime self, #parameters) -> #returns {
                         #core.#call
                     }
                 }
@@ -169,7 +172,7 @@ impl Emitter<'_> {
         let authorized = (quote!(#std::Result<(), #dp::AuthorizeError>), None);
         for (goal, ability) in abilities.iter().enumerate() {
             let [can, authorize] = method_names(&ability.name);
-            let parameters = &self.parameters(ability, &quote!());
+            let parameters = &self.parameters(ability, &quote!('call));
             let arguments = match ability.arguments.is_empty() {
                 true => quote!(()),
                 false => self.argument_array(&ability.arguments, Ident::to_token_stream),
