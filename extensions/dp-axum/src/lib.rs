@@ -35,7 +35,8 @@
 //! # Ok::<(), dp_core::BoxError>(()) }).unwrap();
 //! ```
 //!
-//! Who the user is, is up to your own extractor or middleware.
+//! Who the user is, is up to your own extractor or middleware. [`Permitted`] loads and checks a record before the
+//! handler runs.
 //!
 //! | Feature | Adds |
 //! |---|---|
@@ -46,12 +47,16 @@ mod cache;
 #[cfg(feature = "claims")]
 mod claims;
 mod extract;
+mod permitted;
 mod problem;
 mod refusals;
+mod user;
 
 pub use cache::{CacheFuture, CacheLayer, CacheService, Public};
 #[cfg(feature = "claims")]
 pub use claims::{ClaimsFuture, ClaimsLayer, ClaimsService};
 pub use extract::RequestCache;
+pub use permitted::{Load, Permitted};
 pub use problem::Problem;
 pub use refusals::OrNotFound;
+pub use user::CurrentUser;

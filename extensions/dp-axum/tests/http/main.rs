@@ -6,5 +6,6 @@ mod caches;
 #[cfg(feature = "claims")]
 mod claims;
 mod guard;
+mod permitted;
 mod responses;
 mod support;

@@ -29,7 +29,7 @@ pub struct Note {
 
 pub struct NotePolicy;
 
-#[policy(user = u64, subject = Note, context = App, error = io::Error, async)]
+#[policy(user = u64, subject = Note, context = App, error = io::Error, async, permits(read, edit))]
 impl NotePolicy {
     #[condition]
     async fn member(app: &App, user: &u64) -> io::Result<bool> {
