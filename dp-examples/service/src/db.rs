@@ -50,30 +50,18 @@ impl Db {
         sqlx::query_as_with(AssertSqlSafe(sql), values).fetch_all(&self.pool).await.map_err(Problem::unavailable)
     }
 
+    pub async fn get<T: Row>(&self, id: impl Into<Value>) -> Result<Option<T>, Problem> {
+        Ok(self.fetch(T::select().and_where(Expr::col("id").eq(id))).await?.pop())
+    }
+
     /// The row with this id, or a 404.
     pub async fn find<T: Row>(&self, id: impl Into<Value>) -> Result<T, Problem> {
-        self.fetch(T::select().and_where(Expr::col("id").eq(id))).await?.pop().or_not_found()
+        self.get(id).await?.or_not_found()
     }
 
     /// The body of a batch loader.
     pub async fn find_all<T: Row>(&self, ids: &[i64], id: fn(&T) -> i64) -> Result<HashMap<i64, T>, Problem> {
         let rows = self.fetch(T::select().and_where(Expr::col("id").is_in(ids.iter().copied()))).await?;
         Ok(rows.into_iter().map(|row| (id(&row), row)).collect())
-    }
-
-    /// Inserts the row that `row` selects. If its conditions leave none, that is a 409.
-    pub async fn insert<T: Row, const N: usize>(
-        &self,
-        columns: [&'static str; N],
-        row: SelectStatement,
-    ) -> Result<T, Problem> {
-        let mut insert = Query::insert();
-        let mismatch = |error| Problem::new(StatusCode::INTERNAL_SERVER_ERROR).with_cause(error);
-        insert.into_table(T::TABLE).columns(columns).select_from(row).map_err(mismatch)?.returning_all();
-        self.fetch(&insert).await?.pop().ok_or_else(|| Problem::new(StatusCode::CONFLICT))
-    }
-
-    pub async fn delete(&self, table: &'static str, id: impl Into<Value>) -> Result<(), Problem> {
-        self.fetch::<()>(Query::delete().from_table(table).and_where(Expr::col("id").eq(id))).await.map(drop)
     }
 }

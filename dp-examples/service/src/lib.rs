@@ -3,7 +3,8 @@
 //! 1. `visit`: the token names a user.
 //! 2. `claims.json`: the user's role may use the route.
 //! 3. `routes`: the handler asks the `policies` about the record.
-//! 4. `resource`: the response has only the fields and links that the user may see.
+//! 4. `writes`: a change takes the permit that its check gave.
+//! 5. `resource`: the response has only the fields and links that the user may see.
 
 mod db;
 pub mod model;
@@ -12,6 +13,7 @@ mod resource;
 mod routes;
 mod sample;
 mod visit;
+mod writes;
 
 use std::sync::Arc;
 

@@ -40,7 +40,7 @@ impl BasePolicy {
 
 pub struct UserPolicy;
 
-#[policy(user = User, subject = User, context = Db, error = Problem, async, extends = BasePolicy)]
+#[policy(user = User, subject = User, context = Db, error = Problem, async, extends = BasePolicy, permits(read, suspend))]
 impl UserPolicy {
     #[condition(score = 0)]
     fn colleague(user: &User, subject: &User) -> bool {
@@ -67,7 +67,10 @@ impl UserPolicy {
 
 pub struct TeamPolicy;
 
-#[policy(user = User, subject = Team, context = Db, error = Problem, async, extends = BasePolicy)]
+#[policy(
+    user = User, subject = Team, context = Db, error = Problem, async, extends = BasePolicy,
+    abilities(set_reader(reader: User)), permits(file_report, set_reader)
+)]
 impl TeamPolicy {
     #[fact(score = 20)]
     async fn level(db: &Db, user: &User, team: &Team) -> Result<Option<Level>, Problem> {
@@ -89,6 +92,11 @@ impl TeamPolicy {
         user.company == team.company
     }
 
+    #[condition(score = 0)]
+    fn outside_reader(team: &Team, reader: &User) -> bool {
+        reader.company != team.company
+    }
+
     #[rule(enable(read))]
     const COLLEAGUE: Rule = same_company;
 
@@ -97,6 +105,10 @@ impl TeamPolicy {
 
     #[rule(enable(share))]
     const MANAGER: Rule = manager & same_company;
+
+    /// A team is shared only within its company.
+    #[rule(enable(set_reader))]
+    const INSIDE: Rule = can(share) & !outside_reader;
 
     #[invariant(given = !same_company)]
     const COMPANIES_APART: Rule = !can(_);

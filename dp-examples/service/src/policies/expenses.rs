@@ -13,7 +13,10 @@ use crate::model::{Comment, Expense, Report, User};
 
 pub struct ExpensePolicy;
 
-#[policy(user = User, subject = Expense, context = Db, error = Problem, async, abilities(read, edit, audit))]
+#[policy(
+    user = User, subject = Expense, context = Db, error = Problem, async,
+    abilities(read, edit, audit), permits(edit, approve, comment)
+)]
 impl ExpensePolicy {
     #[delegate(policy = ReportPolicy, batch = |expense: &Expense| expense.report)]
     async fn report(db: &Db, ids: &[i64]) -> Result<HashMap<i64, Report>, Problem> {
@@ -33,7 +36,7 @@ pub static EXPENSES: Forms<ExpensePolicy, User> =
 
 pub struct CommentPolicy;
 
-#[policy(user = User, subject = Comment, context = Db, error = Problem, async, abilities(read))]
+#[policy(user = User, subject = Comment, context = Db, error = Problem, async, abilities(read), permits(read, delete))]
 impl CommentPolicy {
     #[delegate(policy = ExpensePolicy, batch = |comment: &Comment| comment.expense)]
     async fn expense(db: &Db, ids: &[i64]) -> Result<HashMap<i64, Expense>, Problem> {

@@ -14,7 +14,10 @@ use crate::model::{Report, User};
 
 pub struct ReportPolicy;
 
-#[policy(user = User, subject = Report, context = Db, error = Problem, async, extends = BasePolicy)]
+#[policy(
+    user = User, subject = Report, context = Db, error = Problem, async, extends = BasePolicy,
+    permits(read, edit, submit, approve)
+)]
 impl ReportPolicy {
     /// The user's level on the report's team, directly or through a team above it.
     #[fact(score = 20, batch = |user: &User, report: &Report| (user.id.clone(), Target::node(&report.team)))]

@@ -1,17 +1,20 @@
-use axum::Json;
 use axum::extract::{Path, Query};
 use axum::http::StatusCode;
-use dp_axum::Problem;
+use axum::{Extension, Json};
+use dp_axum::{Load, Permitted, Problem};
+use dp_core::Cache;
 use dp_sql::Forms;
 use sea_query::{Expr, ExprTrait};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::Row;
 use crate::model::{Comment, Expense, User};
-use crate::policies::{COMMENTS, CommentAbility, CommentPolicy, ExpensePolicy};
+use crate::policies::{
+    COMMENTS, CommentAbility, CommentPolicy, ExpensePolicy, MayCommentExpense, MayDeleteComment, MayReadComment,
+};
 use crate::resource::{Hal, Page, Resource, Viewer};
 use crate::visit::Visit;
+use crate::{Db, Row, writes};
 
 impl Resource for Comment {
     const FORMS: &'static Forms<CommentPolicy, User> = &COMMENTS;
@@ -30,6 +33,18 @@ impl Resource for Comment {
             "self": {"href": format!("/comments/{}", self.id)},
             "expense": {"href": format!("/expenses/{}", self.expense)},
         })
+    }
+}
+
+impl Load for Comment {
+    type Policy = CommentPolicy;
+    type Read = MayReadComment;
+    type Context = Db;
+    type User = Extension<User>;
+    type Key = Path<i64>;
+
+    async fn load(Path(id): Path<i64>, cache: &Cache<Db>) -> Result<Option<Self>, Problem> {
+        cache.context().get(id).await
     }
 }
 
@@ -55,15 +70,15 @@ pub async fn create(
     Json(new): Json<NewComment>,
 ) -> Result<(StatusCode, Hal), Problem> {
     let expense: Expense = visit.find(id).await?;
-    ExpensePolicy::bind(&visit.cache, &visit.user, &expense).authorize_comment().await?;
-    let row = sea_query::Query::select().expr(id).exprs([&visit.user.id, &new.body]).take();
-    let comment: Comment = visit.db().insert(["expense", "author", "body"], row).await?;
+    let permit = ExpensePolicy::permit(&visit.cache, &visit.user, expense, MayCommentExpense).await?;
+    let comment = writes::add_comment(&visit, permit, &new.body).await?;
     Ok((StatusCode::CREATED, visit.show(comment).await?))
 }
 
-pub async fn delete(visit: Visit, Path(id): Path<i64>) -> Result<StatusCode, Problem> {
-    let comment: Comment = visit.find(id).await?;
-    CommentPolicy::bind(&visit.cache, &visit.user, &comment).authorize_delete().await?;
-    visit.db().delete(Comment::TABLE, id).await?;
+pub async fn delete(
+    visit: Visit,
+    Permitted(comment): Permitted<MayDeleteComment, Comment>,
+) -> Result<StatusCode, Problem> {
+    writes::delete_comment(visit.db(), comment).await?;
     Ok(StatusCode::NO_CONTENT)
 }

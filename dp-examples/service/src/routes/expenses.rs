@@ -2,16 +2,18 @@ use axum::Json;
 use axum::extract::{Path, Query};
 use axum::http::StatusCode;
 use dp_axum::{OrNotFound, Problem};
-use dp_sql::{Forms, SqlFilter};
+use dp_sql::Forms;
 use sea_query::{Expr, ExprTrait};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use crate::Row;
 use crate::model::{Expense, Report, User};
-use crate::policies::{EXPENSES, ExpenseAbility, ExpensePolicy, REPORTS, ReportAbility, ReportPolicy};
+use crate::policies::{
+    EXPENSES, ExpenseAbility, ExpensePolicy, MayApproveExpense, MayEditExpense, MayEditReport, ReportPolicy,
+};
 use crate::resource::{Hal, Page, Resource, Viewer};
 use crate::visit::Visit;
+use crate::{Row, writes};
 
 impl Resource for Expense {
     const FORMS: &'static Forms<ExpensePolicy, User> = &EXPENSES;
@@ -68,43 +70,26 @@ pub async fn create(
     Json(new): Json<NewExpense>,
 ) -> Result<(StatusCode, Hal), Problem> {
     let report: Report = visit.find(id).await?;
-    ReportPolicy::bind(&visit.cache, &visit.user, &report).authorize_edit().await?;
-
-    // The database asks the policy again, in case the report was submitted meanwhile.
-    let mut row = sea_query::Query::select();
-    row.exprs([Expr::col("id"), new.description.into(), new.cents.into()])
-        .from(Report::TABLE)
-        .and_where(Expr::col("id").eq(id));
-    row.cond_where(Report::viewer(&visit).sql_filter(ReportAbility::Edit, &REPORTS).await?);
-    let expense: Expense = visit.db().insert(["report", "description", "cents"], row).await?;
+    let permit = ReportPolicy::permit(&visit.cache, &visit.user, report, MayEditReport).await?;
+    let expense = writes::add_expense(&visit, permit, &new.description, new.cents).await?;
     Ok((StatusCode::CREATED, visit.show(expense).await?))
 }
 
 pub async fn update(visit: Visit, Path(id): Path<i64>, Json(body): Json<Map<String, Value>>) -> Result<Hal, Problem> {
-    let (policy, expense) = (Expense::viewer(&visit), visit.db().find(id).await?);
-    policy.writable(&expense).await.or_not_found()?.check(body.keys())?;
+    let mut expense: Expense = visit.db().find(id).await?;
+    Expense::viewer(&visit).writable(&expense).await.or_not_found()?.check(body.keys())?;
 
     let invalid =
         |error: serde_json::Error| Problem::new(StatusCode::UNPROCESSABLE_ENTITY).with_detail(error.to_string());
     let Changes { description, cents, risk } = serde_json::from_value(body.into()).map_err(invalid)?;
-    let mut update = sea_query::Query::update();
-    update.table(Expense::TABLE).and_where(Expr::col("id").eq(id)).returning_all();
-    // The database asks the policy again, in case the report was submitted or approved meanwhile.
+    // Nobody may both edit and approve (`APPROVED_AS_SEEN`), so a request makes at most one of these writes.
     if description.is_some() || cents.is_some() {
-        update.cond_where(policy.sql_filter(ReportAbility::Edit, &EXPENSES).await?);
+        let permit = ExpensePolicy::permit(&visit.cache, &visit.user, &expense, MayEditExpense).await?;
+        expense = writes::edit_expense(&visit, permit, description, cents).await?;
     }
-    if risk.is_some() {
-        update.cond_where(policy.sql_filter(ReportAbility::Approve, &EXPENSES).await?);
+    if let Some(risk) = risk {
+        let permit = ExpensePolicy::permit(&visit.cache, &visit.user, &expense, MayApproveExpense).await?;
+        expense = writes::rate_expense(&visit, permit, risk).await?;
     }
-    let changes = [
-        ("description", description.map(Expr::from)),
-        ("cents", cents.map(Expr::from)),
-        ("risk", risk.map(Expr::from)),
-    ];
-    update.values(changes.into_iter().filter_map(|(column, value)| Some((column, value?))));
-    if update.get_values().is_empty() {
-        return visit.show(expense).await;
-    }
-    let changed = visit.db().fetch(&update).await?.pop().ok_or_else(|| Problem::new(StatusCode::CONFLICT))?;
-    visit.show::<Expense>(changed).await
+    visit.show(expense).await
 }

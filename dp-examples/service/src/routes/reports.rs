@@ -1,17 +1,20 @@
-use axum::Json;
 use axum::extract::{Path, Query};
 use axum::http::StatusCode;
-use dp_axum::Problem;
+use axum::{Extension, Json};
+use dp_axum::{Load, Permitted, Problem};
+use dp_core::Cache;
 use dp_sql::Forms;
-use sea_query::{Expr, ExprTrait};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::Row;
 use crate::model::{Report, User};
-use crate::policies::{REPORTS, ReportAbility, ReportPolicy, TeamPolicy};
+use crate::policies::{
+    MayApproveReport, MayFileReportTeam, MayReadReport, MaySubmitReport, REPORTS, ReportAbility, ReportPolicy,
+    TeamPolicy,
+};
 use crate::resource::{Hal, Page, Resource, Viewer};
 use crate::visit::Visit;
+use crate::{Db, Row, writes};
 
 impl Resource for Report {
     const FORMS: &'static Forms<ReportPolicy, User> = &REPORTS;
@@ -35,6 +38,18 @@ impl Resource for Report {
     }
 }
 
+impl Load for Report {
+    type Policy = ReportPolicy;
+    type Read = MayReadReport;
+    type Context = Db;
+    type User = Extension<User>;
+    type Key = Path<i64>;
+
+    async fn load(Path(id): Path<i64>, cache: &Cache<Db>) -> Result<Option<Self>, Problem> {
+        cache.context().get(id).await
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct NewReport {
@@ -54,31 +69,24 @@ pub async fn create(
     Path(team): Path<String>,
     Json(new): Json<NewReport>,
 ) -> Result<(StatusCode, Hal), Problem> {
-    let (user, team) = (&visit.user, visit.find_team(team).await?);
-    TeamPolicy::bind(&visit.cache, user, &team).authorize_file_report().await?;
-    let row = sea_query::Query::select().exprs([&team.company, &team.id, &user.id, &new.title]).take();
-    let report: Report = visit.db().insert(["company", "team", "author", "title"], row).await?;
+    let team = visit.find_team(team).await?;
+    let permit = TeamPolicy::permit(&visit.cache, &visit.user, team, MayFileReportTeam).await?;
+    let report = writes::file_report(&visit, permit, &new.title).await?;
     Ok((StatusCode::CREATED, visit.show(report).await?))
 }
 
-pub async fn submit(visit: Visit, Path(id): Path<i64>) -> Result<StatusCode, Problem> {
-    let report: Report = visit.find(id).await?;
-    ReportPolicy::bind(&visit.cache, &visit.user, &report).authorize_submit().await?;
-    set_status(&visit, report, "submitted").await
+pub async fn submit(
+    visit: Visit,
+    Permitted(report): Permitted<MaySubmitReport, Report>,
+) -> Result<StatusCode, Problem> {
+    writes::submit_report(visit.db(), report).await?;
+    Ok(StatusCode::NO_CONTENT)
 }
 
-pub async fn approve(visit: Visit, Path(id): Path<i64>) -> Result<StatusCode, Problem> {
-    let report: Report = visit.find(id).await?;
-    ReportPolicy::bind(&visit.cache, &visit.user, &report).authorize_approve().await?;
-    set_status(&visit, report, "approved").await
-}
-
-/// Changes the report only if it still has the status that the policy saw.
-async fn set_status(visit: &Visit, report: Report, status: &str) -> Result<StatusCode, Problem> {
-    let mut update = sea_query::Query::update();
-    update.table(Report::TABLE).value("status", status).returning_all();
-    update.and_where(Expr::col("id").eq(report.id)).and_where(Expr::col("status").eq(&report.status));
-    let changed: Vec<Report> = visit.db().fetch(&update).await?;
-    // To show the changed report, first tell the cache, which has answers about the old one: `Stale::record`.
-    if changed.is_empty() { Err(Problem::new(StatusCode::CONFLICT)) } else { Ok(StatusCode::NO_CONTENT) }
+pub async fn approve(
+    visit: Visit,
+    Permitted(report): Permitted<MayApproveReport, Report>,
+) -> Result<StatusCode, Problem> {
+    writes::approve_report(visit.db(), report).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

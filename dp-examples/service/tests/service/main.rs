@@ -10,3 +10,4 @@ mod records;
 mod revoking;
 mod roles;
 mod support;
+mod writes;
