@@ -22,6 +22,8 @@ use proc_macro::TokenStream;
 /// | `extends = Base` | Adds the rules, conditions, relations and delegates of another policy, which is at least as visible as this one. |
 /// | `overrides(a, ..)` | Cuts the delegates off for these abilities. |
 /// | `abilities(a, ..)` | Declares abilities that no rule here names. |
+/// | `abilities(pay(cents: u64), ..)` | Gives an ability arguments. Their types are `Sync`, own their data, and are sized or `str`. |
+/// | `permits(a, ..)` | Generates a type for each of these abilities, for a `Permit`. Not in a generic policy. |
 /// | `vis = pub(crate)` | The visibility of what is generated: `pub` by default, and at least that of the policy type. |
 /// | `crate = path` | Where `dp_core` is, if it was renamed. |
 ///
@@ -37,6 +39,9 @@ use proc_macro::TokenStream;
 ///
 /// A function may take `&User` or `Option<&User>`, `&Subject`, `&Context`, `&Ask<'_, Context>`, and any fact
 /// by its name. What it takes decides its scope, and so its cache key. A relation or a delegate cannot take `&User`.
+///
+/// A function may also take an ability's argument by its name, as in `cents: &u64`. Its answer then lives for one
+/// check, and a subject that it gives is `Proposed`. A delegate, or a condition with a `ttl`, cannot take one.
 ///
 /// With `batch = |..| key`, the closure takes those parameters, and the function is a batch loader: it takes
 /// the context and `&[Key]`, and returns a `HashMap<Key, Row>`, or for a condition a `HashSet<Key>`.
@@ -54,6 +59,15 @@ use proc_macro::TokenStream;
 /// # Generated
 /// For `ReportPolicy`: its functions `bind`, `for_user` and `for_subject`; `BoundReportPolicy`, with `can_x` and `authorize_x` for each
 /// ability and a predicate for each condition; and the enums `ReportAbility` and `ReportFunction`.
+///
+/// With `abilities(pay(cents: u64))`, the methods are `can_pay(&cents)` and `authorize_pay(&cents)`, and
+/// `ReportAbility::pay(&cents)` is for `can`, `authorize`, `explain` and `filter`. Without its arguments it is denied.
+///
+/// With `permits(pay)`: the struct `MayPayReport`, whose fields are the arguments, and the function `permit`.
+///
+/// # Warnings
+/// An ability that is only prevented is likely misspelt, and gets a warning unless a base or a delegate names it.
+/// If it is meant, list it in `abilities(..)`. A generic policy with a base or delegates gets no such warning.
 #[proc_macro_attribute]
 pub fn policy(header: TokenStream, block: TokenStream) -> TokenStream {
     policy::expand(header.into(), block.into()).into()
