@@ -77,7 +77,8 @@ impl From<dp_core::Error> for Problem {
 
 impl From<ForbiddenFields> for Problem {
     fn from(forbidden: ForbiddenFields) -> Self {
-        let mut problem = Self::new(StatusCode::FORBIDDEN).with_detail("You may not change these fields.");
+        let action = if forbidden.is_query() { "sort or filter by" } else { "change" };
+        let mut problem = Self::new(StatusCode::FORBIDDEN).with_detail(format!("You may not {action} these fields."));
         problem.fields = forbidden.keys().to_vec();
         problem.with_cause(forbidden)
     }
