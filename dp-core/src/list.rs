@@ -61,11 +61,23 @@ impl<T, const N: usize> List<T, N> {
             self.few.push(item);
             return position as u32;
         }
-        if self.many.len() == self.many.capacity() || position > 0 {
+        self.room().push(item);
+        self.many.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    fn room(&mut self) -> &mut Vec<T> {
+        if self.many.len() == self.many.capacity() || !self.few.is_empty() {
             self.grow();
         }
-        self.many.push(item);
-        self.many.len() as u32 - 1
+        &mut self.many
+    }
+
+    /// [`push`](Self::push) for a list that is known to have room, and not to have moved.
+    #[inline(always)]
+    pub fn push_few(&mut self, item: T) -> u32 {
+        self.few.push(item);
+        self.few.len() as u32 - 1
     }
 
     #[inline(always)]

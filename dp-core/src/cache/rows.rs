@@ -309,7 +309,7 @@ impl Rows {
             }
             number += 1;
         }
-        self.rows.push(Row::new(key))
+        self.rows.push_few(Row::new(key))
     }
 
     #[inline(never)]

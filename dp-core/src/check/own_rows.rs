@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::subjects::Trust;
 use crate::Id;
-use crate::cache::{Job, Rows};
+use crate::cache::{Job, Row, Rows};
 use crate::identity::NOBODY;
 use crate::layout::GroupId;
 use crate::limits::MAX_PROPOSED_COPIES;
@@ -21,13 +21,24 @@ pub(super) struct OwnRows(Option<Box<Own>>);
 struct Own {
     rows: Rows,
     /// How many values have been loaded with each policy and id.
-    copies: HashMap<(u32, Id), usize>,
+    copies: Option<HashMap<(u32, Id), usize>>,
 }
 
 impl OwnRows {
-    #[inline]
+    #[inline(never)]
     pub fn rows(&mut self) -> &mut Rows {
         &mut self.0.get_or_insert_default().rows
+    }
+
+    #[inline(always)]
+    pub fn is_used(&self) -> bool {
+        self.0.is_some()
+    }
+
+    #[inline(never)]
+    pub fn get(&mut self, numbers: [u32; 2]) -> [&Row; 2] {
+        let rows = &*self.rows();
+        numbers.map(|row| rows.get(row - FIRST_OWN))
     }
 
     /// The table that has the job's row, and the job as that table knows it.
@@ -62,7 +73,8 @@ impl OwnRows {
             return (row, Trust::Proposed);
         }
         // Each load makes a new copy, and an id cannot tell a loop in the data from two new records.
-        let copies = self.0.get_or_insert_default().copies.entry((group.0, id.clone())).or_default();
+        let copies =
+            self.0.get_or_insert_default().copies.get_or_insert_default().entry((group.0, id.clone())).or_default();
         *copies += 1;
         (row, if *copies > MAX_PROPOSED_COPIES { Trust::Surplus } else { Trust::Proposed })
     }

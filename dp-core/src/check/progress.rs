@@ -1,6 +1,6 @@
 //! What a task knows while it runs, and how that gets to and from the cache.
 
-use super::own_rows::{FIRST_OWN, OwnRows};
+use super::own_rows::FIRST_OWN;
 use super::subjects::Link;
 use super::waits::{State, Wait};
 use super::{Check, Detail, Task};
@@ -218,8 +218,7 @@ impl<'a> Check<'a> {
                 continue;
             }
             if shared >= FIRST_OWN {
-                let rows = &*self.own.rows();
-                absorb(&mut news, step, position, place, [shared, own].map(|row| rows.get(row - FIRST_OWN)));
+                absorb(&mut news, step, position, place, self.own.get([shared, own]));
             } else if own != shared || rows.get(shared).known != 0 {
                 absorb(&mut news, step, position, place, [rows.get(shared), rows.get(own)]);
             }
@@ -249,12 +248,12 @@ impl<'a> Check<'a> {
     pub(super) fn tell(&mut self, progress: &mut Progress<'a>, generation: &mut Generation) {
         let (memory, rows, mut news) = (self.request.memory, &mut generation.rows, 0);
         for (results, &[shared, own]) in progress.step.results.iter().zip(progress.rows.all()) {
-            if results.known == 0 {
-            } else if shared < FIRST_OWN {
+            if results.known != 0 && shared < FIRST_OWN {
                 news |= learn(rows, results, [shared, own]);
-            } else {
-                learn_apart(&mut self.own, results, [shared, own]);
             }
+        }
+        if self.own.is_used() {
+            tell_own(progress, self.own.rows());
         }
         if let Some(atom) = progress.untold_value.take() {
             hold(progress, atom, self.own.pick(rows, progress.job(atom)));
@@ -319,8 +318,12 @@ fn learn(rows: &mut Rows, results: &Results, [shared, own]: [u32; 2]) -> Bits {
 }
 
 #[inline(never)]
-fn learn_apart(own: &mut OwnRows, results: &Results, numbers: [u32; 2]) {
-    learn(own.rows(), results, numbers.map(|row| row - FIRST_OWN));
+fn tell_own(progress: &Progress<'_>, rows: &mut Rows) {
+    for (results, numbers) in progress.step.results.iter().zip(progress.rows.all()) {
+        if results.known != 0 && numbers[0] >= FIRST_OWN {
+            learn(rows, results, numbers.map(|row| row - FIRST_OWN));
+        }
+    }
 }
 
 #[inline(never)]

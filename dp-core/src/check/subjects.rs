@@ -159,7 +159,8 @@ impl<'a> Check<'a> {
                 return Ok(());
             }
         };
-        let (outer, id) = (*self.subjects.get(from), frame.subject_id(0));
+        let id = frame.subject_id(0);
+        let outer = *self.subjects.get(from);
         let is_proposed = outer.trust != Trust::Stored || atom.takes_arguments;
         let proposed = is_proposed.then(|| self.own.reached(atom, &id, frame.address(0)));
         let frame = self.subjects.frames.push(frame);
