@@ -83,6 +83,14 @@ async fn an_error_is_logged_with_its_source() {
 async fn forbidden_fields_are_named() {
     let reply = send(&app(), "GET /update", Some(1)).await;
     assert_eq!((reply.status, &reply.json()["fields"]), (403, &json!(["a\"b", "id"])));
+    assert_eq!(reply.json()["detail"], "You may not change these fields.");
+}
+
+#[test]
+fn a_refused_sort_is_not_called_a_change() {
+    let refused = dp_core::Queryable::among::<crate::support::Note, crate::support::Note>(&[]).check(["secret"]);
+    let problem = Problem::from(refused.unwrap_err());
+    assert!(problem.status() == 403 && format!("{problem:?}").contains("You may not sort or filter by these fields."));
 }
 
 #[cfg(feature = "sql")]
