@@ -5,7 +5,7 @@ use dp_names::{Kind, Message, same};
 use super::Tables;
 use super::charts::{Chart, reached};
 use super::names::fail;
-use crate::table::{AbilityRules, Table};
+use crate::table::{AbilityRules, Expr, Table};
 
 /// A rule with only the `available` arguments names an ability, or else a condition, a rule or a link, at the end of `route`.
 #[track_caller]
@@ -38,6 +38,52 @@ pub const fn assert_inherited_arguments(own: &Table, mut others: Option<&Tables>
             abilities = more;
         }
         others = rest;
+    }
+}
+
+/// Where `own` gives an ability arguments, each ability that a base derives from it by `can` has them too.
+#[track_caller]
+pub const fn assert_added_arguments(own: &Table, mut bases: Option<&Tables>) {
+    while let Some(&Tables { first, rest }) = bases {
+        let mut abilities = first.abilities;
+        while let [derived, more @ ..] = abilities {
+            let available =
+                if let Some(ours) = ability(own, derived.name) { ours.arguments } else { derived.arguments };
+            let (mut position, enabling) = (0, derived.enabled_by.len());
+            while position < enabling + derived.prevented_by.len() {
+                let rule = if position < enabling {
+                    derived.enabled_by[position]
+                } else {
+                    derived.prevented_by[position - enabling]
+                };
+                if let Some(asked) = asked_without(own, first, &first.rules[rule as usize].expr, available) {
+                    let advice = "`, which has arguments here; give both the same in `abilities(..)`";
+                    fail(Message::of(&["`", derived.name, "` of ", first.name, " rests on `", asked, advice]));
+                }
+                position += 1;
+            }
+            abilities = more;
+        }
+        bases = rest;
+    }
+}
+
+/// An ability that an expression of `base` asks of its own subject, and to which `own` gives more than is `available`.
+const fn asked_without(own: &Table, base: &Table, expr: &Expr, available: &[&str]) -> Option<&'static str> {
+    match *expr {
+        Expr::Can(name) if first_missing(taken_by(own, name, true), available).is_some() => Some(name),
+        Expr::Rule(rule) => asked_without(own, base, &base.rules[rule as usize].expr, available),
+        Expr::Not(part) => asked_without(own, base, part, available),
+        Expr::All(mut parts) | Expr::Any(mut parts) => {
+            while let [part, rest @ ..] = parts {
+                if let found @ Some(_) = asked_without(own, base, part, available) {
+                    return found;
+                }
+                parts = rest;
+            }
+            None
+        }
+        _ => None,
     }
 }
 

@@ -69,6 +69,12 @@ struct PlainPolicy;
 impl PlainPolicy {
     #[condition]
     fn fine() -> bool { true }
+
+    #[rule(enable(edit))]
+    const FINE: Rule = fine;
+
+    #[rule(enable(publish))]
+    const EDITOR: Rule = !anonymous & can(edit);
 }
 
 struct OverridingPolicy;
@@ -78,6 +84,16 @@ impl OverridingPolicy {
     #[condition(overrides)]
     fn fine(cents: &u64) -> bool { *cents > 0 }
 }
+
+struct AddingPolicy;
+
+#[policy(user = u8, extends = PlainPolicy, abilities(edit(cents: u64)))]
+impl AddingPolicy {}
+
+struct SoundPolicy;
+
+#[policy(user = u8, extends = PlainPolicy, abilities(edit(cents: u64), publish(cents: u64)))]
+impl SoundPolicy {}
 
 struct HeaderPolicy;
 

@@ -79,6 +79,10 @@ impl Emitter<'_> {
             let arguments = quote!(#own, #others, #are_delegates);
             assertions.push(assert(policy.block.name.span(), "assert_inherited_arguments", quote!(), arguments));
         }
+        if let Some(base) = base.as_ref().filter(|_| !policy.header.abilities.arguments.is_empty()) {
+            let bases = self.option(Some(base));
+            assertions.push(assert(policy.block.name.span(), "assert_added_arguments", quote!(), quote!(#own, #bases)));
+        }
         let is_own = |name: &&Ident| self.lowered.checked.abilities.iter().any(|ability| ability.name == text(name));
         let permitted = policy.header.permits.iter().filter(|name| !is_own(name));
         assertions.extend(permitted.map(|name| named(name, "assert_no_arguments", related.clone())));
