@@ -13,7 +13,6 @@ use crate::plan::{Atom, Beyond, Next, Plan};
 const USUAL_DEPTH: usize = 16;
 
 /// How much is known of a task before it starts. The most goes first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Known {
     /// An answer that settles the `any` or the `all`.
     Settling,

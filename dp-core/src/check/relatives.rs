@@ -112,7 +112,7 @@ impl<'a> Check<'a> {
         let (outer, mut may_be_cached) = (*subjects.get(from), false);
         relatives.lists.push(count as u32);
         let mut ids = ArrayVec::<(Id, usize), IDS_AT_ONCE>::new();
-        let is_stored = outer.trust == Trust::Stored && !atom.takes_arguments;
+        let is_stored = outer.leads_to_stored(atom);
         for first in (0..count).step_by(IDS_AT_ONCE) {
             // Ids are made by the application's code, so not under the lock.
             ids.clear();

@@ -35,6 +35,14 @@ pub(super) struct Subject {
     pub first_task: u32,
 }
 
+impl Subject {
+    /// Whether the ids of the subjects that the atom's link leads to are believed.
+    #[inline(always)]
+    pub fn leads_to_stored(&self, atom: &Atom) -> bool {
+        self.trust == Trust::Stored && !atom.takes_arguments
+    }
+}
+
 /// Whether a subject's id says which record it is.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Trust {
@@ -161,8 +169,7 @@ impl<'a> Check<'a> {
         };
         let id = frame.subject_id(0);
         let outer = *self.subjects.get(from);
-        let is_proposed = outer.trust != Trust::Stored || atom.takes_arguments;
-        let proposed = is_proposed.then(|| self.own.reached(atom, &id, frame.address(0)));
+        let proposed = (!outer.leads_to_stored(atom)).then(|| self.own.reached(atom, &id, frame.address(0)));
         let frame = self.subjects.frames.push(frame);
 
         let mut locked = self.visit.lock();

@@ -51,24 +51,20 @@ impl Builder {
 
     /// The link leads to a subject for which the answer is `answer`.
     fn some_subject(&mut self, Link { path, index }: Link, question: Question, answer: bool, direct: bool) -> Edge {
-        let spelt_out = self.atoms.paths.step(path, index);
-        let mut cases = Vec::new();
-        for target in spelt_out.iter().copied().map(Some).chain(spelt_out.is_empty().then_some(None)) {
-            let inner = target.map(|target| self.question(target, question, direct));
-            if target.is_none() && self.is_estimate && !self.atoms.paths.has_relation(path, index) {
-                return Edge::FALSE;
-            }
-            let presence = self.atoms.presence(path, index, target);
-            let inner = match (inner, question) {
-                (Some(inner), _) => inner.negated_if(!answer),
-                (None, Question::Holds(Expr::Constant(value))) => Edge::TRUE.negated_if(value != answer),
-                // For a tool, one unknown stands for the whole case.
-                (None, _) if self.atoms.paths.is_export() => return self.beyond(presence, question, answer, direct),
-                (None, _) => self.beyond(presence, question, answer, direct).negated_if(!answer),
-            };
-            cases.push(self.draft.all(vec![Edge::atom(presence, PRESENT_CHANCE), inner]));
+        let target = self.atoms.paths.step(path, index);
+        if target.is_none() && self.is_estimate && !self.atoms.paths.has_relation(path, index) {
+            return Edge::FALSE;
         }
-        if let [only] = cases[..] { only } else { self.draft.any(cases) }
+        let inner = target.map(|target| self.question(target, question, direct));
+        let presence = self.atoms.presence(path, index, target);
+        let inner = match (inner, question) {
+            (Some(inner), _) => inner.negated_if(!answer),
+            (None, Question::Holds(Expr::Constant(value))) => Edge::TRUE.negated_if(value != answer),
+            // For a tool, one unknown stands for the whole case.
+            (None, _) if self.atoms.paths.is_export() => return self.beyond(presence, question, answer, direct),
+            (None, _) => self.beyond(presence, question, answer, direct).negated_if(!answer),
+        };
+        self.draft.all(vec![Edge::atom(presence, PRESENT_CHANCE), inner])
     }
 
     /// Leaves the question to a task for each subject of the link whose atom is `presence`.

@@ -96,18 +96,18 @@ impl Paths {
         links.any(|(path, link)| self.program(path).function(link).meta.kind.is_relation())
     }
 
-    /// Where a link leads. It is empty if the plan does not spell that out.
-    pub(super) fn step(&mut self, path: u16, link: u16) -> Vec<u16> {
+    /// Where a link leads. `None` if the plan does not spell that out.
+    pub(super) fn step(&mut self, path: u16, link: u16) -> Option<u16> {
         let is_to_many = self.program(path).function(link).is_to_many();
         let is_reused =
             |known: &Path| known.via == Some((path, link)) && !(is_to_many && self.purpose == Purpose::Residual);
-        let known = Vec::from_iter((0..).zip(&self.list).filter(|(_, it)| is_reused(it)).map(|(index, _)| index));
+        let known = self.list.iter().position(is_reused).map(|known| known as u16);
         let has_room = match self.purpose {
             Purpose::Checks => !is_to_many && self.list.len() < MAX_INLINED,
             Purpose::Residual => self.list.len() < MAX_SUBJECTS,
             Purpose::Model => false,
         };
-        if known.is_empty() && has_room && self.rounds(path, link) == 0 { vec![self.add(path, link)] } else { known }
+        known.or_else(|| (has_room && self.rounds(path, link) == 0).then(|| self.add(path, link)))
     }
 
     /// How often the link's policy is on the path already.
