@@ -47,6 +47,10 @@ impl Error {
         Self(Arc::new(Details { kind: ErrorKind::Store, place: None, source: Some(source) }))
     }
 
+    pub(crate) fn miswired() -> Self {
+        Self::at(ErrorKind::Failed, ("dp", "a form"), Some(miswired()))
+    }
+
     /// What went wrong.
     #[must_use]
     pub fn kind(&self) -> ErrorKind {

@@ -10,11 +10,18 @@ use crate::action::{Argument, ArgumentType};
 use crate::cache::{Asker, Entry, Found, Loaded, Value};
 use crate::error::miswired;
 use crate::list::List;
+use crate::selection::Test;
 use crate::store::BoxFuture;
 use crate::{Ask, BoxError, Id};
 
 pub type Outcome = Result<Found, BoxError>;
 pub type Running<'a> = BoxFuture<'a, Outcome>;
+
+/// What the translated body of a function gives.
+pub enum Translation<'a> {
+    Ready(Test),
+    Awaited(BoxFuture<'a, Result<Test, BoxError>>),
+}
 
 /// The subjects that a relation or a delegate leads to, with their policy.
 pub type Delegated<'a> = Box<dyn Frame<'a> + Send + Sync + 'a>;
@@ -44,6 +51,12 @@ pub trait Frame<'a>: AsFrame<'a> {
 
     /// `None` if there is no subject. Without `facts`, it gives the policy alone, for the functions that see none.
     fn follow(&self, at: usize, function: u16, facts: Option<&'a Facts>) -> Result<Option<Delegated<'a>>, BoxError>;
+
+    /// Runs the translated body or join. This and `write` are for a frame with one pair, which has no subject.
+    fn translate(&self, function: u16, facts: &Facts) -> Result<Translation<'a>, BoxError>;
+
+    /// Calls the hand-written form.
+    fn write(&self, function: u16, facts: &Facts, rows: &[&dyn Any]) -> Result<Box<dyn Any>, BoxError>;
 }
 
 /// Lets a future hold a frame as its own type, and so be `Send` if that is `Sync`, or else hold it as `dyn Frame`.
@@ -63,6 +76,8 @@ pub struct Call<'a, U: ?Sized, S: ?Sized, C: ?Sized> {
     pub user: Option<&'a U>,
     pub subject: Option<&'a S>,
     pub context: &'a C,
+    /// Whether a link is to give its policy alone, without being called.
+    pub is_stand_in: bool,
     pub(crate) arguments: &'a [Argument<'a>],
 }
 

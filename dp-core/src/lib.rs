@@ -43,6 +43,7 @@ mod blocking;
 mod bound;
 mod cache;
 mod check;
+pub mod column;
 mod denial;
 mod error;
 pub mod explain;
@@ -64,6 +65,7 @@ mod policy;
 #[doc(hidden)]
 pub mod private;
 mod proposed;
+pub mod selection;
 pub mod store;
 pub mod table;
 mod typed;
@@ -74,10 +76,11 @@ pub use action::{Action, WithArguments};
 pub use batch::{Batch, ForSubject, ForUser, Side};
 pub use bound::{Bound, HasContext, MaybeRef, bind};
 pub use cache::{AsCache, Ask, Cache, PolicyFunction, Stale};
+pub use column::Column;
 pub use denial::{AuthorizeError, Denial, Reason};
 #[cfg(feature = "serde")]
 pub use dp_macros::Guarded;
-pub use dp_macros::{PolicySubject, policy};
+pub use dp_macros::{Column, PolicySubject, policy};
 pub use error::{BoxError, Error, ErrorKind};
 pub use explain::Explanation;
 #[cfg(feature = "serde")]
@@ -85,6 +88,6 @@ pub use fields::{ForbiddenFields, Guarded, GuardedFor, Paired, Queryable, Respon
 pub use grants::Grants;
 pub use identity::{Id, PolicySubject};
 pub use permit::{Permission, Permit};
-pub use policy::{Decides, HasPolicy, Policy};
+pub use policy::{Decides, HasPolicy, Policy, Tabular};
 pub use proposed::Proposed;
 pub use table::{Rule, Scope};

@@ -1,11 +1,14 @@
 //! The traits that `#[policy]` implements.
 
+use std::any::Any;
+
 use crate::cache::{Entry, Loaded};
-use crate::frame::{Call, Delegated, Facts, Given, Outcome, Running};
+use crate::frame::{Call, Delegated, Facts, Given, Outcome, Running, Translation};
 use crate::logic::Model;
 use crate::mode::Mode;
 use crate::plan::Program;
 use crate::private::Tables;
+use crate::selection::Test;
 use crate::table::Table;
 use crate::{Ability, BoxError, Error, Id, PolicySubject};
 
@@ -85,7 +88,27 @@ pub trait Decides<U: ?Sized, S: ?Sized, C: ?Sized = ()>: Policy {
     ) -> Result<Option<Delegated<'a>>, BoxError>
     where
         Self: 'a;
+
+    #[doc(hidden)]
+    fn translate<'a>(_function: usize, _: Call<'a, U, S, C>, _: &Facts) -> Result<Translation<'a>, BoxError>
+    where
+        Self: 'a,
+    {
+        Ok(Translation::Ready(Test::Missing))
+    }
+
+    #[doc(hidden)]
+    fn write(_function: usize, _: Call<'_, U, S, C>, _: &Facts, _rows: &[&dyn Any]) -> Result<Box<dyn Any>, BoxError> {
+        Err(crate::error::miswired())
+    }
 }
+
+/// A policy whose header names the `table` of its subjects `S`. Only the macro implements this.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not say where its subjects are stored",
+    note = "add `table = \"name\"` to its `#[policy(..)]`"
+)]
+pub trait Tabular<S: ?Sized>: Policy {}
 
 /// A subject that knows its policy, so that [`bind`](crate::bind) needs no policy name.
 ///

@@ -30,11 +30,27 @@ pub struct Table {
     pub prevent_all: &'static [u16],
     /// Whether any of its abilities takes arguments.
     pub has_arguments: bool,
+    /// Where its subjects are stored, if the header names a `table`.
+    pub layout: Option<Layout>,
     /// Whether the macro has reported a compile error, so that a constant that checks this table should add none.
     pub has_mistakes: bool,
     /// The names, for the compile-time checks of other policies.
     #[doc(hidden)]
     pub __outline: dp_names::Outline<'static>,
+}
+
+/// The database table of a policy's subjects.
+#[derive(Debug)]
+pub struct Layout {
+    /// The name of the table.
+    pub table: &'static str,
+    /// The name of its schema.
+    pub schema: Option<&'static str>,
+    /// The fields whose columns have another name, each with that name.
+    pub columns: &'static [(&'static str, &'static str)],
+    /// For each function, the facts that its form takes.
+    #[doc(hidden)]
+    pub __inputs: &'static [&'static [u16]],
 }
 
 /// The rules that bear directly on one ability.

@@ -1,10 +1,11 @@
 //! A [`Frame`] for the types of one policy.
 
+use std::any::Any;
 use std::marker::PhantomData;
 
 use crate::action::Argument;
 use crate::cache::{Entry, Loaded};
-use crate::frame::{Call, Delegated, Facts, Frame, Given, Outcome, Running};
+use crate::frame::{Call, Delegated, Facts, Frame, Given, Outcome, Running, Translation};
 use crate::{BoxError, Decides, Id};
 
 /// A row of users and subjects.
@@ -87,7 +88,7 @@ impl<'a, P: ?Sized, X: Pairs<'a>, C: ?Sized> Typed<'a, P, X, C> {
     #[inline(always)]
     fn call(&self, at: usize) -> Call<'a, X::User, X::Subject, C> {
         let (user, subject) = self.pairs.pair(at);
-        Call { user, subject, context: self.context, arguments: self.arguments }
+        Call { user, subject, context: self.context, is_stand_in: false, arguments: self.arguments }
     }
 }
 
@@ -125,8 +126,15 @@ impl<'a, P: Decides<X::User, X::Subject, C> + ?Sized + 'a, X: Pairs<'a>, C: ?Siz
     }
 
     fn follow(&self, at: usize, function: u16, facts: Option<&'a Facts>) -> Result<Option<Delegated<'a>>, BoxError> {
-        let call = self.call(at);
-        let call = Call { subject: call.subject.filter(|_| facts.is_some()), ..call };
+        let call = Call { is_stand_in: facts.is_none(), ..self.call(at) };
         P::follow(function.into(), call, facts.unwrap_or(Facts::none()))
+    }
+
+    fn translate(&self, function: u16, facts: &Facts) -> Result<Translation<'a>, BoxError> {
+        P::translate(function.into(), self.call(0), facts)
+    }
+
+    fn write(&self, function: u16, facts: &Facts, rows: &[&dyn Any]) -> Result<Box<dyn Any>, BoxError> {
+        P::write(function.into(), self.call(0), facts, rows)
     }
 }

@@ -1,5 +1,6 @@
 //! The macros of `dp-core`. Depend on that crate, which re-exports them.
 
+mod column;
 mod errors;
 #[cfg(feature = "serde")]
 mod fields;
@@ -24,16 +25,18 @@ use proc_macro::TokenStream;
 /// | `abilities(a, ..)` | Declares abilities that no rule here names. |
 /// | `abilities(pay(cents: u64), ..)` | Gives an ability arguments. Their types are `Sync`, own their data, and are sized or `str`. |
 /// | `permits(a, ..)` | Generates a type for each of these abilities, for a `Permit`. Not in a generic policy. |
+/// | `table = "docs"` | Where the subjects are stored. The conditions are then translated, for `dp-sql`. |
+/// | `schema = "app"`, `columns(kind = "type", ..)` | The table's schema, and the fields whose columns have another name. |
 /// | `vis = pub(crate)` | The visibility of what is generated: `pub` by default, and at least that of the policy type. |
 /// | `crate = path` | Where `dp_core` is, if it was renamed. |
 ///
 /// # Items
 /// | Attribute | On | Options |
 /// |---|---|---|
-/// | `#[condition]` | a function that gives `bool` | `score`, `likelihood`, `ttl`, `overrides`, `batch` |
-/// | `#[fact]` | a function that gives any value | `score`, `batch` |
-/// | `#[relation]` | a function that gives other subjects, for rules to ask about: one, an `Option`, a slice or a `Vec` | `policy` (required), `score`, `batch` |
-/// | `#[delegate]` | a function that gives one other subject, all of whose rules are inherited | `policy` (required), `score`, `batch` |
+/// | `#[condition]` | a function that gives `bool` | `score`, `likelihood`, `ttl`, `overrides`, `batch`, `sql` |
+/// | `#[fact]` | a function that gives any value | `score`, `batch`, `sql`, `sql_grants` |
+/// | `#[relation]` | a function that gives other subjects, for rules to ask about: one, an `Option`, a slice or a `Vec` | `policy` (required), `score`, `batch`, `join`, `sql` |
+/// | `#[delegate]` | a function that gives one other subject, all of whose rules are inherited | `policy` (required), `score`, `batch`, `join`, `sql` |
 /// | `#[rule]` | a constant of type `Rule` | `enable(..)`, `prevent(..)`, `prevent_all`, `prevent_all(except(..))`, `enable_from(fact)`, `public = "reason"` |
 /// | `#[invariant]`, `#[assumption]` | a constant of type `Rule`, for `dp-inspect` | `given = expression` |
 ///
@@ -55,6 +58,18 @@ use proc_macro::TokenStream;
 /// | `teams.any(x)`, `teams.all(x)` | `x`, a rule in the related policy's names, holds for some subject, or for each. Of none, `any` is false and `all` is true. |
 /// | `folder.name`, `folder.can(ability)` | the one subject is present, and its condition, rule or ability holds. |
 /// | `teams`, `folder` | there is a subject. |
+///
+/// # With a `table`
+/// The body of each condition that sees the subject is translated to SQL, and one that cannot be is a compile error.
+///
+/// | Option | Gives |
+/// |---|---|
+/// | `join = \|doc, folder\| doc.folder_id == folder.id` | the rows that a relation or a delegate leads to. It is translated like a body. |
+/// | `sql = \|row: &Row\| ..` | a hand-written form: a condition's truth, a fact's value, or with two rows a join. |
+/// | `sql_grants = \|row: &Row, ability: &str\| ..` | whether the fact of an `enable_from` holds the ability. |
+/// | `sql = none` | no form. A filter that needs the function is refused. |
+///
+/// After its rows, each closure may take the user, the context, an argument, or a fact that does not see the subject.
 ///
 /// # Generated
 /// For `ReportPolicy`: its functions `bind`, `for_user` and `for_subject`; `BoundReportPolicy`, with `can_x` and `authorize_x` for each
@@ -89,6 +104,24 @@ pub fn policy(header: TokenStream, block: TokenStream) -> TokenStream {
 #[proc_macro_derive(PolicySubject, attributes(subject))]
 pub fn derive_policy_subject(item: TokenStream) -> TokenStream {
     subject::expand(&syn::parse_macro_input!(item)).into()
+}
+
+/// Makes a newtype or a plain enum the type of a column. The trait of this name has an example.
+///
+/// A newtype is stored as its field is, and must compare as that does. An enum says how it is stored:
+///
+/// | Attribute | On | Meaning |
+/// |---|---|---|
+/// | `#[column(rename_all = "snake_case")]` | the enum | As text: the variant's name in this case. |
+/// | `#[column(rename = "text")]` | a variant | As this text. |
+/// | `#[column(integer)]` | the enum | As the variant's discriminant. |
+/// | `#[column(type_name = "role")]` | the enum | In PostgreSQL, as the enum type of this name. |
+/// | `#[column(crate = path)]` | the type | Where `dp_core` is, if it was renamed. |
+///
+/// Where `#[sea_orm(..)]` or `#[sqlx(..)]` gives a variant's text, its number or the type's name, that counts.
+#[proc_macro_derive(Column, attributes(column))]
+pub fn derive_column(item: TokenStream) -> TokenStream {
+    column::expand(&syn::parse_macro_input!(item)).into()
 }
 
 /// Says which abilities guard a record and each of its fields. The trait of this name has an example.

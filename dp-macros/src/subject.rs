@@ -63,6 +63,10 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
     let is_plain =
         errors.count() == 0 && generics.lifetimes().next().is_none() && all_parts.clone().all(|it| it.with.is_none());
     let values = all_parts.filter(|_| is_plain).map(|Part { ty, .. }| quote!(<#ty as #dp::private::IdPart>::IS_VALUE));
+    let key = match &shapes[..] {
+        [(None, parts)] if errors.count() == 0 => key(&dp, parts),
+        _ => TokenStream::new(),
+    };
     let has_policy = policy.map(|policy| {
         quote! {
             #[automatically_derived]
@@ -85,8 +89,30 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
             fn record_type() -> #dp::private::RecordType {
                 #dp::private::RecordType::of::<Self>(#is_plain #(&& #values)*)
             }
+
+            #key
         }
         #has_policy
+    }
+}
+
+/// What SQL may rely on: the fields of a record's id, and for a newtype what it is as such a field.
+fn key(dp: &Path, parts: &[Part<'_>]) -> TokenStream {
+    let tables = quote!(#dp::private::tables);
+    let kinds = parts.iter().map(|Part { ty, with, .. }| match with {
+        Some(_) => quote!(#tables::KeyKind::Unknown),
+        None => quote!(<#ty as #dp::private::IdPart>::KEY_KIND),
+    });
+    let name =
+        |part: &Part<'_>| if let Member::Named(name) = &part.member { Some(name.unraw().to_string()) } else { None };
+    match parts.iter().map(name).collect::<Option<Vec<_>>>() {
+        Some(names) => quote! {
+            fn __key() -> #dp::private::prelude::Option<#dp::selection::Key> {
+                #tables::key(&[#(#names),*], &[#(#kinds),*])
+            }
+        },
+        None if parts.len() == 1 => quote!(const __KEY_KIND: #tables::KeyKind = #(#kinds)*;),
+        None => TokenStream::new(),
     }
 }
 

@@ -3,6 +3,7 @@
 mod awaiting;
 mod blocking;
 mod chunks;
+mod selecting;
 mod sides;
 mod translating;
 

@@ -63,7 +63,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M: Mode> Bat
         };
         let mut check = Check::new(Request { detail: Detail::Residual, ..self.request(at) }, &arena);
         poll_fn(|context| Poll::Ready(check.start(&root, &frame, context))).await;
-        check.finish(&frame).await;
-        check.residual()
+        check.settle(&frame).await;
+        check.residual().map(|(logic, _)| logic)
     }
 }

@@ -7,7 +7,7 @@ use super::progress::{NEVER, Progress};
 use super::{Check, Verdict};
 use crate::Error;
 use crate::cache::{Job, Rows};
-use crate::frame::Frame;
+use crate::frame::{Facts, Frame};
 use crate::plan::{Atom, Next, Role, StepRef};
 
 /// Why a task cannot go on. `None` if it has been put where it will be taken up again.
@@ -122,7 +122,7 @@ impl<'a> Check<'a> {
         context: &mut Context<'_>,
     ) -> Result<(), Halt> {
         loop {
-            if atom.function.meta.ttl.is_some() && self.ask_store(progress, atom, context)? {
+            if atom.function.meta.ttl.is_some() && atom.is_cached() && self.ask_store(progress, atom, context)? {
                 return Ok(());
             }
             let missing = atom.inputs.iter().find(|&&input| progress.given.get(input).is_none());
@@ -136,6 +136,11 @@ impl<'a> Check<'a> {
         match &atom.role {
             Role::Presence(_) => Ok(self.follow(progress, atom, items)?),
             Role::Beyond(beyond) => self.wait_for(progress, atom, beyond),
+            Role::FormInputs => {
+                self.backlog().form_inputs = Facts { wanted: &atom.inputs, ..progress.given.facts.clone() };
+                progress.learn(atom, true);
+                Ok(())
+            }
             _ if atom.function.meta.is_batched => self.look_up(progress, atom, items, context),
             Role::Condition | Role::Value => self.call_apart(progress, atom, items, context),
         }

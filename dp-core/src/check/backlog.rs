@@ -3,6 +3,7 @@
 use super::outcome::Verdict;
 use super::{explain, loaders, pending, relatives, waits};
 use crate::Error;
+use crate::frame::Facts;
 use crate::list::{NONE, next_position, roomy};
 use crate::plan::{Plan, Step};
 
@@ -16,6 +17,8 @@ pub(super) struct Backlog<'a> {
     pub waits: waits::Waits,
     pub relatives: relatives::Relatives,
     pub journal: explain::Journal,
+    /// What a question for the inputs of a form has loaded.
+    pub form_inputs: Facts,
     /// How often loops have been settled, and how many open tasks that has looked at beyond the free rounds.
     pub loop_rounds: (usize, usize),
     /// How many roots among the tasks are open.

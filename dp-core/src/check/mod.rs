@@ -168,6 +168,11 @@ impl<'a> Check<'a> {
         }
     }
 
+    /// [`finish`](Self::finish) that never yields for a blocking policy, so that its caller needs no executor.
+    pub async fn settle(&mut self, items: &(impl AsFrame<'a> + ?Sized)) {
+        if self.request.is_async { self.finish(items).await } else { block_on(self.finish(items)) }
+    }
+
     /// [`finish`](Self::finish) for a check of one question.
     pub async fn only_verdict(&mut self, items: &(impl AsFrame<'a> + ?Sized)) -> Verdict {
         self.finish(items).await;

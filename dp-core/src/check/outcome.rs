@@ -3,10 +3,9 @@
 use super::backlog::Entry;
 use super::waits::State;
 use super::{Check, Task};
-use crate::frame::Frame;
+use crate::frame::{Facts, Frame};
 use crate::list::NONE;
-use crate::logic::Logic;
-use crate::plan::{Cause, Goal, Plan, RuleUse, Step};
+use crate::plan::{Cause, Goal, Plan, Residual, RuleUse, Step};
 use crate::watch::Watch;
 use crate::{AuthorizeError, Denial, Error, ErrorKind, Reason};
 
@@ -184,10 +183,19 @@ impl<'a> Check<'a> {
     }
 
     /// What is left of the one question, in a check without a subject.
-    pub fn residual(&mut self) -> Result<Logic, Error> {
+    pub fn residual(&mut self) -> Result<Residual, Error> {
         self.failure()?;
         let progress = self.reopen(0);
         progress.plan().export(&progress.step)
+    }
+
+    /// The answer to the one question, in such a check. `None` if it depends on itself.
+    pub fn only_answer(&self) -> Result<Option<bool>, Error> {
+        self.failure().map(|()| self.late_verdicts().next().and_then(|(_, verdict)| verdict.answer()))
+    }
+
+    pub fn form_inputs(&mut self) -> Result<Facts, Error> {
+        self.failure().map(|()| std::mem::take(&mut self.backlog().form_inputs))
     }
 
     #[cfg(feature = "observe")]

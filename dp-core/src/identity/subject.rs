@@ -4,6 +4,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Id, RecordType};
+use crate::private::tables::KeyKind;
+use crate::selection::Key;
 
 /// A user, a subject, or a part of the id of one.
 ///
@@ -51,10 +53,21 @@ pub trait PolicySubject {
     /// Whether it is a number, text, bytes or a UUID, and so no record of its own.
     #[doc(hidden)]
     const __IS_VALUE: bool = false;
+
+    /// What it is as the id of a row.
+    #[doc(hidden)]
+    const __KEY_KIND: KeyKind = KeyKind::Unknown;
+
+    /// The fields that make up the id.
+    #[doc(hidden)]
+    #[must_use]
+    fn __key() -> Option<Key> {
+        None
+    }
 }
 
 macro_rules! identify {
-    ($($([$($generics:tt)*])? for $type:ty),+ => |$value:ident| $id:expr) => {$(
+    ($($([$($generics:tt)*])? for $type:ty),+ => $key:ident |$value:ident| $id:expr) => {$(
         impl $(<$($generics)*>)? PolicySubject for $type {
             #[inline]
             fn identity(&self) -> Id {
@@ -67,14 +80,15 @@ macro_rules! identify {
             }
 
             const __IS_VALUE: bool = true;
+            const __KEY_KIND: KeyKind = KeyKind::$key;
         }
     )+};
 }
 
 macro_rules! identify_integers {
     ($($type:ty),+ => |$number:ident| $id:expr) => {
-        identify!($(for $type),+ => |$number| $id);
-        identify!($(for NonZero<$type>),+ => |number| number.get().identity());
+        identify!($(for $type),+ => Exact |$number| $id);
+        identify!($(for NonZero<$type>),+ => Exact |number| number.get().identity());
     };
 }
 
@@ -82,13 +96,13 @@ identify_integers!(u8, u16, u32, u64, usize => |number| Id::number(false, *numbe
 identify_integers!(u128 => |number| Id::number(false, *number));
 identify_integers!(i8, i16, i32, i64, isize => |number| Id::number(*number < 0, number.unsigned_abs() as u128));
 identify_integers!(i128 => |number| Id::number(*number < 0, number.unsigned_abs()));
-identify!(for bool => |flag| u8::from(*flag).identity());
-identify!(for () => |_unit| 0_u8.identity());
-identify!(for char => |letter| Id::text(letter.encode_utf8(&mut [0; 4])));
-identify!(for str, for String => |text| Id::text(text));
-identify!(for [u8], for Vec<u8>, [const N: usize] for [u8; N] => |bytes| Id::bytes(bytes));
+identify!(for bool => Exact |flag| u8::from(*flag).identity());
+identify!(for () => Unknown |_unit| 0_u8.identity());
+identify!(for char => Text |letter| Id::text(letter.encode_utf8(&mut [0; 4])));
+identify!(for str, for String => Text |text| Id::text(text));
+identify!(for [u8], for Vec<u8>, [const N: usize] for [u8; N] => Exact |bytes| Id::bytes(bytes));
 #[cfg(feature = "uuid")]
-identify!(for uuid::Uuid => |uuid| Id::uuid(uuid.as_bytes()));
+identify!(for uuid::Uuid => Exact |uuid| Id::uuid(uuid.as_bytes()));
 
 /// `None` is an unsaved record, which shares nothing with any other value.
 impl<T: PolicySubject> PolicySubject for Option<T> {
@@ -102,6 +116,7 @@ impl<T: PolicySubject> PolicySubject for Option<T> {
     }
 
     const __IS_VALUE: bool = T::__IS_VALUE;
+    const __KEY_KIND: KeyKind = T::__KEY_KIND;
 }
 
 macro_rules! identify_pointers {

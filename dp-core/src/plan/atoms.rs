@@ -58,6 +58,8 @@ pub(crate) enum Role {
     /// Whether a link leads to a subject. It has that subject's path, if the plan spells it out.
     Presence(Option<u16>),
     Beyond(Beyond),
+    /// The facts that the function's form takes are at hand.
+    FormInputs,
 }
 
 /// A question about subjects that the plan does not spell out. Each is decided by a task of its own.
@@ -107,7 +109,7 @@ impl Atom {
     pub fn score(&self, preferred: Option<Scope>) -> u32 {
         let function = self.function.meta;
         match self.role {
-            Role::Presence(_) => 0,
+            Role::Presence(_) | Role::FormInputs => 0,
             Role::Beyond(beyond) => beyond.score,
             _ if preferred == Some(function.scope) => function.preferred_score,
             _ => function.score,
@@ -233,6 +235,13 @@ impl Atoms {
         self.list[atom as usize].loads_round = self.list[presence as usize].loads_round;
         self.beyond.insert(key, atom);
         atom
+    }
+
+    pub fn form_inputs(&mut self, path: u16, index: u16) -> u32 {
+        let function = self.paths.program(path).function(index);
+        let offset = index - function.own_index;
+        let inputs = function.form_inputs().iter().map(|&input| self.cached(path, offset + input)).collect();
+        self.add(Role::FormInputs, (path, index), 0, None, inputs)
     }
 
     /// `None` for the plan's own subject.

@@ -116,6 +116,8 @@ impl Builder {
             Question::Named(name) => self.named(path, 0, name),
             Question::Holds(part) => self.expr(path, 0, &part),
             Question::Related { level, name, part, is_any } => self.related(path, level, name, part, is_any),
+            Question::Through { link, question, answer } => self.has_subject(path, link, *question, answer),
+            Question::FormInputs(index) => Edge::atom(self.atoms.form_inputs(path, index), DEFAULT_CHANCE),
         }
     }
 

@@ -20,15 +20,20 @@ pub(super) struct Exporter<'a> {
     leaves: AHashMap<u32, [usize; 2]>,
 }
 
+/// A formula, and each leaf that its root rests on with its atom.
+pub(crate) type Residual = (Logic, Vec<(usize, u32)>);
+
 impl Plan {
     /// What is left of the formula once the scheduler has found out all that it can.
-    pub fn export(&self, Step { knowledge, next, .. }: &Step) -> Result<Logic, Error> {
+    pub fn export(&self, Step { knowledge, next, .. }: &Step) -> Result<Residual, Error> {
         if let Next::Decided(answer) = *next {
-            return Ok(self.goal.program.constant_logic(answer));
+            return Ok((self.goal.program.constant_logic(answer), Vec::new()));
         }
         let mut exporter = Exporter::new(&self.atoms, Some(knowledge));
         exporter.add_gates(&self.written, |_, _| None).ok_or_else(|| cycle(self.goal.program, self.goal.name()))?;
-        Ok(Logic { root: exporter.edge(self.written.root), nodes: exporter.nodes, subjects: subjects(&self.paths) })
+        let root = exporter.edge(self.written.root);
+        let leaves = exporter.leaves_of(root);
+        Ok((Logic { root, nodes: exporter.nodes, subjects: subjects(&self.paths) }, leaves))
     }
 }
 
@@ -122,6 +127,22 @@ impl<'a> Exporter<'a> {
             self.nodes.extend([node(atom.path.into(), atom.function.declared()), Node::Not(at)]);
             [at, at + 1]
         })
+    }
+
+    /// The leaves that `root` rests on, in the order of their atoms.
+    fn leaves_of(&self, root: usize) -> Vec<(usize, u32)> {
+        let mut is_used = vec![false; self.nodes.len()];
+        is_used[root] = true;
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            match node {
+                _ if !is_used[index] => {}
+                Node::Not(part) | Node::Through(_, part) => is_used[*part] = true,
+                Node::All(parts) | Node::Any(parts) => parts.iter().for_each(|&part| is_used[part] = true),
+                _ => {}
+            }
+        }
+        let leaves = (0..self.atoms.len() as u32).filter_map(|atom| Some((self.leaves.get(&atom)?[0], atom)));
+        leaves.filter(|&(node, _)| is_used[node]).collect()
     }
 
     /// Puts a node, or its negation, in the place of an atom.

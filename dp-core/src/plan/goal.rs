@@ -27,6 +27,14 @@ pub(crate) enum Question {
         part: Expr,
         is_any: bool,
     },
+    /// Whether the link has a subject for which the question has the answer.
+    Through {
+        link: u16,
+        question: &'static Question,
+        answer: bool,
+    },
+    /// Asks nothing, and loads the facts that the form of this function takes.
+    FormInputs(u16),
 }
 
 impl Question {
@@ -50,6 +58,7 @@ pub(crate) struct Goal {
     pub arguments: Vec<&'static str>,
     plan: OnceCell<Box<Plan>>,
     for_any_subject: OnceCell<Box<Plan>>,
+    definition: OnceCell<Box<Plan>>,
     estimate: OnceCell<Estimate>,
 }
 
@@ -70,6 +79,7 @@ impl Goal {
             arguments: Vec::new(),
             plan: OnceCell::new(),
             for_any_subject: OnceCell::new(),
+            definition: OnceCell::new(),
             estimate: OnceCell::new(),
         }
     }
@@ -85,6 +95,11 @@ impl Goal {
         self.for_any_subject.get_or_try_init(plan).map(Box::as_ref)
     }
 
+    /// The same for the goal's own subject alone: each question to another stays open as a whole.
+    pub fn definition(&'static self) -> &'static Plan {
+        self.definition.get_or_init(|| Box::new(build::plan(self, Paths::for_definitions(self.program))))
+    }
+
     /// What the plans that leave this goal to a task of its own expect of it.
     pub(super) fn estimate(&self) -> Estimate {
         *self.estimate.get_or_init(|| build::estimate(self))
@@ -95,7 +110,9 @@ impl Goal {
             Question::Allowed(name) | Question::Affected(name, _) | Question::Named(name) => name,
             Question::Related { name, .. } => name,
             Question::Holds(_) => "any",
-            Question::Condition(index) => self.program.function(index).meta.name,
+            Question::Condition(index) | Question::Through { link: index, .. } | Question::FormInputs(index) => {
+                self.program.function(index).meta.name
+            }
         }
     }
 }
@@ -114,7 +131,11 @@ impl Program {
         self.goals().public.iter().filter(|goal| matches!(goal.question, Question::Allowed(_)))
     }
 
-    pub(super) fn goal_for(&'static self, question: Question) -> &'static Goal {
+    pub(crate) fn constant_goal(&'static self, answer: bool) -> &'static Goal {
+        self.goal_for(Question::Holds(Expr::Constant(answer)))
+    }
+
+    pub(crate) fn goal_for(&'static self, question: Question) -> &'static Goal {
         if let Question::Allowed(name) = question
             && let Some(goal) = self.ability(name)
         {

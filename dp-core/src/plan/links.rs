@@ -32,6 +32,11 @@ impl Builder {
         self.some_subject(Link { path, index }, question, true, direct)
     }
 
+    /// The link has a subject for which the question has the answer.
+    pub fn has_subject(&mut self, path: u16, index: u16, question: Question, answer: bool) -> Edge {
+        self.some_subject(Link { path, index }, question, answer, false)
+    }
+
     /// `name.any(part)` if `is_any`, and else `name.all(part)`.
     pub fn related(&mut self, path: u16, level: usize, name: &'static str, part: Expr, is_any: bool) -> Edge {
         let program = self.atoms.paths.program(path);
@@ -60,6 +65,10 @@ impl Builder {
         let inner = match (inner, question) {
             (Some(inner), _) => inner.negated_if(!answer),
             (None, Question::Holds(Expr::Constant(value))) => Edge::TRUE.negated_if(value != answer),
+            // The atom means what it does in a check, so that a loop through it is judged alike.
+            (None, _) if self.atoms.paths.is_definition() => {
+                return self.beyond(presence, question, answer, direct).negated_if(!answer);
+            }
             // For a tool, one unknown stands for the whole case.
             (None, _) if self.atoms.paths.is_export() => return self.beyond(presence, question, answer, direct),
             (None, _) => self.beyond(presence, question, answer, direct).negated_if(!answer),

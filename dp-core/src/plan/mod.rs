@@ -21,6 +21,7 @@ mod steps;
 mod witness;
 
 pub(crate) use atoms::{Atom, Beyond, Place, Role};
+pub(crate) use export::Residual;
 use formula::{Edge, Formula};
 pub(crate) use goal::{Goal, Question};
 pub(crate) use knowledge::Knowledge;

@@ -143,7 +143,7 @@ impl Questions {
             let (question, value) = match role {
                 Role::Beyond(beyond) => (beyond.goal.question, beyond.settling),
                 Role::Presence(_) => (Question::Holds(Expr::Constant(true)), true),
-                Role::Condition | Role::Value => continue,
+                Role::Condition | Role::Value | Role::FormInputs => continue,
             };
             // Of exactly one subject, `all` is the same as `any`.
             let negated = !value && function.meta.cardinality == Some(Cardinality::One);

@@ -25,6 +25,8 @@ enum Purpose {
     Checks,
     /// Each use of a to-many relation gets a path of its own, because another subject may settle each.
     Residual,
+    /// There is only the plan's own subject.
+    Definition,
     /// All paths are there from the start, and none runs through a relation.
     Model,
 }
@@ -37,6 +39,10 @@ impl Paths {
     /// It starts with every path of delegates on which no policy comes round.
     pub(super) fn for_residuals(program: &'static Program) -> Result<Self, Error> {
         Self { purpose: Purpose::Residual, ..Self::for_checks(program) }.grown(0)
+    }
+
+    pub(super) fn for_definitions(program: &'static Program) -> Self {
+        Self { purpose: Purpose::Definition, ..Self::for_checks(program) }
     }
 
     /// The policy's own subject and one of each policy that a relation leads to, and from each of those every path of
@@ -81,6 +87,10 @@ impl Paths {
         self.purpose != Purpose::Checks
     }
 
+    pub(super) fn is_definition(&self) -> bool {
+        self.purpose == Purpose::Definition
+    }
+
     pub fn program(&self, path: u16) -> &'static Program {
         self.list[usize::from(path)].program
     }
@@ -105,7 +115,7 @@ impl Paths {
         let has_room = match self.purpose {
             Purpose::Checks => !is_to_many && self.list.len() < MAX_INLINED,
             Purpose::Residual => self.list.len() < MAX_SUBJECTS,
-            Purpose::Model => false,
+            Purpose::Definition | Purpose::Model => false,
         };
         known.or_else(|| (has_room && self.rounds(path, link) == 0).then(|| self.add(path, link)))
     }

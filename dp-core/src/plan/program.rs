@@ -7,6 +7,7 @@ use once_cell::sync::{Lazy, OnceCell};
 use super::goal::Goals;
 use crate::layout::{Bits, Group, GroupId, PolicyKey};
 use crate::logic::Declared;
+use crate::selection::Key;
 use crate::table::{Cardinality, Effect, Function, FunctionKind, RuleKind, Table};
 use crate::{BoxError, Error, ErrorKind};
 
@@ -21,6 +22,7 @@ pub struct Wiring {
     pub effectful: &'static [u16],
     /// The functions that return a `Result`.
     pub fallible: &'static [u16],
+    pub row_key: Option<Key>,
 }
 
 /// A policy linked with its bases, made once in a process.
@@ -38,6 +40,8 @@ pub struct Program {
     pub(crate) effective: Vec<u16>,
     /// The group whose row stands for a subject.
     pub(crate) identifying: GroupId,
+    /// The fields of a subject's id, if the policy has a `table`.
+    pub(crate) row_key: Option<Key>,
     pub(super) goals: OnceCell<Goals>,
 }
 
@@ -87,6 +91,12 @@ impl Linked {
         self.meta.cardinality == Some(Cardinality::Many)
     }
 
+    /// The facts that its form takes, as indexes into its own table.
+    pub fn form_inputs(&self) -> &'static [u16] {
+        let layout = self.group.policy.table.layout.as_ref();
+        layout.and_then(|layout| layout.__inputs.get(usize::from(self.own_index))).copied().unwrap_or_default()
+    }
+
     pub fn declared(&self) -> Declared {
         Declared { table: self.group.policy.table, index: self.own_index.into() }
     }
@@ -102,7 +112,7 @@ impl Program {
     /// If the policy and its bases have more functions than an index can name.
     #[must_use]
     pub fn link(wiring: Wiring) -> Self {
-        let Wiring { key, base, targets, effectful, fallible } = wiring;
+        let Wiring { key, base, targets, effectful, fallible, row_key } = wiring;
         let key: &'static PolicyKey = Box::leak(Box::new(key));
         let (table, groups, mut targets) = (key.table, key.groups(), targets.into_iter());
         let places =
@@ -136,7 +146,17 @@ impl Program {
         }
         let [links, delegates] = [FunctionKind::is_link, FunctionKind::is_delegate]
             .map(|is_wanted| (0..).zip(&functions).filter(|(_, it)| is_wanted(it.meta.kind)).map(|it| it.0).collect());
-        Self { key, levels, functions, links, delegates, effective, identifying: groups[0].id, goals: OnceCell::new() }
+        Self {
+            key,
+            levels,
+            functions,
+            links,
+            delegates,
+            effective,
+            identifying: groups[0].id,
+            row_key,
+            goals: OnceCell::new(),
+        }
     }
 
     /// The program of one instance of a generic policy, which cannot have a static of its own.

@@ -2,7 +2,11 @@
 //!
 //! Each trait only forwards to a public one, so that a misfit gets advice for the place where it was named.
 
-use super::{Call, Delegated, Entry, Facts, Given, Loaded, Outcome, RecordType, Running};
+use std::any::Any;
+
+use super::tables::KeyKind;
+use super::{Call, Delegated, Entry, Facts, Given, Loaded, Outcome, RecordType, Running, Translation};
+use crate::selection::Key;
 use crate::{BoxError, Decides, Id, PolicySubject};
 
 #[diagnostic::on_unimplemented(
@@ -18,6 +22,8 @@ pub trait UserOrSubject {
     fn identity(&self) -> Id;
 
     fn record_type() -> RecordType;
+
+    fn key() -> Option<Key>;
 }
 
 #[diagnostic::do_not_recommend]
@@ -29,6 +35,10 @@ impl<T: PolicySubject + ?Sized> UserOrSubject for T {
 
     fn record_type() -> RecordType {
         <T as PolicySubject>::record_type()
+    }
+
+    fn key() -> Option<Key> {
+        T::__key()
     }
 }
 
@@ -43,6 +53,7 @@ impl<T: PolicySubject + ?Sized> UserOrSubject for T {
 )]
 pub trait IdPart {
     const IS_VALUE: bool;
+    const KEY_KIND: KeyKind;
 
     fn identity(&self) -> Id;
 }
@@ -50,6 +61,7 @@ pub trait IdPart {
 #[diagnostic::do_not_recommend]
 impl<T: PolicySubject + ?Sized> IdPart for T {
     const IS_VALUE: bool = T::__IS_VALUE;
+    const KEY_KIND: KeyKind = T::__KEY_KIND;
 
     #[inline]
     fn identity(&self) -> Id {
@@ -79,6 +91,17 @@ pub trait Base<U: ?Sized, S: ?Sized, C: ?Sized> {
     ) -> Result<Option<Delegated<'a>>, BoxError>
     where
         Self: 'a;
+
+    fn translate<'a>(function: usize, call: Call<'a, U, S, C>, facts: &Facts) -> Result<Translation<'a>, BoxError>
+    where
+        Self: 'a;
+
+    fn write(
+        function: usize,
+        call: Call<'_, U, S, C>,
+        facts: &Facts,
+        rows: &[&dyn Any],
+    ) -> Result<Box<dyn Any>, BoxError>;
 }
 
 #[diagnostic::do_not_recommend]
@@ -109,5 +132,21 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Base<U, S, C
         Self: 'a,
     {
         <P as Decides<U, S, C>>::follow(function, call, facts)
+    }
+
+    fn translate<'a>(function: usize, call: Call<'a, U, S, C>, facts: &Facts) -> Result<Translation<'a>, BoxError>
+    where
+        Self: 'a,
+    {
+        <P as Decides<U, S, C>>::translate(function, call, facts)
+    }
+
+    fn write(
+        function: usize,
+        call: Call<'_, U, S, C>,
+        facts: &Facts,
+        rows: &[&dyn Any],
+    ) -> Result<Box<dyn Any>, BoxError> {
+        <P as Decides<U, S, C>>::write(function, call, facts, rows)
     }
 }

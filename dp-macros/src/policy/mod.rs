@@ -1,5 +1,5 @@
-//! `#[policy]`: `parse` reads the syntax, `check` resolves the names, `lower` works out scopes and tables, and
-//! `emit` writes Rust.
+//! `#[policy]`: `parse` reads the syntax, `check` resolves the names, `lower` works out scopes and tables, `sql`
+//! translates bodies, and `emit` writes Rust.
 //!
 //! No stage stops at a mistake. Each reports it and carries on with a stand-in, so the user sees every
 //! mistake at once and the call sites still compile.
@@ -10,6 +10,7 @@ mod emit;
 mod lower;
 mod parse;
 mod reach;
+mod sql;
 mod types;
 
 use proc_macro2::TokenStream;
@@ -31,7 +32,8 @@ pub fn expand(header: TokenStream, tokens: TokenStream) -> TokenStream {
     let parsed = parse::policy(header, block, &mut errors);
     let checked = check::policy(&parsed, &mut errors);
     let lowered = lower::policy(&parsed, checked, &mut errors);
-    let code = emit::policy(&parsed, &lowered, errors.count() == 0);
+    let forms = sql::policy(&parsed, &lowered, &mut errors);
+    let code = emit::policy(&parsed, &lowered, &forms, errors.count() == 0);
     let errors = errors.into_tokens();
     quote!(#errors #code)
 }

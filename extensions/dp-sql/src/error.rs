@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::limits::{MAX_DEPTH, MAX_TERMS};
+use crate::limits::{MAX_DEPTH, MAX_TERMS, MAX_VALUES};
 
 /// An ability could not be turned into SQL. There is never a wider or narrower filter in its place.
 #[derive(Debug, Clone)]
@@ -28,15 +28,33 @@ pub enum Error {
         /// The policy that it leads to.
         expected: &'static str,
     },
-    /// The filter needs a relation or a delegate that leads back to a policy on its own path, as from a folder to its parent.
+    /// The filter needs a relation or a delegate that leads round in a way that no recursive query can follow.
     #[non_exhaustive]
     Recursive {
         /// The policy that declares the delegate.
         policy: &'static str,
         /// The delegate.
         delegate: &'static str,
+        /// That way, in words.
+        way: &'static str,
     },
-    /// The filter would pass [`MAX_TERMS`] or [`MAX_DEPTH`].
+    /// The filter needs a comparison on which a database need not agree with Rust.
+    #[non_exhaustive]
+    Refused {
+        /// The policy that declares the function.
+        policy: &'static str,
+        /// The condition, or the relation or delegate of the join.
+        function: &'static str,
+        /// What it compares.
+        reason: &'static str,
+    },
+    /// A hand-written join leads to a policy whose header names no `table`.
+    #[non_exhaustive]
+    NoTable {
+        /// That policy.
+        policy: &'static str,
+    },
+    /// The filter would pass [`MAX_TERMS`], [`MAX_DEPTH`] or [`MAX_VALUES`].
     TooLarge,
     /// `dp-core` gave a kind of formula that this version does not know.
     Unsupported,
@@ -50,12 +68,19 @@ impl fmt::Display for Error {
             Self::WrongForms { policy, delegate, expected } => {
                 write!(f, "the SQL form of `{delegate}` of {policy} must name the forms of {expected}")
             }
-            Self::Recursive { policy, delegate } => write!(
+            Self::Recursive { policy, delegate, way } => write!(
                 f,
-                "`{delegate}` of {policy} is a recursive delegate, which SQL filters cannot follow; \
-                 cut it off with `overrides`, and use a condition whose form walks the chain"
+                "SQL cannot follow `{delegate}` of {policy}, which leads round {way}; load the rows, and pass them to \
+                 `filter`"
             ),
-            Self::TooLarge => write!(f, "the SQL filter has over {MAX_TERMS} terms, or nests over {MAX_DEPTH} deep"),
+            Self::Refused { policy, function, reason } => {
+                write!(f, "`{function}` of {policy} needs a hand-written SQL form, because {reason}")
+            }
+            Self::NoTable { policy } => write!(f, "a join leads to {policy}, so that needs a `table`"),
+            Self::TooLarge => write!(
+                f,
+                "the SQL filter has over {MAX_TERMS} terms or {MAX_VALUES} values, or nests over {MAX_DEPTH} deep"
+            ),
             Self::Unsupported => f.write_str("this version of dp-sql cannot translate the policy; update it"),
         }
     }

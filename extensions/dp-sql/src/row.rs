@@ -2,36 +2,33 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::rc::Rc;
 
+use dp_core::selection::Handwriting;
 use sea_query::{DynIden, Expr, IntoIden, IntoTableRef, Query};
 
 /// One row of a table, under the name that the table has at this place in the query.
 ///
-/// A form must take its columns from here, because each path of delegates has an alias of its own.
-pub struct Row<'a, U: ?Sized, D: ?Sized = ()> {
+/// A form must take its columns from here, because each path of relations has an alias of its own. In a policy with a
+/// `table`, a form takes a plain `&Row`, and gets the user as a parameter of its own.
+pub struct Row<'a, U: ?Sized = (), D: ?Sized = ()> {
     alias: DynIden,
-    request: &'a Request<'a, U, D>,
-}
-
-/// What all rows of one filter share.
-pub(crate) struct Request<'a, U: ?Sized, D: ?Sized> {
     user: Option<&'a U>,
     data: &'a D,
-    aliases: Cell<usize>,
+    /// How many aliases the filter has given out.
+    aliases: Rc<Cell<usize>>,
 }
 
-impl<'a, U: ?Sized, D: ?Sized> Request<'a, U, D> {
-    pub fn new(user: Option<&'a U>, data: &'a D) -> Self {
-        Self { user, data, aliases: Cell::new(0) }
-    }
-
-    /// The row that is being filtered.
-    pub fn row(&'a self, table: &'static str) -> Row<'a, U, D> {
-        Row { alias: table.into_iden(), request: self }
-    }
+impl Handwriting for Row<'static> {
+    type Form = Expr;
 }
 
 impl<'a, U: ?Sized, D: ?Sized> Row<'a, U, D> {
+    /// The row that is being filtered.
+    pub(crate) fn new(alias: DynIden, user: Option<&'a U>, data: &'a D) -> Self {
+        Self { alias, user, data, aliases: Rc::default() }
+    }
+
     /// One of the row's columns.
     pub fn col(&self, column: impl IntoIden) -> Expr {
         Expr::col((self.alias.clone(), column.into_iden()))
@@ -56,23 +53,43 @@ impl<'a, U: ?Sized, D: ?Sized> Row<'a, U, D> {
         other.exists_in(table, matches(&other))
     }
 
+    /// A column of the row of `table` for which `matches` holds, or NULL if there is none. It is for the form of a fact.
+    ///
+    /// At most one row may match. If more do, SQLite takes any of them, and other databases fail the query.
+    pub fn select(&self, table: impl IntoTableRef, column: impl IntoIden, matches: impl FnOnce(&Self) -> Expr) -> Expr {
+        let other = self.another();
+        Query::select()
+            .expr(other.col(column))
+            .from_as(table, other.alias.clone())
+            .and_where(matches(&other))
+            .take()
+            .into()
+    }
+
     /// The user, or `None` for an anonymous visitor.
     #[must_use]
     pub fn user(&self) -> Option<&'a U> {
-        self.request.user
+        self.user
     }
 
     /// What was given to [`Forms::with_data`](crate::Forms::with_data).
     #[must_use]
     pub fn data(&self) -> &'a D {
-        self.request.data
+        self.data
     }
 
     /// A row under an alias that nothing else in the filter has.
     pub(crate) fn another(&self) -> Self {
-        let aliases = &self.request.aliases;
-        aliases.set(aliases.get() + 1);
-        Self { alias: format!("dp_{}", aliases.get()).into_iden(), request: self.request }
+        self.aliases.set(self.aliases.get() + 1);
+        self.under(format!("dp_{}", self.aliases.get()).into_iden())
+    }
+
+    pub(crate) fn under(&self, alias: DynIden) -> Self {
+        Self { alias, aliases: Rc::clone(&self.aliases), ..*self }
+    }
+
+    pub(crate) fn alias(&self) -> &DynIden {
+        &self.alias
     }
 
     pub(crate) fn exists_in(&self, table: impl IntoTableRef, condition: Expr) -> Expr {

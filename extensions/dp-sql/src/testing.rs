@@ -39,8 +39,7 @@ use dp_core::{Ability, Batch, BoxError, Decides, ForUser, Id, PolicySubject};
 use sea_query::{DynIden, IntoIden, Query, SelectStatement};
 
 use crate::form::Body;
-use crate::row::Request;
-use crate::{Error, Filter, WithData, translate};
+use crate::{Error, Filter, Row, WithData, translate};
 
 /// A policy's forms, and rows that are both in the database and in memory. See the [module's example](self).
 ///
@@ -151,8 +150,8 @@ impl<'a, P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> Comparison<'a, P, U, D, 
         if matches!(sheet.find(declared), None | Some(Body::None)) || declared.function().needs_user && user.is_none() {
             return Ok(None);
         }
-        let request = Request::new(user, self.forms.data);
-        translate::condition(sheet, declared, &request.row(sheet.table)).map(|expr| Some(Filter::Where(expr)))
+        translate::condition(sheet, declared, &Row::new(sheet.table.into_iden(), user, self.forms.data))
+            .map(|expr| Some(Filter::Where(expr)))
     }
 
     fn select(&self, filter: Filter) -> SelectStatement {

@@ -1,20 +1,15 @@
-//! From what is left of an ability to SQL.
-//!
-//! Negation stands only on conditions and delegates. Above them there are only AND and OR, where a NULL
-//! keeps and drops the same rows as false. So only a negated form needs a guard, and the others stay bare,
-//! where an index can serve them.
+//! From what is left of an ability to SQL, by way of [`Forms`](crate::Forms).
 
 use dp_core::logic::{Declared, Logic, Node};
-use sea_query::{BinOper, Expr, ExprTrait, SubQueryOper};
+use sea_query::{BinOper, Expr, ExprTrait, IntoIden};
 
 use crate::form::{Body, split_name};
 use crate::forms::Sheet;
-use crate::limits::{MAX_DEPTH, MAX_TERMS};
-use crate::row::Request;
+use crate::limits::Budget;
+use crate::operators::{constant, joined, negation};
 use crate::{Error, Filter, Row};
 
-/// A longer AND or OR is split into groups, because databases and `sea-query` recurse once for each part.
-const GROUP: usize = 8;
+const IN_FORMS: &str = "through `Forms` (a policy with a `table` and a `join` can follow it, with `sql_where`)";
 
 pub(crate) fn filter<U: ?Sized, D: ?Sized>(
     logic: &Logic,
@@ -25,9 +20,8 @@ pub(crate) fn filter<U: ?Sized, D: ?Sized>(
     if let Node::Constant(allowed) = logic.nodes[logic.root] {
         return Ok(if allowed { Filter::Everything } else { Filter::Nothing });
     }
-    let request = Request::new(user, data);
-    let place = Place { subject: 0, sheet, row: request.row(sheet.table) };
-    Translator { logic, terms: 0 }.node(logic.root, &place, 0).map(Filter::Where)
+    let place = Place { subject: 0, sheet, row: Row::new(sheet.table.into_iden(), user, data) };
+    Translator { logic, budget: Budget::default() }.node(logic.root, &place, 0).map(Filter::Where)
 }
 
 /// The form of one condition, applied to `row`.
@@ -54,7 +48,7 @@ struct Place<'a, U: ?Sized + 'static, D: ?Sized + 'static> {
 
 struct Translator<'a> {
     logic: &'a Logic,
-    terms: usize,
+    budget: Budget,
 }
 
 impl Translator<'_> {
@@ -64,10 +58,7 @@ impl Translator<'_> {
         place: &Place<'_, U, D>,
         depth: usize,
     ) -> Result<Expr, Error> {
-        self.terms += 1;
-        if self.terms > MAX_TERMS || depth > MAX_DEPTH {
-            return Err(Error::TooLarge);
-        }
+        self.budget.spend(depth)?;
         let logic = self.logic;
         let mut part = |&part: &usize| self.node(part, place, depth + 1);
         match &logic.nodes[node] {
@@ -78,7 +69,7 @@ impl Translator<'_> {
             }
             &Node::Through(target, inner) => self.through(target, inner, place, depth + 1),
             Node::Beyond(_, delegate) => {
-                Err(Error::Recursive { policy: delegate.table.name, delegate: delegate.function().name })
+                Err(Error::Recursive { policy: delegate.table.name, delegate: delegate.function().name, way: IN_FORMS })
             }
             Node::Not(inner) => part(inner).map(negation),
             Node::All(parts) => Ok(joined(parts.iter().map(part).collect::<Result<_, _>>()?, BinOper::And)),
@@ -108,27 +99,6 @@ impl Translator<'_> {
         }
         Ok(there.row.exists_in(sheet.table_ref(), matches))
     }
-}
-
-pub(crate) fn constant(value: bool) -> Expr {
-    Expr::Constant(value.into())
-}
-
-fn negation(expr: Expr) -> Expr {
-    match expr {
-        // It is never NULL, and planners know `NOT EXISTS` as an anti-join.
-        Expr::SubQuery(Some(SubQueryOper::Exists), _) => expr.not(),
-        _ => expr.is_not(constant(true)),
-    }
-}
-
-fn joined(mut parts: Vec<Expr>, operator: BinOper) -> Expr {
-    let join = |left: Expr, right| left.binary(operator, right);
-    while parts.len() > 1 {
-        let mut rest = parts.into_iter();
-        parts = std::iter::from_fn(|| rest.by_ref().take(GROUP).reduce(join)).collect();
-    }
-    parts.pop().unwrap_or_else(|| constant(operator == BinOper::And))
 }
 
 fn no_form(declared: Declared) -> Error {

@@ -15,7 +15,7 @@ use proc_macro2::Ident;
 pub use abilities::Ability;
 pub use clashes::{GENERATED, RESERVED, variant};
 pub use outline::Outline;
-pub use parameters::{Argument, Parameter};
+pub use parameters::{Argument, Parameter, argument};
 pub use rules::Expr;
 
 use super::parse::{Policy, text};

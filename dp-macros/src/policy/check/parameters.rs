@@ -22,6 +22,7 @@ pub enum Argument {
     Given(usize),
 }
 
+#[derive(Clone, Copy)]
 pub struct Parameter {
     pub argument: Argument,
     pub span: Span,
@@ -72,7 +73,7 @@ fn check_loader(policy: &Policy, function: &Function, batch: &Batch, of_key: &[P
     }
 }
 
-fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Result<Argument> {
+pub fn argument(policy: &Policy, own_index: usize, parameter: &PatType) -> syn::Result<Argument> {
     let name = if let Pat::Ident(pattern) = &*parameter.pat { text(&pattern.ident) } else { String::new() };
     let name = name.trim_start_matches('_');
     let optional = types::in_option(&parameter.ty).and_then(types::referent);

@@ -95,6 +95,9 @@ impl Emitter<'_> {
         if let Some(at) = policy.header.base.as_ref().filter(|_| self.is_sound) {
             assertions.push(assert(at.span(), "assert_acyclic", quote!(), quote!(#own, #base)));
         }
+        if let Some(at) = policy.header.base.as_ref().filter(|_| policy.header.storage.table.is_some()) {
+            assertions.push(assert(at.span(), "assert_tabular_bases", quote!(), self.option(base.as_ref())));
+        }
         for relation in policy.functions.iter().filter(|function| function.kind.is_relation()) {
             assertions.extend(base.clone().map(|base| named(&relation.name, "assert_link_is_new", base)));
         }

@@ -76,11 +76,10 @@ impl Emitter<'_> {
         }
 
         let own = Literal::usize_unsuffixed(self.policy.functions.len() + self.lowered.role_conditions.len());
+        let base = self.base().map(|base| quote!(<#base as #dp::private::Base<#user, #subject, __C>>));
         let dispatch = |method: TokenStream, more: TokenStream, arms: &[TokenStream]| {
-            let rest = match self.base() {
-                Some(base) => {
-                    quote!(<#base as #dp::private::Base<#user, #subject, __C>>::#method(__function.wrapping_sub(#own), __call, __given, #more))
-                }
+            let rest = match &base {
+                Some(base) => quote!(#base::#method(__function.wrapping_sub(#own), __call, __given, #more)),
                 None => quote!(#std::Err(#dp::private::miswired())),
             };
             quote!(match __function { #(#arms)* _ => #rest })
@@ -89,7 +88,8 @@ impl Emitter<'_> {
         let look_up = dispatch(quote!(look_up), quote!(__loaded), &look_up);
         let follow = dispatch(quote!(follow), quote!(), &follow);
         let parameters = quote!(__function: #std::usize, __call: #dp::private::Call<'__call, #user, #subject, __C>);
-        let given = quote!(__given: &#dp::private::Given);
+        let (given, form_methods) =
+            (quote!(__given: &#dp::private::Given), self.form_methods(&parameters, base.as_ref()));
         quote! {
             #[automatically_derived]
             impl #impl_generics #decides for #policy #where_clause {
@@ -132,11 +132,13 @@ impl Emitter<'_> {
                 {
                     #follow
                 }
+
+                #form_methods
             }
         }
     }
 
-    fn arguments(&self, parameters: &[Parameter]) -> Arguments {
+    pub(super) fn arguments(&self, parameters: &[Parameter]) -> Arguments {
         let Self { dp, context, .. } = self;
         // The context is narrowed in the call, because a future may not hold the lifetimes of the narrow type.
         let narrow = self.policy.header.context.as_ref().map(|_| quote!(#dp::HasContext::<#context>::context));

@@ -35,7 +35,7 @@ impl Emitter<'_> {
         };
         Some(quote! {
             let __enter = #link::enter;
-            if __call.subject.is_none() {
+            if __call.is_stand_in {
                 return #std::Ok(#std::Some(#link::enter_any(&__call, __enter)));
             }
             #arguments

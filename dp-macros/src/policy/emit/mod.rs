@@ -7,6 +7,7 @@ mod bound;
 mod calls;
 mod docs;
 mod enums;
+mod forms;
 mod layers;
 mod links;
 mod permits;
@@ -21,11 +22,13 @@ use syn::{Generics, Lifetime, Path, Type, parse_quote};
 use super::check::GENERATED;
 use super::lower::Lowered;
 use super::parse::{Body, Kind, Policy, text};
+use super::sql::Forms;
 use super::types;
 
 struct Emitter<'a> {
     policy: &'a Policy,
     lowered: &'a Lowered,
+    forms: &'a Forms,
     /// Whether there was no mistake. Otherwise whatever could add an error of its own is left out.
     is_sound: bool,
     dp: &'a Path,
@@ -44,8 +47,8 @@ struct Emitter<'a> {
     context: Type,
 }
 
-pub fn policy(policy: &Policy, lowered: &Lowered, is_sound: bool) -> TokenStream {
-    let emitter = Emitter::new(policy, lowered, is_sound);
+pub fn policy(policy: &Policy, lowered: &Lowered, forms: &Forms, is_sound: bool) -> TokenStream {
+    let emitter = Emitter::new(policy, lowered, forms, is_sound);
     let (block, enums, bound) = (emitter.block(), emitter.enums(), emitter.bound_struct());
     let permissions = emitter.permissions();
     let bound_impls = emitter.bound_impls();
@@ -53,6 +56,7 @@ pub fn policy(policy: &Policy, lowered: &Lowered, is_sound: bool) -> TokenStream
         emitter.table(),
         emitter.policy_impl(),
         emitter.decides_impl(),
+        emitter.tabular_impls().unwrap_or_default(),
         emitter.enum_impls(),
         emitter.action_functions(),
         emitter.layer(),
@@ -70,7 +74,7 @@ pub fn policy(policy: &Policy, lowered: &Lowered, is_sound: bool) -> TokenStream
 }
 
 impl<'a> Emitter<'a> {
-    fn new(policy: &'a Policy, lowered: &'a Lowered, is_sound: bool) -> Self {
+    fn new(policy: &'a Policy, lowered: &'a Lowered, forms: &'a Forms, is_sound: bool) -> Self {
         let (header, dp, name) = (&policy.header, &policy.header.dp, text(&policy.block.name));
         let stem = name.strip_suffix("Policy").filter(|stem| !stem.is_empty()).unwrap_or(&name);
         // The names resolve where the policy's does, also when that comes from the caller of a macro.
@@ -89,6 +93,7 @@ impl<'a> Emitter<'a> {
             bound: format_ident!("Bound{name}", span = span),
             policy,
             lowered,
+            forms,
             is_sound,
             dp,
             name,
@@ -149,7 +154,7 @@ impl<'a> Emitter<'a> {
             let ty = types::inferred(ty);
             quote!(<#ty as #dp::private::Shared>::assert();)
         });
-        let assertions = self.generic_assertions();
+        let (assertions, row_key) = (self.generic_assertions(), self.row_key());
         let takes_context = |parameters: &Vec<super::check::Parameter>| {
             parameters
                 .iter()
@@ -170,6 +175,7 @@ impl<'a> Emitter<'a> {
                 targets: #std::vec![#(#programs),*],
                 effectful: &[#(#effectful),*],
                 fallible: &[#(#fallible),*],
+                row_key: #row_key,
             }
         };
         let program = if block.generics.type_params().count() + block.generics.const_params().count() == 0 {

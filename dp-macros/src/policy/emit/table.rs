@@ -33,6 +33,7 @@ impl Emitter<'_> {
         let prevent_all = (0..policy.rules.len()).filter(|&index| policy.rules[index].prevents_all_but.is_some());
         let prevent_all = indexes(&Vec::from_iter(prevent_all));
         let (outline, has_arguments) = (self.outline(), !policy.header.abilities.arguments.is_empty());
+        let layout = self.layout();
         quote! {
             static __DP_TABLE: #dp::table::Table = #dp::table::Table {
                 name: #name,
@@ -46,6 +47,7 @@ impl Emitter<'_> {
                 abilities: &[#(#abilities),*],
                 prevent_all: #prevent_all,
                 has_arguments: #has_arguments,
+                layout: #layout,
                 has_mistakes: !#is_sound,
                 __outline: #outline,
             };

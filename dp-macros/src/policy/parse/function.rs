@@ -1,8 +1,8 @@
 use proc_macro2::Ident;
 use syn::{Attribute, Expr, FnArg, Lit, ReturnType, Signature, Type, parse_quote};
 
-use super::Subjects;
 use super::batch::{self, Batch};
+use super::{SqlOption, Subjects};
 use crate::errors::Errors;
 use crate::options::{self, value};
 use crate::policy::types;
@@ -26,6 +26,9 @@ pub struct Function {
     pub is_loader: bool,
     /// The policy of a relation or a delegate.
     pub target: Option<Type>,
+    /// Its `sql` or its `join`.
+    pub sql: Option<SqlOption>,
+    pub sql_grants: Option<SqlOption>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -103,9 +106,9 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
         ReturnType::Default => parse_quote!(()),
     };
     let (kind, known): (Kind, &[&str]) = if marker.path().is_ident("condition") {
-        (Kind::Condition, &["score", "likelihood", "ttl", "overrides", "batch"])
+        (Kind::Condition, &["score", "likelihood", "ttl", "overrides", "batch", "sql"])
     } else if marker.path().is_ident("fact") {
-        (Kind::Fact, &["score", "batch"])
+        (Kind::Fact, &["score", "batch", "sql", "sql_grants"])
     } else {
         let is_relation = marker.path().is_ident("relation");
         let kind = match (
@@ -117,7 +120,7 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
             (false, true) => Kind::BorrowedDelegate,
             (false, false) => Kind::OwnedDelegate,
         };
-        (kind, &["policy", "score", "batch"])
+        (kind, &["policy", "score", "batch", "join", "sql"])
     };
     let (name, signature) = (signature.ident.clone(), signature.clone());
     let mut function = Function {
@@ -134,6 +137,8 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
         batch: None,
         is_loader: false,
         target: None,
+        sql: None,
+        sql_grants: None,
     };
     let before = errors.count();
     options::parse(options::of(marker, errors), known, errors, |option, key, input, _| {
@@ -142,6 +147,8 @@ pub fn parse(marker: &Attribute, position: usize, signature: &Signature, doc: St
             "likelihood" => function.likelihood = Some(likelihood(&value(key, input)?)?),
             "ttl" => function.ttl = Some(ttl(value(key, input)?)?),
             "overrides" => function.overrides = Some(key.clone()),
+            "sql" | "join" => SqlOption::parse(&mut function.sql, key, input)?,
+            "sql_grants" => SqlOption::parse(&mut function.sql_grants, key, input)?,
             "batch" => {
                 function.is_loader = true;
                 let batch = batch::parse(&value(key, input)?, &function.signature, function.returned_type())?;

@@ -2,6 +2,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use syn::{Path, Type, Visibility, parse_quote};
 
 use super::abilities::Abilities;
+use super::sql::Storage;
 use crate::errors::Errors;
 use crate::options::{self, names, value};
 use crate::policy::types::{self, Likeness};
@@ -18,6 +19,7 @@ pub struct Header {
     pub overrides: Vec<Ident>,
     pub abilities: Abilities,
     pub permits: Vec<Ident>,
+    pub storage: Storage,
     pub visibility: Visibility,
     pub dp: Path,
 }
@@ -47,6 +49,7 @@ pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
         overrides: Vec::new(),
         abilities: Abilities::default(),
         permits: Vec::new(),
+        storage: Storage::default(),
         visibility: parse_quote!(pub),
         dp: parse_quote!(::dp_core),
     };
@@ -60,6 +63,9 @@ pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
         "overrides",
         "abilities",
         "permits",
+        "table",
+        "schema",
+        "columns",
         "vis",
         "crate",
     ];
@@ -75,6 +81,7 @@ pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
             "overrides" => header.overrides = names(key, input)?,
             "abilities" => header.abilities.parse(key, input, errors)?,
             "permits" => header.permits = names(key, input)?,
+            "table" | "schema" | "columns" => header.storage.parse(option, key, input)?,
             "vis" => header.visibility = value(key, input)?,
             _ => header.dp = value(key, input)?,
         }

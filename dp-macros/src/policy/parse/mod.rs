@@ -7,6 +7,7 @@ mod expr;
 mod function;
 mod header;
 mod rule;
+mod sql;
 mod subjects;
 
 use proc_macro2::{Ident, TokenStream};
@@ -18,10 +19,11 @@ pub use abilities::{AbilityArgument, ArgumentSet, set_of};
 pub use batch::Batch;
 use block::Item;
 pub use block::{Block, Body};
-pub use expr::Expr;
+pub use expr::{Expr, bare};
 pub use function::{Function, Kind};
 pub use header::{Header, header};
 pub use rule::{Rule, RuleKind};
+pub use sql::SqlOption;
 pub use subjects::{Count, Subjects};
 
 use super::types;
