@@ -1,15 +1,16 @@
 //! What the tests share. The tests themselves are in `tests/`.
 
 use dp_sql::Filter;
-use dp_test_servers::Postgres;
-use sea_query::{Order, PostgresQueryBuilder, Query, SelectStatement, SqliteQueryBuilder};
+use dp_test_servers::{MariaDb, Postgres};
+use sea_query::{MysqlQueryBuilder, Order, PostgresQueryBuilder, Query, SelectStatement, SqliteQueryBuilder};
 use sea_query_sqlx::SqlxBinder;
-use sqlx::{AssertSqlSafe, Connection, PgConnection, SqliteConnection};
+use sqlx::{AssertSqlSafe, Connection, MySqlConnection, PgConnection, SqliteConnection};
 
-/// An empty database of either kind.
+/// An empty database of any kind.
 pub enum Db {
     Sqlite(SqliteConnection),
     Postgres(PgConnection),
+    MySql(MySqlConnection),
 }
 
 impl Db {
@@ -25,11 +26,17 @@ impl Db {
         db
     }
 
+    pub async fn mysql() -> Self {
+        let url = MariaDb::shared().unwrap().new_database().unwrap();
+        Self::MySql(MySqlConnection::connect(&url).await.unwrap())
+    }
+
     pub async fn execute(&mut self, sql: &str) {
         let script = sqlx::raw_sql(AssertSqlSafe(sql));
         match self {
             Self::Sqlite(connection) => drop(script.execute(connection).await.unwrap()),
             Self::Postgres(connection) => drop(script.execute(connection).await.unwrap()),
+            Self::MySql(connection) => drop(script.execute(connection).await.unwrap()),
         }
     }
 
@@ -42,6 +49,10 @@ impl Db {
             }
             Self::Postgres(connection) => {
                 let (sql, values) = statement.build_sqlx(PostgresQueryBuilder);
+                sqlx::query_scalar_with(AssertSqlSafe(sql), values).fetch_all(connection).await
+            }
+            Self::MySql(connection) => {
+                let (sql, values) = statement.build_sqlx(MysqlQueryBuilder);
                 sqlx::query_scalar_with(AssertSqlSafe(sql), values).fetch_all(connection).await
             }
         }
@@ -72,6 +83,22 @@ macro_rules! on_both_databases {
             #[ignore = "needs PostgreSQL; run tests/run"]
             async fn $test() {
                 super::$test($crate::Db::postgres().await).await;
+            }
+        )+}
+    };
+}
+
+/// Makes three tests of each `async fn(Db)`.
+#[macro_export]
+macro_rules! on_all_databases {
+    ($($test:ident),+ $(,)?) => {
+        $crate::on_both_databases!($($test),+);
+
+        mod mysql {$(
+            #[tokio::test]
+            #[ignore = "needs MariaDB; run tests/run"]
+            async fn $test() {
+                super::$test($crate::Db::mysql().await).await;
             }
         )+}
     };
