@@ -16,7 +16,7 @@ pub struct Row<'a, U: ?Sized = (), D: ?Sized = ()> {
     user: Option<&'a U>,
     data: &'a D,
     /// How many aliases the filter has given out.
-    aliases: Rc<Cell<usize>>,
+    aliases: Rc<Cell<u64>>,
 }
 
 impl Handwriting for Row<'static> {
@@ -26,7 +26,9 @@ impl Handwriting for Row<'static> {
 impl<'a, U: ?Sized, D: ?Sized> Row<'a, U, D> {
     /// The row that is being filtered.
     pub(crate) fn new(alias: DynIden, user: Option<&'a U>, data: &'a D) -> Self {
-        Self { alias, user, data, aliases: Rc::default() }
+        // A subquery with the same alias would hide the row.
+        let taken = alias.to_string().to_lowercase().strip_prefix("dp_").and_then(|number| number.parse::<u32>().ok());
+        Self { alias, user, data, aliases: Rc::new(Cell::new(taken.map_or(0, u64::from))) }
     }
 
     /// One of the row's columns.

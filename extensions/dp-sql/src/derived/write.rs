@@ -238,7 +238,7 @@ impl<'s> Writer<'_, 's> {
             // PostgreSQL takes a recursive query for large, and would scan the table. It takes an array for small. But
             // it searches an array anew for each row that it filters, so only what leads is one.
             Ok([only]) if leads && self.dialect == Dialect::Postgres => {
-                self.dialect.template("{} = ANY(ARRAY{})", [only, select.into()])
+                self.dialect.template("{} = ANY(ARRAY {})", [only, select.into()])
             }
             Ok([only]) => only.in_subquery(select),
             Err(several) => Expr::tuple(several).in_subquery(select),
