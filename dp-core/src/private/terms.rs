@@ -114,9 +114,9 @@ impl<T: ?Sized> Field<T> {
         Field(self.0, PhantomData)
     }
 
-    /// The same where it is known not to be NULL.
+    /// The same where it is known not to be NULL. An enum stays the same term, so that its tests can be merged.
     fn unwrapped<R>(self) -> Field<R> {
-        Field(Term { is_nullable: false, ..self.0 }, PhantomData)
+        Field(Term { is_nullable: self.0.is_nullable && self.0.kind.count().is_some(), ..self.0 }, PhantomData)
     }
 
     pub fn borrowed<'a>(self) -> Field<&'a T> {

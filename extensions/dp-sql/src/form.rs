@@ -31,8 +31,6 @@ pub(crate) enum Body<U: ?Sized + 'static, D: ?Sized + 'static> {
 
 impl<U: ?Sized, D: ?Sized> Form<U, D> {
     /// The form of a condition. If the condition takes `Option<&User>`, the form has [`Row::user`].
-    ///
-    /// The [crate's example](crate) has this and [`user_condition`](Self::user_condition).
     pub const fn condition(name: &'static str, sql: fn(&Row<'_, U, D>) -> Expr) -> Self {
         Self { name, body: Body::Condition(sql) }
     }

@@ -6,7 +6,6 @@ use std::marker::PhantomData;
 use dp_core::Policy;
 use dp_core::logic::Declared;
 use dp_core::table::Table;
-use sea_query::{IntoTableRef, TableRef};
 
 use crate::Form;
 use crate::complete::assert_complete;
@@ -25,7 +24,7 @@ pub struct Forms<P: ?Sized, U: ?Sized + 'static, D: ?Sized + 'static = ()> {
 pub(crate) struct Sheet<U: ?Sized + 'static, D: ?Sized + 'static> {
     pub policy: &'static Table,
     pub table: &'static str,
-    schema: Option<&'static str>,
+    pub schema: Option<&'static str>,
     forms: &'static [Form<U, D>],
 }
 
@@ -83,13 +82,6 @@ impl<P: Policy + ?Sized, U: ?Sized, D: ?Sized> Forms<P, U, D> {
 }
 
 impl<U: ?Sized, D: ?Sized> Sheet<U, D> {
-    pub fn table_ref(&self) -> TableRef {
-        match self.schema {
-            Some(schema) => (schema, self.table).into_table_ref(),
-            None => self.table.into_table_ref(),
-        }
-    }
-
     /// The form of a function of this policy or of one of its bases.
     pub fn find(&self, declared: Declared) -> Option<&'static Body<U, D>> {
         let mut sheet = self;

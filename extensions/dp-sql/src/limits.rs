@@ -8,7 +8,7 @@ pub const MAX_TERMS: usize = 10_000;
 /// The deepest nesting of delegates and operators in one filter.
 pub const MAX_DEPTH: usize = 64;
 
-/// The most values that a derived filter binds. SQLite takes 32,766 in a statement. A text or a time counts twice.
+/// The most values that a derived filter binds. SQLite takes 32,766 in a statement. A text, a UUID or a time counts twice.
 pub const MAX_VALUES: usize = 32_000;
 
 /// How much of the bounds one filter has used.

@@ -5,7 +5,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use dp_core::selection::Handwriting;
-use sea_query::{DynIden, Expr, IntoIden, IntoTableRef, Query};
+use sea_query::{DynIden, Expr, IntoIden, IntoTableRef, Query, TableRef};
 
 /// One row of a table, under the name that the table has at this place in the query.
 ///
@@ -98,6 +98,10 @@ impl<'a, U: ?Sized, D: ?Sized> Row<'a, U, D> {
         let one = Expr::Constant(1.into());
         Expr::exists(Query::select().expr(one).from_as(table, self.alias.clone()).and_where(condition).take())
     }
+}
+
+pub(crate) fn table_ref(schema: Option<&'static str>, table: &'static str) -> TableRef {
+    schema.map_or_else(|| table.into_table_ref(), |schema| (schema, table).into_table_ref())
 }
 
 impl<U: ?Sized, D: ?Sized> fmt::Debug for Row<'_, U, D> {

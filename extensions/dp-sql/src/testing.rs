@@ -1,22 +1,29 @@
-//! Compares SQL forms with the Rust that they stand for, on your own rows.
+//! Compares a policy's SQL with the Rust that it stands for, on your own rows. That finds a wrong hand-written form, a
+//! `join` that does not match its function, and a column or an enum that is stored otherwise than the policy says.
 //!
 //! ```
 //! # include!("fixture.rs");
+//! use dp_sql::Row;
 //! use dp_sql::testing::Comparison;
 //! use sea_query_sqlx::SqlxBinder;
 //! use sqlx::{AssertSqlSafe, Connection, SqliteConnection};
 //!
-//! static NOTES: Forms<NotePolicy, User> = Forms::new("notes", &[
-//!     Form::user_condition("author", |note, user| note.col("author").gte(user.id)), // should be `eq`
-//! ]);
+//! # struct MemoPolicy;
+//! #[policy(user = User, subject = Note, table = "notes")]
+//! impl MemoPolicy {
+//!     #[condition(sql = |note: &Row, user: &User| note.col("author").gte(user.id))] // should be `eq`
+//!     fn author(user: &User, note: &Note) -> bool { note.author == user.id }
+//!
+//!     #[rule(enable(read))] const AUTHOR: Rule = author;
+//! }
 //!
 //! # #[tokio::main(flavor = "current_thread")] async fn main() -> sqlx::Result<()> {
 //! let mut db = SqliteConnection::connect("sqlite::memory:").await?;
 //! sqlx::raw_sql("CREATE TABLE notes (id, author); INSERT INTO notes VALUES (1, 7), (2, 8)").execute(&mut db).await?;
 //! let notes = [Note { id: 1, author: 7 }, Note { id: 2, author: 8 }];
 //!
-//! let result = Comparison::new(&NOTES, "id", notes.iter().map(|note| (note.id, note)))
-//!     .run(NotePolicy::for_user(&Cache::new(), &User { id: 7 }), async |select| {
+//! let result = Comparison::of_table("id", notes.iter().map(|note| (note.id, note)))
+//!     .run(MemoPolicy::for_user(&Cache::new(), &User { id: 7 }), async |select| {
 //!         let (sql, values) = select.build_sqlx(SqliteQueryBuilder);
 //!         sqlx::query_scalar_with(AssertSqlSafe(sql), values).fetch_all(&mut db).await
 //!     })
@@ -24,8 +31,8 @@
 //!
 //! assert_eq!(result.unwrap_err().to_string(), "\
 //! SQL and Rust disagree:
-//!   condition `author` of NotePolicy, user 7, row 2: false in Rust, true in SQL
-//!   ability `read` of NotePolicy, user 7, row 2: false in Rust, true in SQL");
+//!   condition `author` of MemoPolicy, user 7, row 2: false in Rust, true in SQL
+//!   ability `read` of MemoPolicy, user 7, row 2: false in Rust, true in SQL");
 //! # Ok(()) }
 //! ```
 
@@ -35,20 +42,22 @@ use std::hash::Hash;
 
 use dp_core::logic::{Declared, Question};
 use dp_core::mode::Mode;
-use dp_core::{Ability, Batch, BoxError, Decides, ForUser, Id, PolicySubject};
+use dp_core::{Ability, Batch, BoxError, Decides, ForUser, Id, PolicySubject, Tabular};
 use sea_query::{DynIden, IntoIden, Query, SelectStatement};
 
 use crate::form::Body;
-use crate::{Error, Filter, Row, WithData, translate};
+use crate::row::table_ref;
+use crate::{Error, Filter, Row, WithData, derived, translate};
 
-/// A policy's forms, and rows that are both in the database and in memory. See the [module's example](self).
+/// A policy's rows, which are both in the database and in memory. See the [module's example](self).
 ///
-/// It compares each of the policy's own conditions that has a form, and every ability. Delegates and
-/// bases count through the abilities; to have a mismatch in one of their conditions named, compare their
-/// forms too.
+/// It compares each of the policy's own conditions that has a form, and every ability without arguments. Relations,
+/// delegates and bases count through the abilities; to have a mismatch in one of their conditions named, compare their
+/// policies too.
 #[must_use = "nothing is compared until `run` is called"]
 pub struct Comparison<'a, P: ?Sized, U: ?Sized + 'static, D: ?Sized + 'static, K, S: ?Sized> {
-    forms: WithData<'a, P, U, D>,
+    /// `None` for a policy with a `table`.
+    forms: Option<WithData<'a, P, U, D>>,
     key_column: DynIden,
     keys: Vec<K>,
     subjects: Vec<&'a S>,
@@ -84,15 +93,23 @@ pub enum Failure {
     Query(Question, BoxError),
 }
 
+impl<'a, P: Tabular<S> + ?Sized, U: ?Sized, K, S: ?Sized> Comparison<'a, P, U, (), K, S> {
+    /// For a policy with a `table`. Takes each subject with its value in `key_column`. Other rows are ignored.
+    pub fn of_table(key_column: impl IntoIden, rows: impl IntoIterator<Item = (K, &'a S)>) -> Self {
+        let (keys, subjects) = rows.into_iter().unzip();
+        Self { forms: None, key_column: key_column.into_iden(), keys, subjects, skipped: Vec::new() }
+    }
+}
+
 impl<'a, P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> Comparison<'a, P, U, D, K, S> {
-    /// Takes each subject with its value in `key_column`. Other rows of the table are ignored.
+    /// The same as `of_table` for a policy with [`Forms`](crate::Forms).
     pub fn new(
         forms: impl Into<WithData<'a, P, U, D>>,
         key_column: impl IntoIden,
         rows: impl IntoIterator<Item = (K, &'a S)>,
     ) -> Self {
         let (keys, subjects) = rows.into_iter().unzip();
-        Self { forms: forms.into(), key_column: key_column.into_iden(), keys, subjects, skipped: Vec::new() }
+        Self { forms: Some(forms.into()), key_column: key_column.into_iden(), keys, subjects, skipped: Vec::new() }
     }
 
     /// Leaves out an ability that has no filter, which would otherwise fail the comparison.
@@ -118,19 +135,34 @@ impl<'a, P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> Comparison<'a, P, U, D, 
         if self.keys.is_empty() {
             return Err(Failure::NoRows);
         }
+        let (schema, table) = match (self.forms, &P::TABLE.layout) {
+            (Some(WithData { forms, .. }), _) => (forms.sheet.schema, forms.sheet.table),
+            (None, Some(layout)) => (layout.schema, layout.table),
+            (None, None) => return Err(Error::NoTable { policy: P::TABLE.name }.into()),
+        };
         let (user, mut mismatches) = (for_user.user(), Vec::new());
         for (question, answers) in for_user.truth_table(&self.subjects).await.map_err(Error::from)? {
-            let filter = match question {
-                Question::Condition(declared) => self.condition(declared, user)?,
-                Question::Ability(name) if self.skipped.contains(&name) => None,
-                Question::Ability(name) => {
+            let filter = match (question, self.forms) {
+                (Question::Ability(name), _) if self.skipped.contains(&name) => None,
+                (_, None) => match for_user
+                    .select_question(question, |it| derived::filter(it, None))
+                    .await
+                    .map_err(Error::from)?
+                {
+                    Err(Error::NoForm { .. }) if matches!(question, Question::Condition(_)) => None,
+                    filter => Some(filter?),
+                },
+                (Question::Condition(declared), Some(forms)) => condition(forms, declared, user)?,
+                (Question::Ability(name), Some(forms)) => {
                     let logic = for_user.residual(name).await.map_err(Error::from)?;
-                    Some(translate::filter(&logic, &self.forms.forms.sheet, user, self.forms.data)?)
+                    Some(translate::filter(&logic, &forms.forms.sheet, user, forms.data)?)
                 }
                 _ => return Err(Error::Unsupported.into()),
             };
             let Some(filter) = filter else { continue };
-            let listed = fetch(self.select(filter)).await.map_err(|error| Failure::Query(question, error.into()))?;
+            let key = (table, self.key_column.clone());
+            let select = Query::select().column(key).from(table_ref(schema, table)).cond_where(filter).take();
+            let listed = fetch(select).await.map_err(|error| Failure::Query(question, error.into()))?;
             let listed = HashSet::<K>::from_iter(listed);
             let wrong = self.keys.iter().zip(answers).filter(|(key, in_rust)| listed.contains(key) != *in_rust);
             mismatches.extend(wrong.map(|(key, in_rust)| Mismatch {
@@ -143,21 +175,20 @@ impl<'a, P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> Comparison<'a, P, U, D, 
         }
         if mismatches.is_empty() { Ok(()) } else { Err(Failure::Mismatches(mismatches)) }
     }
+}
 
-    /// `None` if no filter for this user would use a form of the condition.
-    fn condition(&self, declared: Declared, user: Option<&U>) -> Result<Option<Filter>, Error> {
-        let sheet = &self.forms.forms.sheet;
-        if matches!(sheet.find(declared), None | Some(Body::None)) || declared.function().needs_user && user.is_none() {
-            return Ok(None);
-        }
-        translate::condition(sheet, declared, &Row::new(sheet.table.into_iden(), user, self.forms.data))
-            .map(|expr| Some(Filter::Where(expr)))
+/// `None` if no filter for this user would use a form of the condition.
+fn condition<P: ?Sized, U: ?Sized, D: ?Sized>(
+    WithData { forms, data }: WithData<'_, P, U, D>,
+    declared: Declared,
+    user: Option<&U>,
+) -> Result<Option<Filter>, Error> {
+    let sheet = &forms.sheet;
+    if matches!(sheet.find(declared), None | Some(Body::None)) || declared.function().needs_user && user.is_none() {
+        return Ok(None);
     }
-
-    fn select(&self, filter: Filter) -> SelectStatement {
-        let sheet = &self.forms.forms.sheet;
-        Query::select().column((sheet.table, self.key_column.clone())).from(sheet.table_ref()).cond_where(filter).take()
-    }
+    translate::condition(sheet, declared, &Row::new(sheet.table.into_iden(), user, data))
+        .map(|expr| Some(Filter::Where(expr)))
 }
 
 impl<P: ?Sized, U: ?Sized, D: ?Sized, K, S: ?Sized> fmt::Debug for Comparison<'_, P, U, D, K, S> {

@@ -7,6 +7,7 @@ use crate::form::{Body, split_name};
 use crate::forms::Sheet;
 use crate::limits::Budget;
 use crate::operators::{constant, joined, negation};
+use crate::row::table_ref;
 use crate::{Error, Filter, Row};
 
 const IN_FORMS: &str = "through `Forms` (a policy with a `table` and a `join` can follow it, with `sql_where`)";
@@ -97,7 +98,7 @@ impl Translator<'_> {
         if self.logic.nodes[inner] != Node::Constant(true) {
             matches = matches.and(self.node(inner, &there, depth)?);
         }
-        Ok(there.row.exists_in(sheet.table_ref(), matches))
+        Ok(there.row.exists_in(table_ref(sheet.schema, sheet.table), matches))
     }
 }
 

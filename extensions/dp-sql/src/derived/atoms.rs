@@ -74,7 +74,9 @@ impl<'s> Writer<'_, 's> {
             let each = values.iter().map(|value| dialect.against(column.clone(), term.kind, Comparison::Equal, value));
             return Ok(joined(each.collect::<Result<_, _>>()?, BinOper::Or));
         }
-        let bound = values.iter().map(|value| dialect.value(value)).collect::<Result<Vec<_>, _>>()?;
+        let mut bound = values.iter().map(|value| dialect.value(value)).collect::<Result<Vec<_>, _>>()?;
+        bound.extend(values.iter().filter_map(|value| dialect.other_spelling(value)));
+        self.budget.bind(bound.len() - values.len())?;
         Ok(match (term.kind, values.first()) {
             (Kind::Enum(variants), _)
                 if let Some(name) = variants.type_name.filter(|_| dialect == Dialect::Postgres) =>

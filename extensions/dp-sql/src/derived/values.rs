@@ -73,6 +73,13 @@ impl Dialect {
         })
     }
 
+    /// Where a UUID has no type of its own, a column may have its bytes or its text.
+    pub fn other_spelling(self, value: &Value) -> Option<Expr> {
+        let (Value::Uuid(bytes), Self::Sqlite | Self::MySql) = (value, self) else { return None };
+        let digits = format!("{:032x}", u128::from_be_bytes(*bytes));
+        Some(Expr::val([0..8, 8..12, 12..16, 16..20, 20..32].map(|group| &digits[group]).join("-")))
+    }
+
     fn against_time(self, term: Expr, kind: Kind, comparison: Comparison, nanoseconds: i128) -> Expr {
         let (seconds, fraction) = (nanoseconds.div_euclid(SECOND), nanoseconds.rem_euclid(SECOND));
         let number = |number: i128| Expr::val(number.clamp(i64::MIN.into(), i64::MAX.into()) as i64);

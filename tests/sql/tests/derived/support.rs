@@ -15,7 +15,18 @@ macro_rules! assert_lists {
     }};
 }
 
-pub(crate) use assert_lists;
+/// Asserts that each condition and each ability gives the same in Rust and in the database, for each of the users.
+macro_rules! assert_agrees {
+    ($db:expr, $policy:ident, $rows:expr, $users:expr) => {
+        let comparison = dp_sql::testing::Comparison::of_table("id", $rows.iter().map(|row| (row.id, row)));
+        for user in $users {
+            let cache = dp_core::Cache::new();
+            comparison.run($policy::for_user(&cache, user), async |select| $db.fetch(&select).await).await.unwrap();
+        }
+    };
+}
+
+pub(crate) use {assert_agrees, assert_lists};
 
 pub fn or_null(value: Option<impl ToString>) -> String {
     value.map_or("NULL".to_owned(), |value| value.to_string())
