@@ -1,10 +1,15 @@
 //! Documents in nested folders. The subjects are SeaORM's models.
 
-use dp_sql::Filter;
-use sea_orm::entity::prelude::*;
+use std::time::Duration;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter, DeriveActiveEnum)]
+use dp_core::{Cache, PolicySubject, Rule, policy};
+use dp_sql::{Filter, Row, SqlFilter};
+use sea_orm::entity::prelude::*;
+use sea_query::ExprTrait as _;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter, DeriveActiveEnum, dp_core::Column)]
 #[sea_orm(rs_type = "String", db_type = "Enum", enum_name = "visibility", rename_all = "snake_case")]
+#[column(rename_all = "snake_case")]
 pub enum Visibility {
     Private,
     WorldReadable,
@@ -31,7 +36,7 @@ pub mod folder {
 pub mod doc {
     use sea_orm::entity::prelude::*;
 
-    #[derive(Debug, Clone, PartialEq, DeriveEntityModel)]
+    #[derive(Debug, Clone, PartialEq, DeriveEntityModel, dp_core::PolicySubject)]
     #[sea_orm(table_name = "docs")]
     pub struct Model {
         #[sea_orm(primary_key, auto_increment = false)]
@@ -40,6 +45,7 @@ pub mod doc {
         pub folder_id: Option<i64>,
         pub author: Option<String>,
         pub visibility: super::Visibility,
+        pub published: Option<DateTimeUtc>,
         pub views: i64,
     }
 
@@ -52,21 +58,97 @@ pub mod doc {
     impl ActiveModelBehavior for ActiveModel {}
 }
 
-pub fn readable(user: &str) -> Filter {
-    readable_as(user, "docs")
+#[derive(PolicySubject)]
+struct User {
+    #[subject(id)]
+    name: String,
+    links: Vec<Uuid>,
+    draft: Uuid,
 }
 
-pub fn readable_as(user: &str, alias: &'static str) -> Filter {
-    use sea_query::ExprTrait;
-    match user {
-        "root" => Filter::Everything,
-        "suspended" => Filter::Nothing,
-        _ => Filter::Where(
-            Expr::col((alias, "number"))
-                .is_in(LISTS.iter().find(|it| it.0 == user).unwrap().1.to_vec())
-                .or(Expr::col((alias, "author")).eq("none")),
-        ),
+fn user(name: &str) -> User {
+    let links = if name == "ada" { vec![doc_id(9), doc_id(99)] } else { Vec::new() };
+    User { name: name.into(), links, draft: doc_id(if name == "bo" { 8 } else { 0 }) }
+}
+
+fn now() -> DateTimeUtc {
+    DateTimeUtc::from_timestamp(1_700_000_000, 0).unwrap()
+}
+
+fn find_folder(id: Option<i64>) -> Option<folder::Model> {
+    folders().into_iter().find(|folder| Some(folder.id) == id)
+}
+
+struct FolderPolicy;
+
+#[policy(user = User, subject = folder::Model, table = "folders")]
+impl FolderPolicy {
+    #[relation(policy = Self, join = |folder, parent| folder.parent_id == Some(parent.id))]
+    fn parent(folder: &folder::Model) -> Option<folder::Model> {
+        find_folder(folder.parent_id)
     }
+
+    #[condition]
+    fn owner(user: &User, folder: &folder::Model) -> bool {
+        folder.owner.as_ref() == Some(&user.name)
+    }
+
+    #[rule(enable(read))]
+    const READERS: Rule = owner | parent.can(read);
+}
+
+struct DocPolicy;
+
+#[policy(user = User, subject = doc::Model, table = "docs")]
+impl DocPolicy {
+    #[relation(policy = FolderPolicy, join = |doc, folder| doc.folder_id == Some(folder.id))]
+    fn folder(doc: &doc::Model) -> Option<folder::Model> {
+        find_folder(doc.folder_id)
+    }
+
+    #[condition]
+    fn author(user: &User, doc: &doc::Model) -> bool {
+        doc.author.as_deref() == Some(user.name.as_str())
+    }
+
+    #[condition]
+    fn public(doc: &doc::Model) -> bool {
+        doc.visibility == Visibility::WorldReadable && doc.published.is_some_and(|at| at <= now())
+    }
+
+    #[condition]
+    fn linked(user: &User, doc: &doc::Model) -> bool {
+        user.links.contains(&doc.id)
+    }
+
+    #[condition(sql = |doc: &Row, user: &User| doc.col("id").eq(user.draft))]
+    fn drafted(user: &User, doc: &doc::Model) -> bool {
+        doc.id == user.draft
+    }
+
+    #[condition]
+    fn root(user: &User) -> bool {
+        user.name == "root"
+    }
+
+    #[condition]
+    fn suspended(user: &User) -> bool {
+        user.name == "suspended"
+    }
+
+    #[rule(enable(read))]
+    const READERS: Rule = root | author | public | linked | drafted | folder.can(read);
+
+    #[rule(prevent_all)]
+    const BARRED: Rule = suspended;
+}
+
+pub fn readable(name: &str) -> Filter {
+    DocPolicy::for_user(&Cache::new(), &user(name)).sql_where(DocAbility::Read).unwrap()
+}
+
+pub fn readable_as(name: &str, alias: &'static str) -> Filter {
+    DocPolicy::for_user(&Cache::new(), &user(name)).sql_where_as(DocAbility::Read, alias).unwrap()
 }
 
 /// The numbers of the documents that each user may read.
@@ -104,6 +186,7 @@ pub fn docs() -> Vec<doc::Model> {
         folder_id,
         author: author.map(String::from),
         visibility: Visibility::Private,
+        published: None,
         views: 0,
     };
     vec![
@@ -113,9 +196,19 @@ pub fn docs() -> Vec<doc::Model> {
         doc(4, Some(3), None),
         doc(5, Some(4), None),
         doc(6, Some(6), None),
-        doc::Model { visibility: Visibility::WorldReadable, ..doc(7, None, None) },
-        doc(8, Some(1), Some("bo")),
+        doc::Model { visibility: Visibility::WorldReadable, published: Some(now()), ..doc(7, None, None) },
+        doc(8, Some(1), None),
         doc(9, None, None),
-        doc(10, None, None),
+        doc::Model { visibility: Visibility::WorldReadable, published: Some(now() + Duration::from_secs(1)), ..doc(10, None, None) },
     ]
+}
+
+#[test]
+fn the_lists_are_what_single_checks_allow() {
+    for (name, expected) in LISTS {
+        let (cache, user) = (Cache::new(), user(name));
+        let allowed = docs().into_iter().filter(|doc| DocPolicy::bind(&cache, &user, doc).can_read());
+        assert_eq!(Vec::from_iter(allowed.map(|doc| doc.number)), expected, "{name:?}");
+    }
+    assert_eq!((readable("root"), readable("suspended")), (Filter::Everything, Filter::Nothing));
 }
