@@ -9,7 +9,6 @@ use sea_query::ExprTrait as _;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, EnumIter, DeriveActiveEnum, dp_core::Column)]
 #[sea_orm(rs_type = "String", db_type = "Enum", enum_name = "visibility", rename_all = "snake_case")]
-#[column(rename_all = "snake_case")]
 pub enum Visibility {
     Private,
     WorldReadable,
@@ -199,7 +198,11 @@ pub fn docs() -> Vec<doc::Model> {
         doc::Model { visibility: Visibility::WorldReadable, published: Some(now()), ..doc(7, None, None) },
         doc(8, Some(1), None),
         doc(9, None, None),
-        doc::Model { visibility: Visibility::WorldReadable, published: Some(now() + Duration::from_secs(1)), ..doc(10, None, None) },
+        doc::Model {
+            visibility: Visibility::WorldReadable,
+            published: Some(now() + Duration::from_secs(1)),
+            ..doc(10, None, None)
+        },
     ]
 }
 
