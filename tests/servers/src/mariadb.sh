@@ -42,7 +42,8 @@ CREATE OR REPLACE USER dp@'127.0.0.1' IDENTIFIED BY '$(cat password)';
 GRANT ALL ON *.* TO dp@'127.0.0.1';
 INIT
 
-"$install" --defaults-file="$directory/settings" --datadir="$directory/data" --skip-test-db --skip-name-resolve </dev/null
+"$install" --defaults-file="$directory/settings" --datadir="$directory/data" --skip-test-db --skip-name-resolve \
+    </dev/null
 
 while read -r port; do
     "$server" --defaults-file="$directory/settings" --datadir="$directory/data" --init-file="$directory/init.sql" \

@@ -70,7 +70,7 @@ fn user(name: &str) -> User {
     User { name: name.into(), links, draft: doc_id(if name == "bo" { 8 } else { 0 }) }
 }
 
-fn now() -> DateTimeUtc {
+pub fn now() -> DateTimeUtc {
     DateTimeUtc::from_timestamp(1_700_000_000, 0).unwrap()
 }
 

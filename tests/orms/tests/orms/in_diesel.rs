@@ -10,13 +10,13 @@ use diesel::result::Error;
 use diesel::{
     BoolExpressionMethods, ExpressionMethods, JoinOnDsl, NullableExpressionMethods, QueryDsl, SqliteConnection,
 };
-use diesel_async::async_connection_wrapper::AsyncConnectionWrapper;
+use diesel_async::async_connection_wrapper::AsyncConnectionWrapper as Blocking;
 use diesel_async::sync_connection_wrapper::SyncConnectionWrapper;
 use diesel_async::{AsyncMariadbConnection, AsyncMysqlConnection, AsyncPgConnection};
 use dp_sql::Filter;
 use tokio::runtime::{Builder, Runtime};
 
-use crate::app::{LISTS, readable, readable_as};
+use crate::app::{LISTS, now, readable, readable_as};
 use crate::database::Database;
 use crate::values;
 
@@ -96,7 +96,8 @@ macro_rules! on {
                         (values::false_placeholders(), vec![3]),
                     ] {
                         let filter = filter.into_diesel();
-                        let page = docs::table.select(docs::number).filter(docs::number.gt(1)).order(docs::number).limit(2);
+                        let page = docs::table.select(docs::number).order(docs::number).limit(2);
+                        let page = page.filter(docs::number.gt(1));
                         let typed = page.filter(filter.clone().and(docs::number.ne(7)));
                         assert_eq!(typed.load::<i64>(db)$($wait)*.unwrap(), expected);
                         let boxed = page.into_boxed().filter(filter).filter(docs::number.ne(7));
@@ -195,9 +196,9 @@ macro_rules! on {
 
 on!(sqlite, blocking SqliteConnection, sqlite, "sqlite");
 on!(sqlite_async, async SyncConnectionWrapper<SqliteConnection>, sqlite, "sqlite");
-on!(postgres, blocking AsyncConnectionWrapper<AsyncPgConnection>, postgres, "postgres", ignore = "needs PostgreSQL; run tests/run");
+on!(postgres, blocking Blocking<AsyncPgConnection>, postgres, "postgres", ignore = "needs PostgreSQL; run tests/run");
 on!(postgres_async, async AsyncPgConnection, postgres, "postgres", ignore = "needs PostgreSQL; run tests/run");
-on!(mariadb, blocking AsyncConnectionWrapper<AsyncMariadbConnection>, mariadb, "mariadb", ignore = "needs MariaDB; run tests/run");
+on!(mariadb, blocking Blocking<AsyncMariadbConnection>, mariadb, "mariadb", ignore = "needs MariaDB; run tests/run");
 on!(mysql_async, async AsyncMysqlConnection, mariadb, "mysql", ignore = "needs MariaDB; run tests/run");
 
 #[test]
@@ -205,4 +206,22 @@ fn a_query_with_a_value_that_cannot_be_bound_can_be_printed() {
     let query = docs::table.filter(values::below_u64_max().into_diesel()).count();
     let printed = diesel::debug_query::<diesel::pg::Pg, _>(&query).to_string();
     assert!(printed.contains(r#"WHERE ("number" > $1 AND "number" < $2)"#), "{printed}");
+}
+
+/// SQLite holds a time as text, which Diesel and SeaORM write differently.
+#[test]
+fn a_time_that_diesel_stored_on_sqlite_is_compared_rightly() {
+    use diesel::{Connection, RunQueryDsl};
+
+    diesel::table! { docs (number) { number -> BigInt, published -> Nullable<TimestamptzSqlite> } }
+
+    let runtime = Builder::new_current_thread().enable_all().build().unwrap();
+    let database = runtime.block_on(Database::sqlite());
+    let db = &mut SqliteConnection::establish(&database.url).unwrap();
+    for (milliseconds, expected) in [(-1, 2_i64), (0, 2), (1, 0)] {
+        let published = now() + chrono::TimeDelta::milliseconds(milliseconds);
+        diesel::update(docs::table).set(docs::published.eq(published)).execute(db).unwrap();
+        let count = docs::table.filter(readable("visitor").into_diesel()).count();
+        assert_eq!(count.get_result(db), Ok(expected), "{published}");
+    }
 }
