@@ -29,8 +29,8 @@ async fn other_conditions_only_narrow_the_list(db: &DatabaseConnection) {
     let query = docs().filter(any).filter(readable("ada")).filter(doc::Column::Number.ne(1));
     assert_eq!(numbers(query.all(db).await.unwrap()), [4, 9]);
 
-    let query = docs().filter(doc::Column::Number.eq(1)).filter(values::bare_or());
-    assert_eq!(numbers(query.all(db).await.unwrap()), [1]);
+    let query = docs().filter(doc::Column::Number.eq(2)).filter(values::bare_or());
+    assert_eq!(numbers(query.all(db).await.unwrap()), [2]);
 }
 
 async fn pages_have_only_readable_rows(db: &DatabaseConnection) {

@@ -11,7 +11,7 @@ use crate::database::Database;
 
 /// Documents 1 and 2, by text that sea-query knows nothing about.
 pub fn bare_or() -> Filter {
-    Filter::Where(Expr::cust("number = 1 OR number = 2"))
+    Filter::Where(Expr::cust("number = 2 OR number = 1"))
 }
 
 /// Document 3, after text that looks like placeholders.
