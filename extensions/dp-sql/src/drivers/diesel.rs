@@ -87,17 +87,34 @@ impl<DB: Backend> ToSql<sql::Text, DB> for Param {
     }
 }
 
+/// Binds bytes as hex digits. diesel-async would send them as text, which equals nothing in a `UUID` column of MariaDB.
+#[cfg(feature = "diesel-mysql")]
+fn for_mysql(filter: &Filter) -> Fragment {
+    let mut fragment = Fragment::new(filter, &sea_query::MysqlQueryBuilder);
+    let mut closing = "";
+    for (text, Param(value)) in &mut fragment.params {
+        text.insert_str(0, std::mem::take(&mut closing));
+        if let Value::Bytes(Some(bytes)) = value {
+            *value = String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))).into();
+            text.push_str(" UNHEX(");
+            closing = ")";
+        }
+    }
+    fragment.end.insert_str(0, closing);
+    fragment
+}
+
 /// Implements the fragment for a backend, given the values that not every backend takes.
 macro_rules! backend {
     (
-        $db:ty, $field:ident, $dialect:expr,
+        $db:ty, $field:ident, $write:expr,
         $($(#[$cfg:meta])* $variant:ident($it:ident) $(if $guard:expr)? => $sql:ty,)*
     ) => {
         impl QueryFragment<$db> for DieselFilter {
             fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, $db>) -> QueryResult<()> {
                 // The text varies with the user, and Diesel's cache of statements has no bound.
                 out.unsafe_to_cache_prepared();
-                let fragment = self.$field.get_or_init(|| Fragment::new(&self.filter, &$dialect));
+                let fragment = self.$field.get_or_init(|| $write(&self.filter));
                 for (text, param) in &fragment.params {
                     out.push_sql(text);
                     match &param.0 {
@@ -135,16 +152,14 @@ macro_rules! backend {
 }
 
 #[cfg(feature = "diesel-mysql")]
-backend! { diesel::mysql::Mysql, mysql, sea_query::MysqlQueryBuilder, BigUnsigned(it) => sql::Unsigned<sql::BigInt>, }
+backend! { diesel::mysql::Mysql, mysql, for_mysql, BigUnsigned(it) => sql::Unsigned<sql::BigInt>, }
 
 #[cfg(feature = "diesel-mysql")]
-backend! {
-    diesel::mariadb::Mariadb, mysql, sea_query::MysqlQueryBuilder, BigUnsigned(it) => sql::Unsigned<sql::BigInt>,
-}
+backend! { diesel::mariadb::Mariadb, mysql, for_mysql, BigUnsigned(it) => sql::Unsigned<sql::BigInt>, }
 
 #[cfg(feature = "diesel-postgres")]
 backend! {
-    diesel::pg::Pg, postgres, sea_query::PostgresQueryBuilder,
+    diesel::pg::Pg, postgres, |filter| Fragment::new(filter, &sea_query::PostgresQueryBuilder),
     #[cfg(feature = "uuid")] Uuid(it) => sql::Uuid,
     #[cfg(feature = "chrono")] ChronoDateTimeUtc(it) => sql::Timestamptz,
     #[cfg(feature = "chrono")] ChronoDateTimeLocal(it) => sql::Timestamptz,
@@ -155,7 +170,7 @@ backend! {
 
 #[cfg(feature = "diesel-sqlite")]
 backend! {
-    diesel::sqlite::Sqlite, sqlite, sea_query::SqliteQueryBuilder,
+    diesel::sqlite::Sqlite, sqlite, |filter| Fragment::new(filter, &sea_query::SqliteQueryBuilder),
     #[cfg(feature = "chrono")] ChronoDateTimeUtc(it) => sql::TimestamptzSqlite,
     #[cfg(feature = "chrono")] ChronoDateTimeLocal(it) => sql::TimestamptzSqlite,
     #[cfg(feature = "chrono")] ChronoDateTimeWithTimeZone(it) => sql::TimestamptzSqlite,

@@ -39,10 +39,12 @@ pub fn unbindable() -> [(Filter, &'static str); 2] {
 ///
 /// Row 2 has other values, and row 3 has NULLs. `separator` is what the driver writes between day and time on SQLite.
 pub async fn samples(database: &Database, separator: char) -> Vec<Filter> {
-    let id = "ff00fe00c32840000000000000000001";
+    let id = "ff00fe00c32840008000000000000001";
     let (bytes, uuid, instant, civil) = match database.orm.get_database_backend() {
         DbBackend::Postgres => ("bytea", "uuid", "timestamptz", "timestamp"),
-        _ => ("blob", "binary(16)", "datetime", "datetime"),
+        DbBackend::Sqlite => ("blob", "blob", "datetime", "datetime"),
+        // Unlike `binary(16)`, which the documents have, this type tells bytes from text.
+        _ => ("blob", "uuid", "datetime", "datetime"),
     };
     let (blob, stored_id, at) = match database.orm.get_database_backend() {
         DbBackend::Postgres => (r"'\xff00'", format!("'{id}'"), "2020-01-02 03:04:05+00".to_owned()),
