@@ -8,7 +8,7 @@ use dp_sql::SqlFilter;
 use sea_query::{Order, Query, SelectStatement};
 
 use crate::db::Db;
-use crate::policies::{EXPENSES, Expense, ExpenseAbility, ExpensePolicy, User};
+use crate::policies::{Expense, ExpenseAbility, ExpensePolicy, User};
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), BoxError> {
@@ -40,7 +40,7 @@ async fn batched(db: &Db, user: &User) -> Result<Vec<Expense>, BoxError> {
 
 async fn filtered_in_sql(db: &Db, user: &User) -> Result<Vec<Expense>, BoxError> {
     let cache = Cache::with_context(db);
-    let readable = ExpensePolicy::for_user(&cache, user).sql_filter(ExpenseAbility::Read, &EXPENSES).await?;
+    let readable = ExpensePolicy::for_user(&cache, user).sql_where(ExpenseAbility::Read).await?;
     Ok(load(db, all_expenses().cond_where(readable)).await?)
 }
 

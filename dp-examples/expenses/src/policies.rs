@@ -1,9 +1,9 @@
-//! Who may read an expense, with the batch loaders and the SQL forms.
+//! Who may read an expense, with the batch loaders that serve a list.
 
 use std::collections::{HashMap, HashSet};
 
 use dp_core::{PolicySubject, Rule, policy};
-use dp_sql::{Form, Forms};
+use dp_sql::Row;
 use sea_query::{Expr, ExprTrait, Query};
 
 use crate::db::Db;
@@ -29,7 +29,7 @@ pub struct Expense {
 
 pub struct ReportPolicy;
 
-#[policy(user = User, subject = Report)]
+#[policy(user = User, subject = Report, table = "reports")]
 impl ReportPolicy {
     #[condition]
     fn approver(user: &User, report: &Report) -> bool {
@@ -41,21 +41,21 @@ impl ReportPolicy {
     const APPROVER: Rule = approver;
 }
 
-static REPORTS: Forms<ReportPolicy, User> =
-    Forms::new("reports", &[Form::user_condition("approver", |report, user| report.col("approver").eq(user.id))]);
-
 pub struct ExpensePolicy;
 
-#[policy(user = User, subject = Expense, context = Db, error = sqlx::Error, async)]
+#[policy(user = User, subject = Expense, context = Db, error = sqlx::Error, async, table = "expenses")]
 impl ExpensePolicy {
-    #[delegate(policy = ReportPolicy, batch = |expense: &Expense| expense.report)]
+    #[delegate(policy = ReportPolicy, batch = |it: &Expense| it.report, join = |it, report| it.report == Some(report.id))]
     async fn report(db: &Db, ids: &[i64]) -> sqlx::Result<HashMap<i64, Report>> {
         let wanted = Expr::col("id").is_in(ids.iter().copied());
         let rows = db.fetch(Query::select().columns(["id", "approver"]).from("reports").and_where(wanted)).await?;
         Ok(rows.into_iter().map(|(id, approver)| (id, Report { id, approver })).collect())
     }
 
-    #[condition(batch = |expense: &Expense| expense.id, score = 40)]
+    #[condition(
+        batch = |expense: &Expense| expense.id, score = 40,
+        sql = |expense: &Row| expense.exists("holds", |hold| hold.col("expense").eq(expense.col("id")))
+    )]
     async fn on_hold(db: &Db, ids: &[i64]) -> sqlx::Result<HashSet<i64>> {
         let wanted = Expr::col("expense").is_in(ids.iter().copied());
         let rows = db.fetch(Query::select().column("expense").from("holds").and_where(wanted)).await?;
@@ -84,13 +84,3 @@ impl ExpensePolicy {
     #[rule(prevent_all)]
     const SUSPENDED: Rule = suspended;
 }
-
-/// `suspended` needs no form, because it does not see the expense.
-pub static EXPENSES: Forms<ExpensePolicy, User> = Forms::new(
-    "expenses",
-    &[
-        Form::delegate("report", &REPORTS, |expense, report| report.col("id").eq(expense.col("report"))),
-        Form::condition("on_hold", |expense| expense.exists("holds", |hold| hold.col("expense").eq(expense.col("id")))),
-        Form::user_condition("author", |expense, user| expense.col("author").eq(user.id)),
-    ],
-);

@@ -6,8 +6,8 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use dp_axum::{OrNotFound, Problem};
 use dp_core::mode::{Async, Fallible};
-use dp_core::{Ability, Batch, ForUser, GuardedFor, Policy, View};
-use dp_sql::{Forms, SqlFilter};
+use dp_core::{Ability, Batch, ForUser, GuardedFor, Policy, Tabular, View};
+use dp_sql::SqlFilter;
 use sea_query::{Expr, ExprTrait, Order, SelectStatement};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -20,8 +20,7 @@ const MAX_LIMIT: usize = 200;
 
 pub type Viewer<'a, R> = Batch<'a, <R as dp_core::Guarded>::Policy, ForUser<'a, User, R>, Db>;
 
-pub trait Resource: Row + GuardedFor<User, Db, Policy: Policy<Mode = Async<Fallible>>> {
-    const FORMS: &'static Forms<Self::Policy, User>;
+pub trait Resource: Row + GuardedFor<User, Db, Policy: Policy<Mode = Async<Fallible>> + Tabular<Self>> {
     const READ_ABILITY: <Self::Policy as Policy>::Ability;
 
     fn viewer(visit: &Visit) -> Viewer<'_, Self>;
@@ -62,7 +61,7 @@ impl Visit {
             return Err(Problem::new(StatusCode::BAD_REQUEST).with_detail(format!("`limit` is from 1 to {MAX_LIMIT}.")));
         }
         let viewer = R::viewer(self);
-        select.cond_where(viewer.sql_filter(R::READ_ABILITY, R::FORMS).await?);
+        select.cond_where(viewer.sql_where(R::READ_ABILITY).await?);
         select.and_where(Expr::col("id").gt(page.after.unwrap_or(0))).order_by("id", Order::Asc);
         let mut records: Vec<R> = self.db().fetch(select.limit(limit as u64 + 1)).await?;
 

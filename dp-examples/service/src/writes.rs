@@ -45,7 +45,7 @@ pub async fn add_expense(
     row.exprs([Expr::col("id"), description.into(), cents.into()]).from(Report::TABLE);
     row.and_where(Expr::col("id").eq(report.id));
     // The database asks the policy again, in case the report was submitted meanwhile.
-    row.cond_where(Report::viewer(visit).sql_filter(ReportAbility::Edit, &REPORTS).await?);
+    row.cond_where(Report::viewer(visit).sql_where(ReportAbility::Edit).await?);
     insert(visit.db(), ["report", "description", "cents"], row).await
 }
 
@@ -76,7 +76,7 @@ async fn update_expense(
     let mut update = Query::update();
     update.table(Expense::TABLE).values(changes).and_where(Expr::col("id").eq(expense.id)).returning_all();
     // The database asks the policy again, in case the report was submitted or approved meanwhile.
-    update.cond_where(Expense::viewer(visit).sql_filter(ability, &EXPENSES).await?);
+    update.cond_where(Expense::viewer(visit).sql_where(ability).await?);
     visit.db().fetch(&update).await?.pop().ok_or_else(conflict)
 }
 

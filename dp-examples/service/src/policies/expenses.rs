@@ -4,10 +4,8 @@ use std::collections::HashMap;
 
 use dp_axum::Problem;
 use dp_core::{Rule, policy};
-use dp_sql::{Form, Forms};
-use sea_query::ExprTrait;
 
-use super::{REPORTS, ReportPolicy};
+use super::ReportPolicy;
 use crate::Db;
 use crate::model::{Comment, Expense, Report, User};
 
@@ -15,10 +13,10 @@ pub struct ExpensePolicy;
 
 #[policy(
     user = User, subject = Expense, context = Db, error = Problem, async,
-    abilities(read, edit, audit), permits(edit, approve, comment)
+    table = "expenses", abilities(read, edit, audit), permits(edit, approve, comment)
 )]
 impl ExpensePolicy {
-    #[delegate(policy = ReportPolicy, batch = |expense: &Expense| expense.report)]
+    #[delegate(policy = ReportPolicy, batch = |it: &Expense| it.report, join = |it, report| it.report == report.id)]
     async fn report(db: &Db, ids: &[i64]) -> Result<HashMap<i64, Report>, Problem> {
         db.find_all(ids, |report: &Report| report.id).await
     }
@@ -31,14 +29,14 @@ impl ExpensePolicy {
     const WITHIN_ITS_REPORT: Rule = report.can(read) & report.same_company & !report.suspended;
 }
 
-pub static EXPENSES: Forms<ExpensePolicy, User> =
-    Forms::new("expenses", &[Form::delegate("report", &REPORTS, |it, report| report.col("id").eq(it.col("report")))]);
-
 pub struct CommentPolicy;
 
-#[policy(user = User, subject = Comment, context = Db, error = Problem, async, abilities(read), permits(read, delete))]
+#[policy(
+    user = User, subject = Comment, context = Db, error = Problem, async,
+    table = "comments", abilities(read), permits(read, delete)
+)]
 impl CommentPolicy {
-    #[delegate(policy = ExpensePolicy, batch = |comment: &Comment| comment.expense)]
+    #[delegate(policy = ExpensePolicy, batch = |it: &Comment| it.expense, join = |it, expense| it.expense == expense.id)]
     async fn expense(db: &Db, ids: &[i64]) -> Result<HashMap<i64, Expense>, Problem> {
         db.find_all(ids, |expense: &Expense| expense.id).await
     }
@@ -55,11 +53,3 @@ impl CommentPolicy {
     #[invariant(given = can(_))]
     const WITHIN_ITS_EXPENSE: Rule = expense.can(read);
 }
-
-pub static COMMENTS: Forms<CommentPolicy, User> = Forms::new(
-    "comments",
-    &[
-        Form::delegate("expense", &EXPENSES, |it, expense| expense.col("id").eq(it.col("expense"))),
-        Form::user_condition("author", |comment, user| comment.col("author").eq(&user.id)),
-    ],
-);

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use dp_axum::Problem;
 use dp_core::{Rule, policy};
 use dp_graph::{Level, Target, sql::reaches_node};
-use dp_sql::{Form, Forms};
-use sea_query::ExprTrait;
+use dp_sql::Row;
 
 use super::BasePolicy;
 use crate::Db;
@@ -16,7 +15,7 @@ pub struct ReportPolicy;
 
 #[policy(
     user = User, subject = Report, context = Db, error = Problem, async, extends = BasePolicy,
-    permits(read, edit, submit, approve)
+    table = "reports", permits(read, edit, submit, approve)
 )]
 impl ReportPolicy {
     /// The user's level on the report's team, directly or through a team above it.
@@ -25,12 +24,12 @@ impl ReportPolicy {
         db.graph.levels(&db.pool, keys).await.map_err(Problem::unavailable)
     }
 
-    #[condition]
+    #[condition(sql = |report: &Row, user: &User| reaches_node(&user.id, Level::Read, report.col("team")))]
     fn reader(level: &Option<Level>) -> bool {
         level.is_some()
     }
 
-    #[condition]
+    #[condition(sql = |report: &Row, user: &User| reaches_node(&user.id, Level::Manage, report.col("team")))]
     fn manager(level: &Option<Level>) -> bool {
         *level == Some(Level::Manage)
     }
@@ -96,15 +95,3 @@ impl ReportPolicy {
     #[invariant(given = can(approve))]
     const APPROVED_AS_SEEN: Rule = !can(edit) & !author & can(audit);
 }
-
-pub static REPORTS: Forms<ReportPolicy, User> = Forms::new(
-    "reports",
-    &[
-        Form::user_condition("reader", |report, user| reaches_node(&user.id, Level::Read, report.col("team"))),
-        Form::user_condition("manager", |report, user| reaches_node(&user.id, Level::Manage, report.col("team"))),
-        Form::user_condition("author", |report, user| report.col("author").eq(&user.id)),
-        Form::user_condition("same_company", |report, user| report.col("company").eq(&user.company)),
-        Form::condition("draft", |report| report.col("status").eq("draft")),
-        Form::condition("submitted", |report| report.col("status").eq("submitted")),
-    ],
-);

@@ -3,21 +3,19 @@ use axum::http::StatusCode;
 use axum::{Extension, Json};
 use dp_axum::{Load, Permitted, Problem};
 use dp_core::Cache;
-use dp_sql::Forms;
 use sea_query::{Expr, ExprTrait};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::model::{Comment, Expense, User};
 use crate::policies::{
-    COMMENTS, CommentAbility, CommentPolicy, ExpensePolicy, MayCommentExpense, MayDeleteComment, MayReadComment,
+    CommentAbility, CommentPolicy, ExpensePolicy, MayCommentExpense, MayDeleteComment, MayReadComment,
 };
 use crate::resource::{Hal, Page, Resource, Viewer};
 use crate::visit::Visit;
 use crate::{Db, Row, writes};
 
 impl Resource for Comment {
-    const FORMS: &'static Forms<CommentPolicy, User> = &COMMENTS;
     const READ_ABILITY: CommentAbility = CommentAbility::Read;
 
     fn viewer(visit: &Visit) -> Viewer<'_, Self> {

@@ -2,21 +2,17 @@ use axum::Json;
 use axum::extract::{Path, Query};
 use axum::http::StatusCode;
 use dp_axum::{OrNotFound, Problem};
-use dp_sql::Forms;
 use sea_query::{Expr, ExprTrait};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use crate::model::{Expense, Report, User};
-use crate::policies::{
-    EXPENSES, ExpenseAbility, ExpensePolicy, MayApproveExpense, MayEditExpense, MayEditReport, ReportPolicy,
-};
+use crate::policies::{ExpenseAbility, ExpensePolicy, MayApproveExpense, MayEditExpense, MayEditReport, ReportPolicy};
 use crate::resource::{Hal, Page, Resource, Viewer};
 use crate::visit::Visit;
 use crate::{Row, writes};
 
 impl Resource for Expense {
-    const FORMS: &'static Forms<ExpensePolicy, User> = &EXPENSES;
     const READ_ABILITY: ExpenseAbility = ExpenseAbility::Read;
 
     fn viewer(visit: &Visit) -> Viewer<'_, Self> {

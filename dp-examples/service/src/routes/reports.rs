@@ -3,21 +3,18 @@ use axum::http::StatusCode;
 use axum::{Extension, Json};
 use dp_axum::{Load, Permitted, Problem};
 use dp_core::Cache;
-use dp_sql::Forms;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::model::{Report, User};
 use crate::policies::{
-    MayApproveReport, MayFileReportTeam, MayReadReport, MaySubmitReport, REPORTS, ReportAbility, ReportPolicy,
-    TeamPolicy,
+    MayApproveReport, MayFileReportTeam, MayReadReport, MaySubmitReport, ReportAbility, ReportPolicy, TeamPolicy,
 };
 use crate::resource::{Hal, Page, Resource, Viewer};
 use crate::visit::Visit;
 use crate::{Db, Row, writes};
 
 impl Resource for Report {
-    const FORMS: &'static Forms<ReportPolicy, User> = &REPORTS;
     const READ_ABILITY: ReportAbility = ReportAbility::Read;
 
     fn viewer(visit: &Visit) -> Viewer<'_, Self> {

@@ -22,7 +22,7 @@ fn the_invariants_hold_and_nothing_is_linted() -> Result<(), BoxError> {
 }
 
 #[tokio::test]
-async fn the_sql_forms_agree_with_the_conditions() -> Result<(), BoxError> {
+async fn the_database_lists_what_checks_allow() -> Result<(), BoxError> {
     let db = Db::open("sqlite::memory:").await?;
     let reports: Vec<Report> = db.fetch(&Report::select()).await?;
     let expenses: Vec<Expense> = db.fetch(&Expense::select()).await?;
@@ -30,11 +30,11 @@ async fn the_sql_forms_agree_with_the_conditions() -> Result<(), BoxError> {
     let ids = async |select| db.fetch::<(i64,)>(&select).await.map(|rows| rows.into_iter().map(|(id,)| id).collect());
     for user in db.fetch::<User>(&User::select()).await? {
         let cache = Cache::with_context(&db);
-        let comparison = Comparison::new(&REPORTS, "id", reports.iter().map(|it| (it.id, it)));
+        let comparison = Comparison::of_table("id", reports.iter().map(|it| (it.id, it)));
         comparison.run(ReportPolicy::for_user(&cache, &user), &ids).await?;
-        let comparison = Comparison::new(&EXPENSES, "id", expenses.iter().map(|it| (it.id, it)));
+        let comparison = Comparison::of_table("id", expenses.iter().map(|it| (it.id, it)));
         comparison.run(ExpensePolicy::for_user(&cache, &user), &ids).await?;
-        let comparison = Comparison::new(&COMMENTS, "id", comments.iter().map(|it| (it.id, it)));
+        let comparison = Comparison::of_table("id", comments.iter().map(|it| (it.id, it)));
         comparison.run(CommentPolicy::for_user(&cache, &user), &ids).await?;
     }
     Ok(())
