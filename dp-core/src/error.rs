@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::limits::MAX_ASK_DEPTH;
+use crate::private::Reported;
 
 /// Any error of a condition, a loader or a store.
 pub type BoxError = Box<dyn StdError + Send + Sync>;
@@ -69,10 +70,26 @@ impl Error {
         self.0.place.map(|(_, function)| function)
     }
 
-    /// The source, if it is an `E`: normally the `error` type of the failing policy's header.
+    /// The first `E` among the failing function's error and its sources. That also finds the error in an `anyhow::Error`,
+    /// an `eyre::Report` or a box, whatever context was added to it.
     #[must_use]
     pub fn downcast_ref<E: StdError + 'static>(&self) -> Option<&E> {
-        self.0.source.as_ref()?.downcast_ref()
+        let mut causes = std::iter::successors(self.cause(), |&cause| cause.source());
+        self.report().or_else(|| {
+            causes.find_map(|it| it.downcast_ref().or_else(|| it.downcast_ref::<Box<E>>().map(Box::as_ref)))
+        })
+    }
+
+    /// The failing function's error, if the policy's `error` is an `R` that holds another, as `anyhow::Error` and
+    /// `eyre::Report` do. It has the backtrace, and the values that were added as context.
+    #[must_use]
+    pub fn report<R: 'static>(&self) -> Option<&R> {
+        self.0.source.as_ref()?.downcast_ref::<Reported>()?.whole().downcast_ref()
+    }
+
+    fn cause(&self) -> Option<&(dyn StdError + 'static)> {
+        let source = self.0.source.as_deref()?;
+        Some(source.downcast_ref().map_or(source, Reported::held))
     }
 }
 
@@ -95,8 +112,7 @@ impl fmt::Display for Error {
 
 impl StdError for Error {
     fn source(&self) -> Option<&(dyn StdError + 'static)> {
-        let source = self.0.source.as_deref().filter(|_| self.0.kind != ErrorKind::Limit)?;
-        Some(source)
+        self.cause().filter(|_| self.0.kind != ErrorKind::Limit)
     }
 }
 

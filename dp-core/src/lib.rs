@@ -75,12 +75,12 @@ pub use ability::{Ability, Allowed, UnknownAbility};
 pub use action::{Action, WithArguments};
 pub use batch::{Batch, ForSubject, ForUser, Side};
 pub use bound::{Bound, HasContext, MaybeRef, bind};
-pub use cache::{AsCache, Ask, Cache, PolicyFunction, Stale};
+pub use cache::{AsCache, Ask, Cache, CommitError, PolicyFunction, Stale, Transaction};
 pub use column::Column;
 pub use denial::{AuthorizeError, Denial, Reason};
 #[cfg(feature = "serde")]
 pub use dp_macros::Guarded;
-pub use dp_macros::{Column, PolicySubject, policy};
+pub use dp_macros::{Column, PolicySubject, policy, policy_defaults};
 pub use error::{BoxError, Error, ErrorKind};
 pub use explain::Explanation;
 #[cfg(feature = "serde")]

@@ -20,6 +20,7 @@ use proc_macro::TokenStream;
 /// | `context = T` | What functions may take from the cache, such as a database pool. |
 /// | `error = E` | Functions may fail, and checks give a `Result`. |
 /// | `async` | Functions may be async, and checks are. |
+/// | `defaults = name` | Takes the options that [`policy_defaults!`] has given this name, unless the header has its own. |
 /// | `extends = Base` | Adds the rules, conditions, relations and delegates of another policy, which is at least as visible as this one. |
 /// | `overrides(a, ..)` | Cuts the delegates off for these abilities. |
 /// | `abilities(a, ..)` | Declares abilities that no rule here names. |
@@ -86,6 +87,18 @@ use proc_macro::TokenStream;
 #[proc_macro_attribute]
 pub fn policy(header: TokenStream, block: TokenStream) -> TokenStream {
     policy::expand(header.into(), block.into()).into()
+}
+
+/// Names the options that an application's policies share, for `#[policy(defaults = name, ..)]`.
+///
+/// It takes the name, and then any of `user`, `context`, `error`, `async`, `vis` and `crate`, as a header does:
+/// `policy_defaults!(app, user = crate::User, context = crate::Db, error = anyhow::Error, async);`
+///
+/// The name is an item of its module that the whole crate can use. The types are looked up where each policy is, so give
+/// their paths from `crate`.
+#[proc_macro]
+pub fn policy_defaults(input: TokenStream) -> TokenStream {
+    policy::define_defaults(input.into()).into()
 }
 
 /// Gives a user or subject type its identity in the cache. The trait of this name has an example.

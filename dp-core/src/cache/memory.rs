@@ -16,6 +16,10 @@ use crate::watch::Watch;
 /// An old generation remembers this many invalidations. After more, nothing of it is passed on.
 const MAX_OVERTAKEN: usize = 32;
 
+/// An epoch that no generation has, so each call gets one of its own, as a late call does. It is too large for a bound
+/// policy to remember an answer under.
+const NO_EPOCH: u64 = 1 << 62;
+
 /// The part of a cache that does not depend on its context's type.
 pub(crate) struct Memory {
     generations: Mutex<Generations>,
@@ -76,6 +80,16 @@ impl Memory {
         let extract = Self { max_subjects, watch, outside, ..Self::new() };
         extract.lock().current.rows.adopt(&self.lock().current.rows, wanted);
         extract
+    }
+
+    /// A new memory with this one's limits and watchers, in which no call sees what another has learnt.
+    pub(super) fn keeping_nothing(&self) -> Self {
+        Self {
+            epoch: AtomicU64::new(NO_EPOCH),
+            max_subjects: self.max_subjects,
+            watch: self.watch.clone(),
+            ..Self::new()
+        }
     }
 
     pub(super) fn read<T>(&self, read: impl FnOnce(&Rows) -> T) -> T {

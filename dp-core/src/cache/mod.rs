@@ -7,6 +7,7 @@ mod loaded;
 mod memory;
 mod rows;
 mod stale;
+mod transaction;
 
 use std::fmt;
 use std::num::NonZero;
@@ -21,6 +22,7 @@ pub use loaded::{Entry, Found, Loaded};
 pub(crate) use memory::{Epoch, Memory, Visit};
 pub(crate) use rows::{Job, Row, Rows, Value};
 pub use stale::{PolicyFunction, Stale};
+pub use transaction::{CommitError, Transaction};
 
 use crate::store::Store;
 use crate::{BoxError, Error};
@@ -105,7 +107,7 @@ impl<C> Cache<C> {
     /// Whether any policy has been asked anything with this cache. Binding one does not count.
     #[must_use]
     pub fn was_asked(&self) -> bool {
-        self.memory.was_asked.load(Ordering::Relaxed)
+        self.memory.was_asked()
     }
 
     /// The key of everything that is cached, sorted, such as
@@ -124,8 +126,7 @@ impl<C> Cache<C> {
     /// If the store did not take the invalidation. This cache has forgotten even so. Without a store there
     /// is no error.
     pub fn invalidate(&self, stale: Stale) -> Result<(), Error> {
-        let Some((store, tags)) = self.memory.begin_invalidation(&stale) else { return Ok(()) };
-        self.memory.end_invalidation(&stale, store.invalidate(&tags))
+        self.memory.invalidate(&stale)
     }
 
     /// [`invalidate`](Self::invalidate), without blocking on the store.
@@ -134,10 +135,7 @@ impl<C> Cache<C> {
     /// If the store did not take the invalidation.
     pub fn invalidate_async(&self, stale: Stale) -> impl Future<Output = Result<(), Error>> + Send {
         let memory = &self.memory;
-        async move {
-            let Some((store, tags)) = memory.begin_invalidation(&stale) else { return Ok(()) };
-            memory.end_invalidation(&stale, store.invalidate_async(&tags).await)
-        }
+        async move { memory.invalidate_async(&stale).await }
     }
 }
 
@@ -193,6 +191,20 @@ impl Memory {
     #[inline]
     pub fn note_question(&self) {
         self.was_asked.store(true, Ordering::Relaxed);
+    }
+
+    fn was_asked(&self) -> bool {
+        self.was_asked.load(Ordering::Relaxed)
+    }
+
+    fn invalidate(&self, stale: &Stale) -> Result<(), Error> {
+        let Some((store, tags)) = self.begin_invalidation(stale) else { return Ok(()) };
+        self.end_invalidation(stale, store.invalidate(&tags))
+    }
+
+    async fn invalidate_async(&self, stale: &Stale) -> Result<(), Error> {
+        let Some((store, tags)) = self.begin_invalidation(stale) else { return Ok(()) };
+        self.end_invalidation(stale, store.invalidate_async(&tags).await)
     }
 
     /// Forgets locally, and says what the store has to forget.

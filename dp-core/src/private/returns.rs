@@ -3,7 +3,6 @@
 //! Generated code names these traits on the user's own type, so that is where the compiler reports a misfit.
 
 use super::{Found, Outcome};
-use crate::BoxError;
 
 #[diagnostic::on_unimplemented(
     message = "a condition returns `bool`, not `{Self}`",
@@ -92,19 +91,3 @@ pub trait Shared {
 
 #[diagnostic::do_not_recommend]
 impl<T: Sync + ?Sized> Shared for T {}
-
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be the `error` of a policy",
-    label = "needs `std::error::Error + Send + Sync + 'static`"
-)]
-pub trait Failure: Sized {
-    fn boxed<T>(result: Result<T, Self>) -> Result<T, BoxError>;
-}
-
-#[diagnostic::do_not_recommend]
-impl<E: Into<BoxError>> Failure for E {
-    #[inline]
-    fn boxed<T>(result: Result<T, E>) -> Result<T, BoxError> {
-        result.map_err(E::into)
-    }
-}

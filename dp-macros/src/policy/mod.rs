@@ -6,6 +6,7 @@
 
 mod cfg;
 mod check;
+mod defaults;
 mod emit;
 mod lower;
 mod parse;
@@ -13,6 +14,7 @@ mod reach;
 mod sql;
 mod types;
 
+pub use defaults::define as define_defaults;
 use proc_macro2::TokenStream;
 use quote::quote;
 #[cfg(feature = "serde")]
@@ -21,6 +23,9 @@ pub use {emit::respan, types::without_self};
 use crate::errors::Errors;
 
 pub fn expand(header: TokenStream, tokens: TokenStream) -> TokenStream {
+    if let Some(call) = defaults::fetch(&header, &tokens) {
+        return call;
+    }
     let block: parse::Block = match syn::parse2(tokens.clone()) {
         Ok(block) => block,
         Err(error) => return TokenStream::from_iter([error.into_compile_error(), tokens]),

@@ -1,6 +1,7 @@
 //! The macros work in whatever surroundings a user puts them.
 
 mod cfg;
+mod defaults;
 mod generics;
 mod items;
 mod macro_rules;

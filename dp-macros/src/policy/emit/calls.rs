@@ -187,9 +187,9 @@ impl Emitter<'_> {
         let (private, returns) = (quote!(#dp::private), types::inferred(&function.returns));
         let truth = match (function.kind, &self.policy.header.error) {
             (Kind::Condition, None) => quote!(<#returns as #private::Condition>::truth(#call)),
-            (Kind::Condition, Some(error)) => quote! {
-                <#error as #private::Failure>::boxed(<#returns as #private::FallibleCondition<#error>>::result(#call))?
-            },
+            (Kind::Condition, Some(error)) => {
+                self.or_fail(&quote!(<#returns as #private::FallibleCondition<#error>>::result(#call)))
+            }
             _ => {
                 let (ty, value) = (function.value_type(), self.unwrapped(function, call));
                 return quote!(<#ty as #private::Fact>::outcome(#value));
@@ -205,7 +205,17 @@ impl Emitter<'_> {
         };
         let [returns, value] = [&function.returns, function.returned_type()].map(types::inferred);
         let result = quote!(<#returns as #dp::private::FallibleValue<#value, #error>>::result(#call));
-        quote!(<#error as #dp::private::Failure>::boxed(#result)?)
+        self.or_fail(&result)
+    }
+
+    /// The value of a `Result` with the policy's `error`, which otherwise ends the call.
+    pub(super) fn or_fail(&self, result: &TokenStream) -> TokenStream {
+        let (dp, error) = (self.dp, &self.policy.header.error);
+        // The result comes first, so that a future holds nothing of the rest while it waits for that.
+        quote!({
+            let __result = #result;
+            #dp::private::Boxing::<#error>::NEW.boxer(<#error as #dp::private::Failure>::boxed)(__result)?
+        })
     }
 
     /// One arm for all the conditions that `enable_from` makes of one fact.

@@ -151,7 +151,7 @@ impl Emitter<'_> {
         let awaited = is_async.then(|| quote!(.await));
         let mut test = quote!(Self::#name(#(#values),*) #awaited);
         if let Some(error) = self.policy.header.error.as_ref().filter(|_| is_body(function) && function.is_fallible()) {
-            test = quote!(<#error as #dp::private::Failure>::boxed(#dp::private::FallibleValue::<_, #error>::result(#test))?);
+            test = self.or_fail(&quote!(#dp::private::FallibleValue::<_, #error>::result(#test)));
         }
         if !is_async {
             return quote!(#typed #given #std::Ok(#dp::private::Translation::Ready(#test)));

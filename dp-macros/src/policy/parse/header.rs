@@ -5,6 +5,7 @@ use super::abilities::Abilities;
 use super::sql::Storage;
 use crate::errors::Errors;
 use crate::options::{self, names, value};
+use crate::policy::defaults;
 use crate::policy::types::{self, Likeness};
 
 /// The options of `#[policy(..)]`.
@@ -15,6 +16,7 @@ pub struct Header {
     pub context: Option<Type>,
     pub error: Option<Type>,
     pub is_async: bool,
+    pub defaults: Option<Path>,
     pub base: Option<Type>,
     pub overrides: Vec<Ident>,
     pub abilities: Abilities,
@@ -38,13 +40,48 @@ impl Header {
     }
 }
 
+/// The options that policies can share. Those of a header come after them.
+const SHARED: [&str; 6] = ["user", "context", "error", "async", "vis", "crate"];
+
+const ALL: [&str; 15] = [
+    "user",
+    "subject",
+    "context",
+    "error",
+    "async",
+    "defaults",
+    "extends",
+    "overrides",
+    "abilities",
+    "permits",
+    "table",
+    "schema",
+    "columns",
+    "vis",
+    "crate",
+];
+
 pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
+    let (shared, own) = defaults::split(tokens);
+    // Their mistakes have been reported where they are written.
+    let mut of_shared = Errors::default();
+    let (mut header, before) = (shared_options(shared.unwrap_or_default(), &mut of_shared), errors.count());
+    read(&mut header, own, &ALL, errors);
+    if header.user.is_none() && errors.count() == before && of_shared.count() == 0 {
+        let message = "the policy needs the type of its users: `#[policy(user = User, ..)]`";
+        errors.keep::<()>(Err(syn::Error::new(Span::call_site(), message)));
+    }
+    header
+}
+
+pub fn shared_options(tokens: TokenStream, errors: &mut Errors) -> Header {
     let mut header = Header {
         user: None,
         subject: None,
         context: None,
         error: None,
         is_async: false,
+        defaults: None,
         base: None,
         overrides: Vec::new(),
         abilities: Abilities::default(),
@@ -53,30 +90,19 @@ pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
         visibility: parse_quote!(pub),
         dp: parse_quote!(::dp_core),
     };
-    let known = [
-        "user",
-        "subject",
-        "context",
-        "error",
-        "async",
-        "extends",
-        "overrides",
-        "abilities",
-        "permits",
-        "table",
-        "schema",
-        "columns",
-        "vis",
-        "crate",
-    ];
-    let before = errors.count();
-    options::parse(tokens, &known, errors, |option, key, input, errors| {
+    read(&mut header, tokens, &SHARED, errors);
+    header
+}
+
+fn read(header: &mut Header, tokens: TokenStream, known: &[&'static str], errors: &mut Errors) {
+    options::parse(tokens, known, errors, |option, key, input, errors| {
         match option {
             "user" => header.user = Some(value(key, input)?),
             "subject" => header.subject = Some(value(key, input)?),
             "context" => header.context = Some(value(key, input)?),
             "error" => header.error = Some(value(key, input)?),
             "async" => header.is_async = true,
+            "defaults" => header.defaults = Some(value(key, input)?),
             "extends" => header.base = Some(value(key, input)?),
             "overrides" => header.overrides = names(key, input)?,
             "abilities" => header.abilities.parse(key, input, errors)?,
@@ -87,9 +113,4 @@ pub fn header(tokens: TokenStream, errors: &mut Errors) -> Header {
         }
         Ok(())
     });
-    if header.user.is_none() && errors.count() == before {
-        let message = "the policy needs the type of its users: `#[policy(user = User, ..)]`";
-        errors.keep::<()>(Err(syn::Error::new(Span::call_site(), message)));
-    }
-    header
 }

@@ -21,7 +21,7 @@ use block::Item;
 pub use block::{Block, Body};
 pub use expr::{Expr, bare};
 pub use function::{Function, Kind};
-pub use header::{Header, header};
+pub use header::{Header, header, shared_options};
 pub use rule::{Rule, RuleKind};
 pub use sql::SqlOption;
 pub use subjects::{Count, Subjects};
