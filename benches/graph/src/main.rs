@@ -3,6 +3,7 @@
 //! Figures without a prefix are PostgreSQL's, over loopback. Both databases wait for the disk at each commit.
 
 mod data;
+mod lists;
 mod reads;
 mod site;
 mod writes;

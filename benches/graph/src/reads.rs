@@ -1,17 +1,15 @@
-//! Checks and lists. Every answer is compared with what the recursive view gives.
+//! Checks. Every answer is compared with what the recursive view gives.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 
-use dp_graph::{Level, Target, sql};
+use dp_graph::{Level, Target};
 use fastrand::Rng;
 use harness::{Contender, race};
-use sea_query::{Expr, PostgresQueryBuilder, Query, SqliteQueryBuilder, Values};
-use sea_query_sqlx::{SqlxBinder, SqlxValues};
-use sqlx::AssertSqlSafe;
 use tokio::runtime::Runtime;
 
 use crate::data::{Data, LEVELS, id, item};
+use crate::lists;
 use crate::site::{Site, median, timed};
 
 const QUESTIONS: usize = 1000;
@@ -22,16 +20,6 @@ const VIEW_CHECK: &str = "
         SELECT $2 AS source, 4 AS level
         UNION ALL SELECT source, level FROM dp_graph_item_links WHERE kind = 'item' AND item_id = $3
     ) w ON w.source = a.node_id WHERE a.user_id = $1";
-
-/// A list that starts from the user's rows, as `docs/graph.md` has it.
-const JOINED_COUNT: &str = "
-    SELECT count(*) FROM (
-        SELECT i.id FROM dp_graph_access a JOIN items i ON a.node_id = i.owner
-        WHERE a.user_id = $1 AND a.onward >= 1
-        UNION
-        SELECT CAST(l.item_id AS BIGINT) FROM dp_graph_access a JOIN dp_graph_item_links l ON l.source = a.node_id
-        WHERE a.user_id = $1 AND a.onward >= 1 AND l.kind = 'item'
-    ) readable";
 
 #[derive(Clone)]
 struct Question {
@@ -86,10 +74,8 @@ pub fn measure(runtime: &Runtime, small: &mut Site, large: &mut Site, print: &im
     let truth = runtime.block_on(Truth::new(small));
     let questions = [truth.questions(&small.data), runtime.block_on(Truth::new(large)).questions(&large.data)];
     checks(runtime, [small, large], &questions, print);
-    runtime.block_on(async {
-        print("view_check_ms", view_check(small, &questions[0]).await);
-        counts(small, &truth, print).await;
-    });
+    print("view_check_ms", runtime.block_on(view_check(small, &questions[0])));
+    lists::measure(runtime, small, &|user, number, owner| truth.level(user, number, owner).is_some(), print);
 }
 
 /// The answer of each contender is whether it was right, since they are asked different things.
@@ -138,37 +124,4 @@ async fn view_check(site: &mut Site, questions: &[Question]) -> f64 {
         times.push(time);
     }
     median(times)
-}
-
-/// Counts what the user with the largest tree can read.
-async fn counts(site: &mut Site, truth: &Truth, print: &impl Fn(&str, f64)) {
-    let (user, owners) = (id(site.data.richest_user()), site.data.item_owners.iter().enumerate());
-    let expected = owners.filter(|&(number, &owner)| truth.level(&user, number, &id(owner)).is_some()).count() as i64;
-    let collation = if site.is_postgres { "\"C\"" } else { "BINARY" };
-    site.execute(&format!("CREATE INDEX items_by_owner ON items (owner COLLATE {collation})")).await;
-
-    let readable =
-        sql::reaches_item(&user, Level::Read, "item", Expr::col(("items", "id")), Expr::col(("items", "owner")));
-    let select = Query::select().expr(Expr::cust("count(*)")).from("items").and_where(readable).take();
-    let (form, values) =
-        if site.is_postgres { select.build_sqlx(PostgresQueryBuilder) } else { select.build_sqlx(SqliteQueryBuilder) };
-
-    let count = async |site: &mut Site, sql: &str, values: &SqlxValues| {
-        let mut times = Vec::new();
-        for _ in 0..SLOW_SAMPLES {
-            let query = sqlx::query_scalar_with::<_, i64, _>(AssertSqlSafe(sql), values.clone());
-            let (time, count) = timed(query.fetch_one(&mut site.connection)).await;
-            assert_eq!(count, expected);
-            times.push(time);
-        }
-        median(times)
-    };
-    print("readable_items", expected as f64);
-    print("count_readable_ms", count(site, &form, &values).await);
-    print("count_readable_by_join_ms", count(site, JOINED_COUNT, &SqlxValues(Values(vec![user.into()]))).await);
-    if site.is_postgres {
-        site.execute("SET jit = off").await;
-        print("count_readable_without_jit_ms", count(site, &form, &values).await);
-        site.execute("RESET jit").await;
-    }
 }

@@ -7,6 +7,7 @@ mod world;
 
 mod command;
 mod concurrency;
+mod forms;
 mod listening;
 mod model;
 mod paths;
