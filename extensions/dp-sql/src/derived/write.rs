@@ -161,14 +161,31 @@ impl<'s> Writer<'_, 's> {
                 joined(parts, BinOper::And)
             }
             None => {
-                let (related, mut select) =
-                    (self.another(exists.target), Query::select().expr(Expr::Constant(1.into())).take());
+                let (related, mut select) = (self.another(exists.target), Query::select());
                 select.and_where(self.filter(&exists.join, (at, Some(&related)))?);
                 self.add_rows(&mut select, &exists.rows, &related, false)?;
-                Expr::exists(select)
+                self.has_rows(select, &exists.join, at)
             }
         };
         Ok(if exists.negated { negation(found) } else { found })
+    }
+
+    /// Whether a subquery that is tied to the row by `join` finds anything.
+    ///
+    /// MariaDB reuses a subquery's answer for each row whose columns are equal by their collation, so `a` would get the
+    /// answer of `A`. It also tells rows apart by what stands before `IN`, so the exact form of each text goes there.
+    fn has_rows(&self, mut select: SelectStatement, join: &Formula<'s>, at: &At<'s>) -> Expr {
+        let mut texts = Vec::new();
+        for term in join.terms().into_iter().flatten().filter(|_| self.dialect == Dialect::MySql) {
+            if let (Source::Own(field), Kind::Text) = (term.source, term.kind) {
+                let text = self.dialect.template("COALESCE({}, '')", [self.dialect.exact_text(at.column(field))]);
+                texts.extend((!texts.contains(&text)).then_some(text));
+            }
+        }
+        if texts.is_empty() {
+            return Expr::exists(select.expr(Expr::Constant(1.into())).take());
+        }
+        Expr::tuple(texts.clone()).in_subquery(select.exprs(texts).take())
     }
 
     /// The related side of each pair, of the rows that are looked for.
