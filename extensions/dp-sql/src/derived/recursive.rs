@@ -5,8 +5,8 @@ use std::rc::Rc;
 use dp_core::column::Kind;
 use dp_core::selection::{Set, Source};
 use sea_query::{
-    Asterisk, CommonTableExpression, DynIden, Expr, ExprTrait, Func, IntoIden, Query, SelectStatement, UnionType,
-    WithClause,
+    Asterisk, BinOper, CommonTableExpression, DynIden, Expr, ExprTrait, Func, IntoIden, Query, SelectStatement,
+    UnionType, WithClause,
 };
 
 use super::dialect::Dialect;
@@ -16,6 +16,9 @@ use crate::Error;
 
 /// The column that says which of a closure's sets a row is in.
 const SET: &str = "dp_set";
+
+/// MariaDB's memory grows steeply with the mentions of a recursive table: six steps and their proof take gigabytes.
+const MOST_MYSQL_STEPS: usize = 3;
 
 /// MariaDB prints the expression in its error, and so this text.
 const CUT_SHORT: &str = "~0 + ('a chain is longer than max_recursive_iterations' <> '' AND {} > {}) > 0";
@@ -66,6 +69,9 @@ impl<'s> Writer<'_, 's> {
 
     /// Each step from the rows that are called `found`.
     fn steps(&mut self, closure: &Closure<'s>, set: &'s Set, found: &DynIden) -> Result<Vec<SelectStatement>, Error> {
+        if self.dialect == Dialect::MySql && closure.steps.len() > MOST_MYSQL_STEPS {
+            return Ok(vec![self.steps_as_one(closure, set, found)?]);
+        }
         let outer = self.found.replace((found.clone(), closure.has_one_set));
         let mut steps = Vec::new();
         for (head, step) in &closure.steps {
@@ -74,7 +80,10 @@ impl<'s> Writer<'_, 's> {
             select.from(at.table()?);
             match self.dialect {
                 Dialect::Postgres => _ = select.and_where(self.condition(step, &at)?),
-                _ => self.add_joins(&mut select, step, &at)?,
+                _ => {
+                    let (source, from) = self.add_joins(&mut select, step, &at)?;
+                    self.add_recursive_rows(&mut select, &Rows::Found(source), &from)?;
+                }
             }
             steps.push(select);
         }
@@ -82,8 +91,37 @@ impl<'s> Writer<'_, 's> {
         Ok(steps)
     }
 
-    /// SQLite and MySQL let a step read what has been found only in its own `FROM`.
-    fn add_joins(&mut self, select: &mut SelectStatement, step: &Formula<'s>, at: &At<'s>) -> Result<(), Error> {
+    /// One step along a table of all the ways from one row to another. It mentions `found` once, but reads whole tables.
+    fn steps_as_one(&mut self, closure: &Closure<'s>, set: &'s Set, found: &DynIden) -> Result<SelectStatement, Error> {
+        let source_of = |name: &DynIden| format!("dp_from_{name}");
+        let mut ways = Vec::new();
+        for (head, step) in &closure.steps {
+            let at = self.another(set);
+            let mut select = self.kept(closure, *head, &at);
+            let (source, from) = self.add_joins(select.from(at.table()?), step, &at)?;
+            for (column, name) in self.kept_columns(closure, source, &from) {
+                select.expr_as(column, source_of(&name));
+            }
+            ways.push(select.from(from.table()?).take());
+        }
+        let (way, known) = (self.another(set), self.another(set));
+        let mut select = Query::select().from_as(found.clone(), known.row.alias().clone()).take();
+        for (_, name) in self.kept_columns(closure, 0, &way) {
+            let is_same = known.row.col(name.clone()).binary(BinOper::Custom("<=>"), way.row.col(source_of(&name)));
+            select.expr(way.row.col(name)).and_where(is_same);
+        }
+        Ok(select.from_subquery(united(ways, UnionType::All), way.row.alias().clone()).take())
+    }
+
+    /// SQLite and MySQL let a step read what has been found only in its own `FROM`. This joins the tables on the way there,
+    /// and gives the set and the alias of the found row, which is not in the `FROM` yet.
+    fn add_joins(
+        &mut self,
+        select: &mut SelectStatement,
+        step: &Formula<'s>,
+        at: &At<'s>,
+    ) -> Result<(usize, At<'s>), Error> {
+        let mut end = None;
         for part in step.conjuncts() {
             let (Formula::Exists(exists), true) = (part, part.is_step()) else {
                 select.and_where(self.filter(part, (at, None))?);
@@ -91,25 +129,32 @@ impl<'s> Writer<'_, 's> {
             };
             let related = self.another(exists.target);
             select.and_where(self.filter(&exists.join, (at, Some(&related)))?);
-            match &exists.rows {
-                Rows::Table(rest) => self.add_joins(select.from(related.table()?), rest, &related)?,
-                found => self.add_recursive_rows(select, found, &related)?,
-            }
+            end = match exists.rows {
+                Rows::Table(ref rest) => Some(self.add_joins(select.from(related.table()?), rest, &related)?),
+                Rows::Found(set) => Some((set, related)),
+                Rows::Closure(..) => None,
+            };
         }
-        Ok(())
+        end.ok_or(Error::Unsupported)
     }
 
-    /// Selects what the closure keeps of a row, under the names that the table has for it.
     fn kept(&self, closure: &Closure<'s>, head: usize, at: &At<'s>) -> SelectStatement {
-        let mut select = Query::select().expr_as(number(head), SET).take();
+        let mut select = Query::select();
+        for (column, name) in self.kept_columns(closure, head, at) {
+            select.expr_as(column, name);
+        }
+        select
+    }
+
+    /// What the closure keeps of a row, under the names that the table has for it.
+    fn kept_columns(&self, closure: &Closure<'s>, head: usize, at: &At<'s>) -> Vec<(Expr, DynIden)> {
+        let mut columns = vec![(number(head), SET.into_iden())];
         for (position, term) in closure.fields.iter().enumerate() {
             let Source::Related(field) = term.source else { continue };
             let names = [at.set.column(field).into_iden(), format!("dp_exact_{position}").into_iden()];
-            for (column, name) in self.exact(vec![(at.column(field), term.kind == Kind::Text)]).into_iter().zip(names) {
-                select.expr_as(column, name);
-            }
+            columns.extend(self.exact(vec![(at.column(field), term.kind == Kind::Text)]).into_iter().zip(names));
         }
-        select
+        columns
     }
 
     /// MariaDB stops a recursive query at `max_recursive_iterations` with a mere warning, and the rows that it leaves out
