@@ -6,19 +6,21 @@ use dp_core::logic::{Declared, Node};
 use dp_core::selection::{InLoop, Leaf, Related, Set, Test};
 use dp_core::table::Cardinality;
 
-use super::formula::{Exists, Formula, Rows};
+use super::formula::{Closure, Exists, Formula, Rows};
 use super::loops::{self, Loop, Loops};
 use crate::Error;
 use crate::limits::Budget;
 
 pub(super) fn formula(sets: &[Set]) -> Result<Formula<'_>, Error> {
-    let mut lowering = Lowering { sets, loops: Loops::among(sets), budget: Budget::default() };
+    let mut lowering = Lowering { sets, loops: Loops::among(sets), closures: Vec::new(), budget: Budget::default() };
     lowering.set(0, Context { is_wanted: true, is_under_negation: false, within: None, depth: 0 })
 }
 
 struct Lowering<'s> {
     sets: &'s [Set],
     loops: Loops,
+    /// Those that have been made, each with the number of its loop.
+    closures: Vec<(usize, Rc<Closure<'s>>)>,
     budget: Budget,
 }
 
@@ -122,7 +124,17 @@ impl<'s> Lowering<'s> {
         }
         let inside = Context { within: Some(number), ..context };
         let formulas = heads.iter().map(|&head| Ok((head, self.set(head, inside)?))).collect::<Result<_, Error>>()?;
-        Ok(Rows::Closure(Rc::new(loops::closure(formulas, join)?), set))
+        Ok(Rows::Closure(self.shared(number, loops::closure(formulas, join)?), set))
+    }
+
+    /// Equal closures become one, so that a statement proves it complete once.
+    fn shared(&mut self, number: usize, closure: Closure<'s>) -> Rc<Closure<'s>> {
+        let known = self.closures.iter().find(|(of, known)| *of == number && known.fields == closure.fields);
+        known.map(|(_, known)| Rc::clone(known)).unwrap_or_else(|| {
+            let closure = Rc::new(closure);
+            self.closures.push((number, Rc::clone(&closure)));
+            closure
+        })
     }
 }
 
