@@ -25,8 +25,8 @@ impl Budget {
         if self.terms > MAX_TERMS || depth > MAX_DEPTH { Err(Error::TooLarge) } else { Ok(()) }
     }
 
-    pub fn bind(&mut self, values: usize) -> Result<(), Error> {
-        self.values += values;
+    pub fn bind(&mut self) -> Result<(), Error> {
+        self.values += 1;
         if self.values > MAX_VALUES { Err(Error::TooLarge) } else { Ok(()) }
     }
 }

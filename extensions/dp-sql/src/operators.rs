@@ -6,7 +6,7 @@
 use sea_query::{BinOper, Expr, ExprTrait, SubQueryOper};
 
 /// A longer AND or OR is split into groups, because databases and `sea-query` recurse once for each part.
-const GROUP: usize = 8;
+pub(crate) const GROUP: usize = 8;
 
 pub(crate) fn constant(value: bool) -> Expr {
     Expr::Constant(value.into())

@@ -82,16 +82,20 @@ impl<'a, U: ?Sized, D: ?Sized> Row<'a, U, D> {
 
     /// A row under an alias that nothing else in the filter has.
     pub(crate) fn another(&self) -> Self {
-        self.aliases.set(self.aliases.get() + 1);
-        self.under(format!("dp_{}", self.aliases.get()).into_iden())
+        self.numbered(self.next_alias())
+    }
+
+    pub(crate) fn next_alias(&self) -> u64 {
+        self.aliases.update(|given| given + 1);
+        self.aliases.get()
+    }
+
+    pub(crate) fn numbered(&self, alias: u64) -> Self {
+        self.under(format!("dp_{alias}").into_iden())
     }
 
     pub(crate) fn under(&self, alias: DynIden) -> Self {
         Self { alias, aliases: Rc::clone(&self.aliases), ..*self }
-    }
-
-    pub(crate) fn alias(&self) -> &DynIden {
-        &self.alias
     }
 
     pub(crate) fn exists_in(&self, table: impl IntoTableRef, condition: Expr) -> Expr {

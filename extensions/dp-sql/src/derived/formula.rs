@@ -23,15 +23,20 @@ pub(super) enum Formula<'s> {
 }
 
 /// The join finds one of the rows, or if `negated` none.
-#[derive(Clone)]
 pub(super) struct Exists<'s> {
     pub negated: bool,
     pub link: Declared,
     pub join: Formula<'s>,
+    /// `None` unless equal fields are all that ties the two rows together.
+    pub sorted: Option<Join<'s>>,
     /// A set of the related policy, for its table and columns.
     pub target: &'s Set,
     pub rows: Rows<'s>,
+    pub has_few_rows: bool,
 }
+
+/// A field, and whether it is text.
+pub(super) type Field = (&'static str, bool);
 
 #[derive(Clone)]
 pub(super) enum Rows<'s> {
@@ -50,18 +55,19 @@ pub(super) struct Closure<'s> {
     /// The same. Each is a chain of positive `Exists` that ends in `Found`, with other parts beside them.
     pub steps: Vec<(usize, Formula<'s>)>,
     /// The fields that joins ask these rows for.
-    pub fields: Vec<Term>,
+    pub fields: Vec<Field>,
     pub has_one_set: bool,
     pub is_narrow: bool,
 }
 
 /// A join, sorted by which rows its parts see.
 #[derive(Default)]
-pub(super) struct Join<'f, 's> {
-    /// The fields that are equal: the own one, and the related one.
-    pub pairs: Vec<(Term, Term)>,
-    pub own: Vec<&'f Formula<'s>>,
-    pub related: Vec<&'f Formula<'s>>,
+pub(super) struct Join<'s> {
+    /// The fields that are equal, in pairs.
+    pub own_fields: Vec<Field>,
+    pub related_fields: Vec<Field>,
+    pub own: Vec<Formula<'s>>,
+    pub related: Vec<Formula<'s>>,
 }
 
 impl<'s> Formula<'s> {
@@ -103,12 +109,19 @@ impl<'s> Formula<'s> {
         }
     }
 
-    pub fn exists(exists: Exists<'s>) -> Self {
-        match (&exists.join, &exists.rows) {
-            (Self::Constant(false), _) | (_, Rows::Table(Self::Constant(false))) => Self::Constant(exists.negated),
-            (_, Rows::Closure(closure, _)) if closure.seeds.is_empty() => Self::Constant(exists.negated),
-            _ => Self::Exists(Rc::new(exists)),
+    pub fn exists(negated: bool, (link, join, target): (Declared, &Self, &'s Set), rows: Rows<'s>) -> Self {
+        match (join, &rows) {
+            (Self::Constant(false), _) | (_, Rows::Table(Self::Constant(false))) => return Self::Constant(negated),
+            (_, Rows::Closure(closure, _)) if closure.seeds.is_empty() => return Self::Constant(negated),
+            _ => {}
         }
+        let sorted = Join::of(join);
+        let has_few_rows = match &rows {
+            Rows::Table(inner) => inner.is_narrow() || sorted.iter().flat_map(|it| &it.related).any(Self::is_narrow),
+            Rows::Closure(closure, _) => closure.is_narrow,
+            Rows::Found(_) => true,
+        };
+        Self::Exists(Rc::new(Exists { negated, link, join: join.clone(), sorted, target, rows, has_few_rows }))
     }
 
     /// The parts that must all hold.
@@ -123,8 +136,8 @@ impl<'s> Formula<'s> {
     pub fn has_subquery(&self) -> bool {
         match self {
             Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::has_subquery),
-            Self::Exists(_) => true,
-            _ => self.terms().is_none(),
+            Self::Exists(_) | Self::Atom { test: Test::Written(_), .. } => true,
+            _ => self.own_terms().into_iter().flatten().any(|term| matches!(term.source, Source::Written(_))),
         }
     }
 
@@ -134,9 +147,21 @@ impl<'s> Formula<'s> {
             Self::All(parts) => parts.iter().any(Self::is_narrow),
             Self::Any(parts) => parts.iter().all(Self::is_narrow),
             Self::Atom { test: Test::OneOf(_, _, Origin::Request), negated: false, .. } => !self.has_subquery(),
-            Self::Atom { test: Test::Written(_), negated: false, of } => of.function().scope.has_user(),
-            Self::Exists(exists) => !exists.negated && exists.has_few_rows(),
+            Self::Exists(exists) => !exists.negated && exists.has_few_rows,
             _ => false,
+        }
+    }
+
+    /// The same if a hand-written form that sees the user counts. Such a form may be slow on all rows, so it makes no
+    /// union. But a closure's seeds are looked for among all rows in any case.
+    pub fn may_be_narrow(&self) -> bool {
+        match self {
+            Self::All(parts) => parts.iter().any(Self::may_be_narrow),
+            Self::Any(parts) => parts.iter().all(Self::may_be_narrow),
+            _ => {
+                self.is_narrow()
+                    || matches!(self, Self::Atom { test: Test::Written(_), negated: false, of } if of.function().scope.has_user())
+            }
         }
     }
 
@@ -155,48 +180,49 @@ impl<'s> Formula<'s> {
 
     /// The fields that it reads. `None` if it has a hand-written form or a subquery, which may read any.
     pub fn terms(&self) -> Option<Vec<Term>> {
-        let terms = match *self {
-            Self::All(ref parts) | Self::Any(ref parts) => {
-                parts.iter().map(Self::terms).collect::<Option<Vec<_>>>()?.concat()
-            }
-            Self::Among(term, _) => vec![term],
-            Self::Atom { test: &Test::Compared(left, _, right), .. } => vec![left, right],
-            Self::Atom { test: &(Test::IsNull(term) | Test::OneOf(term, ..) | Test::Bounded(term, ..)), .. } => {
-                vec![term]
-            }
-            Self::Atom { test: Test::Written(_), .. } | Self::Exists(_) => return None,
-            _ => Vec::new(),
-        };
-        terms.iter().all(|term| !matches!(term.source, Source::Written(_))).then_some(terms)
-    }
-}
-
-impl<'s> Exists<'s> {
-    pub fn has_few_rows(&self) -> bool {
-        let by_join = self.sorted_join().is_some_and(|join| join.related.iter().any(|part| part.is_narrow()));
-        match &self.rows {
-            Rows::Table(inner) => by_join || inner.is_narrow(),
-            Rows::Closure(closure, _) => closure.is_narrow,
-            Rows::Found(_) => true,
+        match self {
+            _ if self.has_subquery() => None,
+            Self::All(parts) | Self::Any(parts) => Some(parts.iter().filter_map(Self::terms).flatten().collect()),
+            _ => Some(self.own_terms().into_iter().flatten().collect()),
         }
     }
 
-    /// `None` unless equal fields are all that ties the two rows together.
-    pub fn sorted_join(&self) -> Option<Join<'_, 's>> {
-        let (mut join, is_own) = (Join::default(), |term: &Term| matches!(term.source, Source::Own(_)));
-        for part in self.join.conjuncts() {
+    /// Those of a formula that has no parts.
+    fn own_terms(&self) -> [Option<Term>; 2] {
+        match *self {
+            Self::Among(term, _) => [Some(term), None],
+            Self::Atom { test: &Test::Compared(left, _, right), .. } => [Some(left), Some(right)],
+            Self::Atom { test: &(Test::IsNull(term) | Test::OneOf(term, ..) | Test::Bounded(term, ..)), .. } => {
+                [Some(term), None]
+            }
+            _ => [None, None],
+        }
+    }
+}
+
+impl<'s> Join<'s> {
+    fn of(whole: &Formula<'s>) -> Option<Self> {
+        let (mut join, is_own) = (Self::default(), |term: &Term| matches!(term.source, Source::Own(_)));
+        for part in whole.conjuncts() {
             match (part, &part.terms()?[..]) {
-                (_, terms) if terms.iter().all(is_own) => join.own.push(part),
-                (_, terms) if !terms.iter().any(is_own) => join.related.push(part),
+                (_, terms) if terms.iter().all(is_own) => join.own.push(part.clone()),
+                (_, terms) if !terms.iter().any(is_own) => join.related.push(part.clone()),
                 (
                     Formula::Atom { test: Test::Compared(_, Comparison::Equal, _), negated: false, .. },
-                    &[left, right],
+                    [left, right],
                 ) if !matches!(left.kind, Kind::Instant | Kind::Civil) => {
-                    join.pairs.push(if is_own(&left) { (left, right) } else { (right, left) });
+                    let (own, related) = if is_own(left) { (left, right) } else { (right, left) };
+                    join.own_fields.push(field(own)?);
+                    join.related_fields.push(field(related)?);
                 }
                 _ => return None,
             }
         }
-        (!join.pairs.is_empty()).then_some(join)
+        (!join.own_fields.is_empty()).then_some(join)
     }
+}
+
+pub(super) fn field(term: &Term) -> Option<Field> {
+    let (Source::Own(name) | Source::Related(name)) = term.source else { return None };
+    Some((name, term.kind == Kind::Text))
 }

@@ -4,10 +4,10 @@
 //! the least answer of the rules, as a check finds it, if each way into a set needs just one row of the loop.
 
 use dp_core::logic::Declared;
-use dp_core::selection::{InLoop, Leaf, Related, Set, Source, Term, Test};
+use dp_core::selection::{InLoop, Leaf, Related, Set, Source, Test};
 use dp_core::table::Cardinality;
 
-use super::formula::{Closure, Exists, Formula, Rows};
+use super::formula::{Closure, Field, Formula, Rows, field};
 use crate::Error;
 
 const NEGATED: &str = "through a negation";
@@ -102,12 +102,12 @@ pub(super) fn closure<'s>(heads: Vec<(usize, Formula<'s>)>, entry: &Formula<'s>)
         seeds.extend((!matches!(seed, Formula::Constant(false))).then_some((*head, seed)));
         steps.extend(own_steps.into_iter().map(|step| (*head, step)));
     }
-    let is_narrow = seeds.iter().all(|(_, seed)| seed.is_narrow());
+    let is_narrow = seeds.iter().all(|(_, seed)| seed.may_be_narrow());
     Ok(Closure { seeds, steps, fields, has_one_set: heads.len() == 1, is_narrow })
 }
 
 /// What holds without the loop, and each way that needs one row of it.
-fn split<'s>(formula: &Formula<'s>, fields: &mut Vec<Term>) -> Result<(Formula<'s>, Vec<Formula<'s>>), Error> {
+fn split<'s>(formula: &Formula<'s>, fields: &mut Vec<Field>) -> Result<(Formula<'s>, Vec<Formula<'s>>), Error> {
     let around = |(seed, steps): (_, Vec<_>), wrap: &dyn Fn(Formula<'s>) -> Formula<'s>| {
         let steps = steps.into_iter().map(wrap).filter(Formula::is_step);
         Ok((wrap(seed), steps.collect()))
@@ -127,7 +127,7 @@ fn split<'s>(formula: &Formula<'s>, fields: &mut Vec<Term>) -> Result<(Formula<'
         },
         Formula::Exists(exists) if exists.negated => Err(refusal(exists.link, NEGATED)),
         Formula::Exists(exists) if let Rows::Table(inner) = &exists.rows => around(split(inner, fields)?, &|inner| {
-            Formula::exists(Exists { rows: Rows::Table(inner), join: exists.join.clone(), ..**exists })
+            Formula::exists(false, (exists.link, &exists.join, exists.target), Rows::Table(inner))
         }),
         Formula::Exists(exists) => {
             note_fields(&exists.join, fields);
@@ -145,8 +145,8 @@ fn first_link(step: &Formula<'_>) -> Option<Declared> {
     }
 }
 
-fn note_fields(join: &Formula<'_>, fields: &mut Vec<Term>) {
+fn note_fields(join: &Formula<'_>, fields: &mut Vec<Field>) {
     for term in join.terms().into_iter().flatten().filter(|term| matches!(term.source, Source::Related(_))) {
-        fields.extend(fields.iter().all(|known| known.source != term.source).then_some(term));
+        fields.extend(field(&term).filter(|new| !fields.contains(new)));
     }
 }

@@ -6,7 +6,7 @@ use dp_core::logic::{Declared, Node};
 use dp_core::selection::{InLoop, Leaf, Related, Set, Test};
 use dp_core::table::Cardinality;
 
-use super::formula::{Closure, Exists, Formula, Rows};
+use super::formula::{Closure, Formula, Rows};
 use super::loops::{self, Loop, Loops};
 use crate::Error;
 use crate::limits::Budget;
@@ -88,7 +88,7 @@ impl<'s> Lowering<'s> {
         let circle = self.loops.of(set).map(|number| self.loops.followed(number, self.sets)).transpose()?;
         let join = self.test(&leaf.test, link, Context { is_wanted: true, ..context.deeper() })?;
         let target = &self.sets[set];
-        let exists = |negated, rows| Formula::exists(Exists { negated, link, join: join.clone(), target, rows });
+        let exists = |negated, rows| Formula::exists(negated, (link, &join, target), rows);
         let inner = |is_wanted, negated: bool| Context {
             is_wanted,
             is_under_negation: context.is_under_negation != negated,

@@ -2,190 +2,217 @@
 
 use std::rc::Rc;
 
-use dp_core::column::Kind;
-use dp_core::selection::{Set, Source};
-use sea_query::{
-    Asterisk, BinOper, CommonTableExpression, DynIden, Expr, ExprTrait, Func, IntoIden, Query, SelectStatement,
-    UnionType, WithClause,
-};
+use dp_core::selection::Set;
 
-use super::dialect::Dialect;
-use super::formula::{Closure, Formula, Rows};
-use super::write::{At, Writer, united};
+use super::formula::{Closure, Exists, Formula, Rows};
+use super::subqueries::exact;
+use super::text::Dialect;
+use super::writer::{At, Done, Name, Separator, Writer};
 use crate::Error;
-
-/// The column that says which of a closure's sets a row is in.
-const SET: &str = "dp_set";
 
 /// MariaDB's memory grows steeply with the mentions of a recursive table: six steps and their proof take gigabytes.
 const MOST_MYSQL_STEPS: usize = 3;
 
-/// MariaDB prints the expression in its error, and so this text.
-const CUT_SHORT: &str = "~0 + ('a chain is longer than max_recursive_iterations' <> '' AND {} > {}) > 0";
+/// The tables of one step, from the row that it adds to the row that has been found.
+struct Way<'f, 's> {
+    /// Each row but the last, with the parts of its formula and the one among them that leads on.
+    hops: Vec<(At<'s>, &'f Formula<'s>, &'f Exists<'s>)>,
+    end: At<'s>,
+    /// The set that the last row is in.
+    source: usize,
+}
+
+/// One of the columns that a closure keeps of a row.
+#[derive(Clone, Copy)]
+enum Kept {
+    /// Which of the closure's sets the row is in.
+    Set,
+    /// With whether it is an exact text. It has the name of the table's column.
+    Field(&'static str, bool),
+    /// An exact text beside its plain form, with its position.
+    Beside(&'static str, u64),
+}
 
 impl<'s> Writer<'_, 's> {
-    pub fn add_recursive_rows(
-        &mut self,
-        select: &mut SelectStatement,
-        rows: &Rows<'s>,
-        at: &At<'s>,
-    ) -> Result<(), Error> {
-        let alias = at.row.alias().clone();
-        let (set, has_one_set) = match (rows, self.found.clone()) {
-            (&Rows::Closure(ref closure, set), _) => {
-                if self.closures.iter().all(|(known, _)| !Rc::ptr_eq(known, closure)) {
-                    self.closures.push((Rc::clone(closure), at.set));
-                }
-                let name = self.name();
-                select.from_subquery(everything(&name).with_cte(self.closure(closure, at.set, &name)?).take(), alias);
-                (set, closure.has_one_set)
-            }
-            (&Rows::Found(set), Some((name, has_one_set))) => {
-                select.from_as(name, alias);
-                (set, has_one_set)
-            }
-            _ => return Err(Error::Unsupported),
-        };
-        select.and_where_option((!has_one_set).then(|| at.row.col(SET).eq(number(set))));
+    pub fn closure_as(&mut self, closure: &Rc<Closure<'s>>, at: At<'s>) -> Done {
+        if self.closures.iter().all(|(known, _)| !Rc::ptr_eq(known, closure)) {
+            self.closures.push((Rc::clone(closure), at.set));
+        }
+        let name = self.new_name();
+        self.template("({} SELECT * FROM ", |writer| writer.with_closure(closure, at.set, name))?;
+        self.name(name).push(") AS ");
+        self.name(at.alias);
         Ok(())
     }
 
-    fn closure(&mut self, closure: &Closure<'s>, set: &'s Set, name: &DynIden) -> Result<WithClause, Error> {
-        let mut parts = Vec::new();
-        for (head, seed) in &closure.seeds {
-            let at = self.another(set);
-            parts.push(self.kept(closure, *head, &at).from(at.table()?).and_where(self.condition(seed, &at)?).take());
-        }
-        if self.dialect != Dialect::Postgres {
-            parts.extend(self.steps(closure, set, name)?);
-        } else if !closure.steps.is_empty() {
-            // It would scan the table for each level of a join, and it lets a subquery read a level only under another name.
-            let level = self.name();
-            let mut steps = united(self.steps(closure, set, &level)?, UnionType::All);
-            parts.push(steps.with_cte(WithClause::new().cte(table(level, everything(name))).clone()).take());
-        }
-        Ok(WithClause::new().recursive(true).cte(table(name.clone(), united(parts, UnionType::Distinct))).clone())
+    pub fn found_as(&mut self, at: At<'s>) -> Done {
+        self.name(self.found.ok_or(Error::Unsupported)?.0).push(" AS ");
+        self.name(at.alias);
+        Ok(())
     }
 
-    /// Each step from the rows that are called `found`.
-    fn steps(&mut self, closure: &Closure<'s>, set: &'s Set, found: &DynIden) -> Result<Vec<SelectStatement>, Error> {
-        if self.dialect == Dialect::MySql && closure.steps.len() > MOST_MYSQL_STEPS {
-            return Ok(vec![self.steps_as_one(closure, set, found)?]);
+    pub fn is_of_set(&mut self, at: At<'s>, set: usize, is_the_only: bool, separator: &mut Separator) {
+        if !is_the_only {
+            separator.write(&mut self.sql);
+            self.name(at.alias).push(".dp_set = ").number(set as u64);
         }
-        let outer = self.found.replace((found.clone(), closure.has_one_set));
-        let mut steps = Vec::new();
+    }
+
+    fn with_closure(&mut self, closure: &Closure<'s>, set: &'s Set, name: Name) -> Done {
+        self.sql.push("WITH RECURSIVE ");
+        self.name(name).push(" AS (");
+        self.each(&closure.seeds, " UNION ", |writer, (head, seed)| writer.select_where(closure, *head, seed, set))?;
+        if closure.steps.is_empty() {
+        } else if self.sql.dialect == Dialect::Postgres {
+            // It would scan the table for each level of a join, and it lets a subquery read a level only under another name.
+            let level = self.new_name();
+            let outer = self.found.replace((level, closure.has_one_set));
+            self.sql.push(" UNION (WITH ");
+            self.name(level).push(" AS (SELECT * FROM ");
+            self.name(name).push(") ");
+            self.each(&closure.steps, " UNION ALL ", |writer, (head, step)| {
+                writer.select_where(closure, *head, step, set)
+            })?;
+            self.sql.push(")");
+            self.found = outer;
+        } else {
+            self.joined_steps(closure, set, name)?;
+        }
+        self.sql.push(")");
+        Ok(())
+    }
+
+    fn select_where(&mut self, closure: &Closure<'s>, head: usize, formula: &Formula<'s>, set: &'s Set) -> Done {
+        let at = self.another(set);
+        self.template("SELECT {} FROM ", |writer| writer.kept(closure, head, at, ""))?;
+        self.table(at)?;
+        self.template(" WHERE {}", |writer| writer.condition(formula, at))
+    }
+
+    /// Adds the steps from the rows that are called `found` to a union. SQLite and MySQL let a step read those only in its
+    /// own `FROM`.
+    fn joined_steps(&mut self, closure: &Closure<'s>, set: &'s Set, found: Name) -> Done {
+        if self.sql.dialect == Dialect::MySql && closure.steps.len() > MOST_MYSQL_STEPS {
+            return self.steps_as_one(closure, set, found);
+        }
         for (head, step) in &closure.steps {
-            let at = self.another(set);
-            let mut select = self.kept(closure, *head, &at);
-            select.from(at.table()?);
-            match self.dialect {
-                Dialect::Postgres => _ = select.and_where(self.condition(step, &at)?),
-                _ => {
-                    let (source, from) = self.add_joins(&mut select, step, &at)?;
-                    self.add_recursive_rows(&mut select, &Rows::Found(source), &from)?;
-                }
-            }
-            steps.push(select);
+            let way = self.way(step, set)?;
+            self.template(" UNION SELECT {} FROM ", |writer| writer.kept(closure, *head, way.hops[0].0, ""))?;
+            self.name(found).push(" AS ");
+            self.name(way.end.alias);
+            let mut separator = self.along(&way)?;
+            self.is_of_set(way.end, way.source, closure.has_one_set, &mut separator);
         }
-        self.found = outer;
-        Ok(steps)
+        Ok(())
     }
 
     /// One step along a table of all the ways from one row to another. It mentions `found` once, but reads whole tables.
-    fn steps_as_one(&mut self, closure: &Closure<'s>, set: &'s Set, found: &DynIden) -> Result<SelectStatement, Error> {
-        let source_of = |name: &DynIden| format!("dp_from_{name}");
-        let mut ways = Vec::new();
-        for (head, step) in &closure.steps {
-            let at = self.another(set);
-            let mut select = self.kept(closure, *head, &at);
-            let (source, from) = self.add_joins(select.from(at.table()?), step, &at)?;
-            for (column, name) in self.kept_columns(closure, source, &from) {
-                select.expr_as(column, source_of(&name));
+    fn steps_as_one(&mut self, closure: &Closure<'s>, set: &'s Set, found: Name) -> Done {
+        let (columns, ways, known) = (self.kept_columns(closure), self.new_name(), self.new_name());
+        let column = |writer: &mut Self, table, kept, prefix| {
+            writer.name(table).push(".");
+            writer.kept_name(set, kept, prefix);
+            Ok(())
+        };
+        self.template(" UNION SELECT {} FROM (", |writer| {
+            writer.each(&columns, ", ", |writer, &kept| column(writer, ways, kept, ""))
+        })?;
+        self.each(&closure.steps, " UNION ALL ", |writer, (head, step)| {
+            let way = writer.way(step, set)?;
+            writer.template("SELECT {}, ", |writer| writer.kept(closure, *head, way.hops[0].0, ""))?;
+            writer.template("{} FROM ", |writer| writer.kept(closure, way.source, way.end, "dp_from_"))?;
+            writer.table(way.end)?;
+            writer.along(&way).map(drop)
+        })?;
+        self.sql.push(") AS ");
+        self.name(ways).push(", ");
+        self.name(found).push(" AS ");
+        self.name(known).push(" WHERE ");
+        self.each(&columns, " AND ", |writer, &kept| {
+            writer.template("{} <=> ", |writer| column(writer, known, kept, ""))?;
+            column(writer, ways, kept, "dp_from_")
+        })
+    }
+
+    fn way<'f>(&self, mut step: &'f Formula<'s>, set: &'s Set) -> Result<Way<'f, 's>, Error> {
+        let (mut hops, mut at) = (Vec::new(), self.another(set));
+        while let Some(Formula::Exists(exists)) = step.conjuncts().iter().find(|part| part.is_step()) {
+            hops.push((at, step, &**exists));
+            at = self.another(exists.target);
+            match exists.rows {
+                Rows::Table(ref rest) => step = rest,
+                Rows::Found(source) => return Ok(Way { hops, end: at, source }),
+                Rows::Closure(..) => break,
             }
-            ways.push(select.from(from.table()?).take());
         }
-        let (way, known) = (self.another(set), self.another(set));
-        let mut select = Query::select().from_as(found.clone(), known.row.alias().clone()).take();
-        for (_, name) in self.kept_columns(closure, 0, &way) {
-            let is_same = known.row.col(name.clone()).binary(BinOper::Custom("<=>"), way.row.col(source_of(&name)));
-            select.expr(way.row.col(name)).and_where(is_same);
-        }
-        Ok(select.from_subquery(united(ways, UnionType::All), way.row.alias().clone()).take())
+        Err(Error::Unsupported)
     }
 
-    /// SQLite and MySQL let a step read what has been found only in its own `FROM`. This joins the tables on the way there,
-    /// and gives the set and the alias of the found row, which is not in the `FROM` yet.
-    fn add_joins(
-        &mut self,
-        select: &mut SelectStatement,
-        step: &Formula<'s>,
-        at: &At<'s>,
-    ) -> Result<(usize, At<'s>), Error> {
-        let mut end = None;
-        for part in step.conjuncts() {
-            let (Formula::Exists(exists), true) = (part, part.is_step()) else {
-                select.and_where(self.filter(part, (at, None))?);
-                continue;
-            };
-            let related = self.another(exists.target);
-            select.and_where(self.filter(&exists.join, (at, Some(&related)))?);
-            end = match exists.rows {
-                Rows::Table(ref rest) => Some(self.add_joins(select.from(related.table()?), rest, &related)?),
-                Rows::Found(set) => Some((set, related)),
-                Rows::Closure(..) => None,
-            };
+    /// Adds the way's tables but for the last to a `FROM`, and writes the `WHERE`.
+    fn along(&mut self, way: &Way<'_, 's>) -> Result<Separator, Error> {
+        way.hops.iter().try_for_each(|&(at, ..)| self.template(", {}", |writer| writer.table(at)))?;
+        let mut separator = Separator::of_where();
+        for (position, &(at, formula, onward)) in way.hops.iter().enumerate() {
+            separator.write(&mut self.sql);
+            self.filter(&onward.join, (at, Some(way.hops.get(position + 1).map_or(way.end, |hop| hop.0))))?;
+            for part in formula.conjuncts().iter().filter(|part| !part.is_step()) {
+                separator.write(&mut self.sql);
+                self.filter(part, (at, None))?;
+            }
         }
-        end.ok_or(Error::Unsupported)
+        Ok(separator)
     }
 
-    fn kept(&self, closure: &Closure<'s>, head: usize, at: &At<'s>) -> SelectStatement {
-        let mut select = Query::select();
-        for (column, name) in self.kept_columns(closure, head, at) {
-            select.expr_as(column, name);
-        }
-        select
+    fn kept_columns(&self, closure: &Closure<'s>) -> Vec<Kept> {
+        let kept = |(position, (name, is_exact))| match self.sql.dialect {
+            Dialect::MySql if is_exact => Kept::Beside(name, position),
+            _ => Kept::Field(name, is_exact),
+        };
+        [Kept::Set].into_iter().chain((0..).zip(exact(self.sql.dialect, &closure.fields)).map(kept)).collect()
     }
 
-    /// What the closure keeps of a row, under the names that the table has for it.
-    fn kept_columns(&self, closure: &Closure<'s>, head: usize, at: &At<'s>) -> Vec<(Expr, DynIden)> {
-        let mut columns = vec![(number(head), SET.into_iden())];
-        for (position, term) in closure.fields.iter().enumerate() {
-            let Source::Related(field) = term.source else { continue };
-            let names = [at.set.column(field).into_iden(), format!("dp_exact_{position}").into_iden()];
-            columns.extend(self.exact(vec![(at.column(field), term.kind == Kind::Text)]).into_iter().zip(names));
-        }
-        columns
+    /// What the closure keeps of a row, with `prefix` before each name.
+    fn kept(&mut self, closure: &Closure<'s>, head: usize, at: At<'s>, prefix: &'static str) -> Done {
+        self.each(self.kept_columns(closure), ", ", |writer, kept| {
+            match kept {
+                Kept::Set => _ = writer.sql.number(head as u64),
+                Kept::Field(name, is_exact) => writer.key(at, name, is_exact)?,
+                Kept::Beside(name, _) => writer.key(at, name, true)?,
+            }
+            writer.sql.push(" AS ");
+            writer.kept_name(at.set, kept, prefix);
+            Ok(())
+        })
+    }
+
+    fn kept_name(&mut self, set: &Set, kept: Kept, prefix: &'static str) {
+        match kept {
+            Kept::Set => self.sql.push(prefix).push("dp_set"),
+            Kept::Field(name, _) if prefix.is_empty() => self.sql.name(set.column(name)),
+            Kept::Field(name, _) => self.sql.name(&format!("{prefix}{name}")),
+            Kept::Beside(_, position) => self.sql.push(prefix).push("dp_exact_").number(position),
+        };
     }
 
     /// MariaDB stops a recursive query at `max_recursive_iterations` with a mere warning, and the rows that it leaves out
-    /// may be those that prevent. Each of these conditions fails the statement if one more step would find a row.
-    pub fn proofs_of_completeness(&mut self) -> Result<Vec<Expr>, Error> {
-        let mut proofs = Vec::new();
-        while self.dialect == Dialect::MySql
-            && let Some((closure, set)) = self.closures.get(proofs.len()).cloned()
+    /// may be those that prevent. Each of these conditions overflows if one more step would find a row. The error has the
+    /// expression, and so the text in it.
+    pub fn proofs_of_completeness(&mut self) -> Done {
+        let mut proved = 0;
+        while self.sql.dialect == Dialect::MySql
+            && let Some((closure, set)) = self.closures.get(proved).cloned()
         {
-            let name = self.name();
-            let further = [vec![everything(&name)], self.steps(&closure, set, &name)?].concat();
-            let counts = [united(further, UnionType::Distinct), everything(&name)].map(|rows| {
-                Query::select().expr(Func::count(Expr::col(Asterisk))).from_subquery(rows, self.name()).take().into()
-            });
-            let mut proof = Query::select().expr(self.dialect.template(CUT_SHORT, counts)).take();
-            proofs.push(proof.with_cte(self.closure(&closure, set, &name)?).take().into());
+            let name = self.new_name();
+            self.template(" AND ({} SELECT ~0 + (", |writer| writer.with_closure(&closure, set, name))?;
+            self.sql.push(
+                "'a chain is longer than max_recursive_iterations' <> '' AND (SELECT COUNT(*) FROM (SELECT * FROM ",
+            );
+            self.name(name);
+            self.joined_steps(&closure, set, name)?;
+            self.sql.push(") AS dp_further) > (SELECT COUNT(*) FROM ");
+            self.name(name).push(")) > 0)");
+            proved += 1;
         }
-        Ok(proofs)
+        Ok(())
     }
-}
-
-fn number(set: usize) -> Expr {
-    Expr::Constant((set as u64).into())
-}
-
-fn everything(table: &DynIden) -> SelectStatement {
-    Query::select().column(Asterisk).from(table.clone()).take()
-}
-
-fn table(name: DynIden, query: SelectStatement) -> CommonTableExpression {
-    let mut table = CommonTableExpression::new();
-    table.table_name(name).query(query);
-    table
 }

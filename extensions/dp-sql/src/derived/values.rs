@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use dp_core::column::{Kind, Value};
-use dp_core::selection::Comparison;
-use sea_query::{BinOper, Expr, ExprTrait};
+use dp_core::selection::{Comparison, Term};
+use sea_query::Expr;
 
-use super::dialect::Dialect;
+use super::text::Dialect;
+use super::writer::{Done, Sight, Writer};
 use crate::Error;
-use crate::operators::constant;
 
 const MICROSECOND: i128 = 1_000;
 const SECOND: i128 = 1_000_000_000;
@@ -19,112 +19,122 @@ const MYSQL_TIMES: RangeInclusive<i128> = -62_135_596_800..=253_402_300_799;
 
 /// SQLite has a time as text with any offset and any number of digits, or as a number. This gives its seconds and its
 /// nanoseconds. The date functions round a fraction, so they get the text without it.
-const SQLITE_TIME: &str =
-    "unixepoch(iif(typeof({}) = 'text', substr({}, 1, 19) || ltrim(substr({}, 20), '.0123456789'), {}), 'auto')";
-const SQLITE_FRACTION: &str =
-    "CAST(round(CAST('0' || iif(substr({}, 20, 1) = '.', substr({}, 20), '') AS REAL) * 1e9) AS INTEGER)";
+const SQLITE_TIME: &str = "(\
+    unixepoch(iif(typeof({}) = 'text', substr({}, 1, 19) || ltrim(substr({}, 20), '.0123456789'), {}), 'auto'), \
+    CAST(round(CAST('0' || iif(substr({}, 20, 1) = '.', substr({}, 20), '') AS REAL) * 1e9) AS INTEGER))";
 
 impl Dialect {
-    /// Text in a form that equals only the same characters, whatever the column's collation.
-    pub fn exact_text(self, text: Expr) -> Expr {
-        let template = match self {
+    /// The template for text in a form that equals only the same characters, whatever the column's collation.
+    pub fn exact_text(self) -> &'static str {
+        match self {
             // The default collation never ignores a difference, and is that of most indexes.
             Self::Postgres => r#"CAST({} AS text) COLLATE "default""#,
             Self::Sqlite => "{} COLLATE BINARY",
             Self::MySql => "CAST(CONVERT({} USING utf8mb4) AS BINARY)",
-        };
-        self.template(template, [text])
+        }
     }
 
-    /// A term in a form that is ordered as its values are in Rust.
-    pub fn ordered(self, term: Expr, kind: Kind) -> Expr {
+    /// The template for a term in a form that is ordered as its values are in Rust.
+    pub fn ordered(self, kind: Kind) -> &'static str {
         match (kind, self) {
-            (Kind::Text, Self::Postgres) => self.template(r#"CAST({} AS text) COLLATE "C""#, [term]),
-            (Kind::Text, _) => self.exact_text(term),
-            (Kind::Instant | Kind::Civil, Self::Sqlite) => Expr::tuple(
-                [SQLITE_TIME, SQLITE_FRACTION]
-                    .map(|text| self.template(text, text.matches("{}").map(|_| term.clone()))),
-            ),
-            _ => term,
+            (Kind::Text, Self::Postgres) => r#"CAST({} AS text) COLLATE "C""#,
+            (Kind::Text, _) => self.exact_text(),
+            (Kind::Instant | Kind::Civil, Self::Sqlite) => SQLITE_TIME,
+            _ => "{}",
         }
     }
+}
 
-    pub fn against(self, term: Expr, kind: Kind, comparison: Comparison, value: &Value) -> Result<Expr, Error> {
-        let term = self.ordered(term, kind);
-        match *value {
-            Value::Time(nanoseconds) => Ok(self.against_time(term, kind, comparison, nanoseconds)),
-            _ => Ok(term.binary(operator(comparison), self.value(value)?)),
+impl<'s> Writer<'_, 's> {
+    pub fn against(&mut self, term: &Term, comparison: Comparison, value: &Value, sight: Sight<'s>) -> Done {
+        if let Value::Time(nanoseconds) = *value {
+            return self.against_time(term, comparison, nanoseconds, sight);
         }
+        self.term(self.sql.dialect.ordered(term.kind), term, sight)?;
+        self.sql.push(operator(comparison));
+        self.spellings(value, None)
     }
 
-    /// Every integer is bound as an `i64`, because a driver may reuse a statement with the types that it saw first.
-    pub fn value(self, value: &Value) -> Result<Expr, Error> {
-        Ok(match value {
-            Value::Integer(number) => match i64::try_from(*number) {
-                Ok(number) => Expr::val(number),
-                Err(_) => self.template("CAST({} AS DECIMAL(39, 0))", [Expr::val(number.to_string())]),
+    /// Each way in which a column may have the value, with commas between. `type_name` is that of a PostgreSQL enum.
+    pub fn spellings(&mut self, value: &Value, type_name: Option<&str>) -> Done {
+        match (value, type_name) {
+            // It is always an `i64`, because a driver may reuse a statement with the types that it saw first.
+            (Value::Integer(number), _) => match i64::try_from(*number) {
+                Ok(number) => self.bind("{}", number),
+                Err(_) => self.bind("CAST({} AS DECIMAL(39, 0))", number.to_string()),
             },
-            Value::Text(text) => Expr::val(text.to_string()),
-            Value::Uuid(bytes) if self == Self::Postgres => {
-                self.template("CAST({} AS uuid)", [Expr::val(format!("{:032x}", u128::from_be_bytes(*bytes)))])
+            (Value::Text(text), None) => self.bind("{}", &**text),
+            (Value::Text(label), Some(name)) => {
+                self.bind("CAST({} AS ", &**label)?;
+                self.each(name.split('.'), ".", |writer, part| Ok(_ = writer.sql.name(part.trim_matches('"'))))?;
+                self.sql.push(")");
+                Ok(())
             }
-            Value::Uuid(bytes) => Expr::val(bytes.to_vec()),
-            _ => return Err(Error::Unsupported),
-        })
+            (Value::Uuid(bytes), _) => {
+                let digits = format!("{:032x}", u128::from_be_bytes(*bytes));
+                let text = [0..8, 8..12, 12..16, 16..20, 20..32].map(|group| &digits[group]).join("-");
+                if self.sql.dialect == Dialect::Postgres {
+                    return self.bind("CAST({} AS uuid)", text);
+                }
+                self.bind("{}, ", bytes.to_vec())?;
+                self.bind("{}", text)
+            }
+            _ => Err(Error::Unsupported),
+        }
     }
 
-    /// Where a UUID has no type of its own, a column may have its bytes or its text.
-    pub fn other_spelling(self, value: &Value) -> Option<Expr> {
-        let (Value::Uuid(bytes), Self::Sqlite | Self::MySql) = (value, self) else { return None };
-        let digits = format!("{:032x}", u128::from_be_bytes(*bytes));
-        Some(Expr::val([0..8, 8..12, 12..16, 16..20, 20..32].map(|group| &digits[group]).join("-")))
+    /// The template, with the value bound for its one `{}`.
+    fn bind(&mut self, template: &'static str, value: impl Into<sea_query::Value>) -> Done {
+        self.budget.bind()?;
+        let (before, after) = template.split_once("{}").unwrap_or_default();
+        self.sql.push(before).part(Expr::val(value)).push(after);
+        Ok(())
     }
 
-    fn against_time(self, term: Expr, kind: Kind, comparison: Comparison, nanoseconds: i128) -> Expr {
+    fn against_time(&mut self, term: &Term, comparison: Comparison, nanoseconds: i128, sight: Sight<'s>) -> Done {
         let (seconds, fraction) = (nanoseconds.div_euclid(SECOND), nanoseconds.rem_euclid(SECOND));
-        let number = |number: i128| Expr::val(number.clamp(i64::MIN.into(), i64::MAX.into()) as i64);
-        let stored = match self {
-            Self::Sqlite => return term.binary(operator(comparison), Expr::tuple([number(seconds), number(fraction)])),
-            Self::Postgres => POSTGRES_TIMES,
-            Self::MySql => MYSQL_TIMES,
+        let number = |number: i128| number.clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+        let stored = match self.sql.dialect {
+            Dialect::Postgres => POSTGRES_TIMES,
+            Dialect::MySql => MYSQL_TIMES,
+            Dialect::Sqlite => {
+                self.term(SQLITE_TIME, term, sight)?;
+                self.sql.push(operator(comparison));
+                self.bind("({}, ", number(seconds))?;
+                return self.bind("{})", number(fraction));
+            }
         };
         if !stored.contains(&seconds) {
-            return if comparison.holds(0.cmp(&seconds)) { term.is_not_null() } else { constant(false) };
+            return self.term(if comparison.holds(0.cmp(&seconds)) { "{} IS NOT NULL" } else { "FALSE" }, term, sight);
         }
         // These two keep microseconds, so a finer time lies between two that they can have.
         let comparison = match comparison {
             _ if fraction % MICROSECOND == 0 => comparison,
-            Comparison::Equal => return constant(false),
+            Comparison::Equal => return self.term("FALSE", term, sight),
             Comparison::Less | Comparison::AtMost => Comparison::AtMost,
             Comparison::AtLeast | Comparison::Greater => Comparison::Greater,
         };
+        self.term("{}", term, sight)?;
+        self.sql.push(operator(comparison));
         let (hours, rest) = (seconds.div_euclid(3600), seconds.rem_euclid(3600));
-        let span = || Expr::val(format!("{hours} hours +{rest} seconds +{} microseconds", fraction / MICROSECOND));
-        let time = match (self, kind) {
-            (Self::Postgres, Kind::Instant) => self.template("TIMESTAMPTZ 'epoch' + CAST({} AS interval)", [span()]),
-            (Self::Postgres, _) => self.template("TIMESTAMP 'epoch' + CAST({} AS interval)", [span()]),
-            _ => self.template(
+        let span = || format!("{hours} hours +{rest} seconds +{} microseconds", fraction / MICROSECOND);
+        match (self.sql.dialect, term.kind) {
+            (Dialect::Postgres, Kind::Instant) => self.bind("TIMESTAMPTZ 'epoch' + CAST({} AS interval)", span()),
+            (Dialect::Postgres, _) => self.bind("TIMESTAMP 'epoch' + CAST({} AS interval)", span()),
+            _ => self.bind(
                 "TIMESTAMP '1970-01-01 00:00:00' + INTERVAL {} MICROSECOND",
-                [number(nanoseconds.div_euclid(MICROSECOND))],
+                number(nanoseconds.div_euclid(MICROSECOND)),
             ),
-        };
-        term.binary(operator(comparison), time)
+        }
     }
 }
 
-/// A label as a value of one of PostgreSQL's enum types, whose name may have a schema.
-pub(super) fn as_type(label: Expr, name: &str) -> Expr {
-    let parts =
-        Vec::from_iter(name.split('.').map(|part| format!("\"{}\"", part.trim_matches('"').replace('"', "\"\""))));
-    Dialect::Postgres.template("CAST({} AS {})", [label, Expr::cust(parts.join("."))])
-}
-
-pub(super) fn operator(comparison: Comparison) -> BinOper {
+pub(super) fn operator(comparison: Comparison) -> &'static str {
     match comparison {
-        Comparison::Less => BinOper::SmallerThan,
-        Comparison::AtMost => BinOper::SmallerThanOrEqual,
-        Comparison::Equal => BinOper::Equal,
-        Comparison::AtLeast => BinOper::GreaterThanOrEqual,
-        Comparison::Greater => BinOper::GreaterThan,
+        Comparison::Less => " < ",
+        Comparison::AtMost => " <= ",
+        Comparison::Equal => " = ",
+        Comparison::AtLeast => " >= ",
+        Comparison::Greater => " > ",
     }
 }

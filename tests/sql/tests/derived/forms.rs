@@ -357,6 +357,6 @@ fn a_blocking_filter_waits_for_a_fact_that_another_thread_is_loading() {
         scope.spawn(|| SlowPolicy::bind(&cache, &1, &BILLS[0]).can_read());
         started.wait();
         let filter = SlowPolicy::for_user(&cache, &1).sql_where(SlowAbility::Read).unwrap();
-        assert_eq!(filter, Filter::Where(Expr::col(("bills", "team")).eq(1_i64)));
+        assert_eq!(select_ids("bills", filter).build(SqliteQueryBuilder).1.0, [1_i64.into()]);
     });
 }
