@@ -11,7 +11,7 @@ const SEED: &str = "DP_POLICY_SEED";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-env-changed={SEED}");
-    let (out, seed) = (PathBuf::from(env::var("OUT_DIR")?), env::var(SEED).map_or(Ok(0), |seed| seed.parse())?);
+    let (out, seed) = (PathBuf::from(env::var("OUT_DIR")?), env::var(SEED).map_or(Ok(1), |seed| seed.parse())?);
     fs::write(out.join("policies.rs"), policies::source())?;
     Ok(fs::write(out.join("derived.rs"), derived::source(seed))?)
 }

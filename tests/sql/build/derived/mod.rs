@@ -51,17 +51,16 @@ fn add_family(drafts: &mut Vec<Draft>, number: usize, rng: &mut Rng) {
     let shared = family.start.min(SHARED);
     for (index, &table) in family.clone().zip(&tables) {
         let next = if index + 1 == family.end { family.start } else { index + 1 };
-        let mut targets = vec![next];
-        targets.extend((rng.u8(..3) == 0).then(|| rng.usize(family.clone())));
-        targets.push(rng.usize(..if family.start < SHARED { TABLES.len() } else { shared }));
-        let links = targets.iter().enumerate().map(|(number, &target)| {
-            let is_inner = family.contains(&target);
-            let to = if is_inner { tables[target - family.start] } else { drafts[target].table };
-            Link::new(format!("l{index}_{number}"), target, [table, to], is_inner, rng)
-        });
-        let links = links.collect();
+        let targets = Vec::from_iter([next].into_iter().chain((rng.u8(..3) == 0).then(|| rng.usize(family.clone()))));
+        let mut links = Vec::from_iter(targets.into_iter().enumerate().map(|(number, target)| {
+            Link::new(format!("l{index}_{number}"), target, [table, tables[target - family.start]], true, rng)
+        }));
+        // A chain of delegates is several loops. With others inside them, a filter would pass its limits.
+        let is_simple = family.start < SHARED || links.iter().any(|link| link.is_delegate);
+        let target = rng.usize(..if is_simple { TABLES.len() } else { shared });
+        links.push(Link::new(format!("l{index}_out"), target, [table, drafts[target].table], false, rng));
         let bases = Vec::from_iter((0..shared).filter(|&base| drafts[base].table == table && base >= TABLES.len()));
-        let base = rng.choice(bases).filter(|_| family.start >= SHARED && rng.u8(..5) == 0);
+        let base = rng.choice(bases).filter(|_| !is_simple && rng.u8(..3) == 0);
         drafts.push(Draft { index, table, family: family.clone(), base, links });
     }
 }

@@ -1,6 +1,7 @@
 //! Single checks, the batch and the derived filter, on random policies with a `table` and random rows.
 //!
-//! All is seeded. `DP_POLICY_SEED` gives other policies, and `DP_WORLDS` says how many sets of rows to try.
+//! All is seeded. `DP_POLICY_SEED` gives other policies, and `DP_WORLDS` says how many sets of rows to try. With
+//! other policies, run the tests named `rows_of`: the counts may differ, and a few filters may be too large.
 
 mod cases;
 mod schema;
@@ -17,7 +18,18 @@ use sea_query::{MysqlQueryBuilder, PostgresQueryBuilder, SelectStatement, Sqlite
 const SOURCE: &str = concat!(env!("OUT_DIR"), "/derived.rs");
 
 /// How many filters of each kind a world must have on average. Else the tests could pass by refusing.
-const LEAST: &[(&str, usize)] = &[];
+const LEAST: &[(&str, usize)] = &[
+    ("not recursive", 80),
+    ("recursive", 75),
+    ("recursive on numbered", 15),
+    ("recursive on named", 15),
+    ("recursive on paired", 15),
+    ("recursive on ties", 8),
+    ("recursive in several sets", 15),
+    ("recursive more than once", 30),
+    ("recursive by many steps", 12),
+    ("refused", 10),
+];
 
 fn cases() -> impl Iterator<Item = &'static Case> {
     WORLDS.iter().flat_map(|(_, cases)| cases)
@@ -43,6 +55,10 @@ fn only_loops_are_refused_and_many_are_followed() {
 on_all_databases!(the_filter_gives_the_rows_of_single_checks);
 
 async fn the_filter_gives_the_rows_of_single_checks(mut db: Db) {
+    if let Db::MySql(_) = db {
+        // A statement that it plans badly must fail the test, not take the machine's memory.
+        db.execute("SET max_session_mem_used = 2000000000, max_statement_time = 20").await;
+    }
     let mut faults = Vec::new();
     for (seed, (world, cases)) in (0..).zip(WORLDS.iter()) {
         schema::store(world, &mut db, &mut Rng::with_seed(seed)).await;
@@ -66,14 +82,16 @@ fn kinds(Case { label, table, answers }: &Case) -> Vec<String> {
         Err(error) => panic!("{label} of {SOURCE}: {error}"),
         Ok(Filter::Everything | Filter::Nothing) => return vec!["constant".to_owned()],
         Ok(_) if !(1..world::ROWS).contains(&answers.single.len()) => return vec!["true of all or none".to_owned()],
-        Ok(filter) => select_ids(table, filter.clone()).to_string(SqliteQueryBuilder),
+        Ok(filter) => select_ids(table, filter.clone()).to_string(MysqlQueryBuilder),
     };
     match sql.matches("WITH RECURSIVE").count() {
         0 => vec!["not recursive".to_owned()],
         queries => {
             let mut kinds = vec!["recursive".to_owned(), format!("recursive on {table}")];
-            kinds.extend((queries > 1).then(|| "recursive more than once".to_owned()));
-            kinds.extend(sql.contains(r#""dp_set" = "#).then(|| "recursive in several sets".to_owned()));
+            // MySQL's spelling has each twice.
+            kinds.extend((queries > 2).then(|| "recursive more than once".to_owned()));
+            kinds.extend(sql.contains("`dp_set` = ").then(|| "recursive in several sets".to_owned()));
+            kinds.extend(sql.contains("<=>").then(|| "recursive by many steps".to_owned()));
             kinds
         }
     }
