@@ -116,7 +116,6 @@ impl<T: PolicySubject> PolicySubject for Option<T> {
     }
 
     const __IS_VALUE: bool = T::__IS_VALUE;
-    const __KEY_KIND: KeyKind = T::__KEY_KIND;
 }
 
 macro_rules! identify_pointers {

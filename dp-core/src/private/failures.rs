@@ -50,7 +50,7 @@ impl<E: Report> Boxing<E> {
 
 impl Plainly {
     #[inline(always)]
-    pub fn boxer<F>(&self, plain: F) -> F {
+    pub fn boxer<T, E>(&self, plain: Boxer<T, E>) -> Boxer<T, E> {
         plain
     }
 }

@@ -14,7 +14,7 @@ use crate::{BoxError, Tabular};
 /// What a part of an id is to a database.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum KeyKind {
-    /// It may be no column.
+    /// It may be NULL, or no column.
     Unknown,
     Text,
     Exact,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::limits::{MAX_DEPTH, MAX_TERMS, MAX_VALUES};
+use crate::limits::{MAX_DEPTH, MAX_TABLES, MAX_TERMS, MAX_VALUES};
 
 /// An ability could not be turned into SQL. There is never a wider or narrower filter in its place.
 #[derive(Debug, Clone)]
@@ -54,7 +54,7 @@ pub enum Error {
         /// That policy.
         policy: &'static str,
     },
-    /// The filter would pass [`MAX_TERMS`], [`MAX_DEPTH`] or [`MAX_VALUES`].
+    /// The filter would pass one of the [`limits`](crate::limits).
     TooLarge,
     /// `dp-core` gave a kind of formula that this version does not know.
     Unsupported,
@@ -79,7 +79,7 @@ impl fmt::Display for Error {
             Self::NoTable { policy } => write!(f, "a join leads to {policy}, so that needs a `table`"),
             Self::TooLarge => write!(
                 f,
-                "the SQL filter has over {MAX_TERMS} terms or {MAX_VALUES} values, or nests over {MAX_DEPTH} deep"
+                "the SQL filter has over {MAX_TERMS} terms, {MAX_VALUES} values or {MAX_TABLES} tables, or nests over {MAX_DEPTH} deep"
             ),
             Self::Unsupported => f.write_str("this version of dp-sql cannot translate the policy; update it"),
         }

@@ -49,7 +49,7 @@ struct ColumnsPolicy;
 
 #[policy(user = u8, subject = Doc, table = "docs")]
 impl ColumnsPolicy {
-    #[condition] fn draft(doc: &Doc) -> bool { matches!(doc.stage, _) }
+    #[condition] fn draft(doc: &Doc) -> bool { doc.stage == Stage::Draft }
     #[condition] fn substring(doc: &Doc) -> bool { "a b".contains(&doc.title) }
     #[condition] fn in_rust(user: &u8, doc: &Doc) -> bool { Stage::Draft.as_str().len() > usize::from(*user) && doc.id == 1 }
 }

@@ -7,12 +7,13 @@ use dp_core::{Rule, policy};
 use dp_graph::{Level, Target};
 use sea_query::{Expr, ExprTrait, Query};
 
+use super::app;
 use crate::Db;
 use crate::model::{Team, User};
 
 pub struct BasePolicy;
 
-#[policy(user = User, context = Db, error = Problem, async)]
+#[policy(defaults = app)]
 impl BasePolicy {
     #[condition(score = 0)]
     fn admin(user: &User) -> bool {
@@ -40,7 +41,7 @@ impl BasePolicy {
 
 pub struct UserPolicy;
 
-#[policy(user = User, subject = User, context = Db, error = Problem, async, extends = BasePolicy, permits(read, suspend))]
+#[policy(defaults = app, subject = User, extends = BasePolicy, permits(read, suspend))]
 impl UserPolicy {
     #[condition(score = 0)]
     fn colleague(user: &User, subject: &User) -> bool {
@@ -68,7 +69,7 @@ impl UserPolicy {
 pub struct TeamPolicy;
 
 #[policy(
-    user = User, subject = Team, context = Db, error = Problem, async, extends = BasePolicy,
+    defaults = app, subject = Team, extends = BasePolicy,
     abilities(set_reader(reader: User)), permits(file_report, set_reader)
 )]
 impl TeamPolicy {

@@ -5,14 +5,14 @@ use std::collections::HashMap;
 use dp_axum::Problem;
 use dp_core::{Rule, policy};
 
-use super::ReportPolicy;
+use super::{ReportPolicy, app};
 use crate::Db;
 use crate::model::{Comment, Expense, Report, User};
 
 pub struct ExpensePolicy;
 
 #[policy(
-    user = User, subject = Expense, context = Db, error = Problem, async,
+    defaults = app, subject = Expense,
     table = "expenses", abilities(read, edit, audit), permits(edit, approve, comment)
 )]
 impl ExpensePolicy {
@@ -31,10 +31,7 @@ impl ExpensePolicy {
 
 pub struct CommentPolicy;
 
-#[policy(
-    user = User, subject = Comment, context = Db, error = Problem, async,
-    table = "comments", abilities(read), permits(read, delete)
-)]
+#[policy(defaults = app, subject = Comment, table = "comments", abilities(read), permits(read, delete))]
 impl CommentPolicy {
     #[delegate(policy = ExpensePolicy, batch = |it: &Comment| it.expense, join = |it, expense| it.expense == expense.id)]
     async fn expense(db: &Db, ids: &[i64]) -> Result<HashMap<i64, Expense>, Problem> {

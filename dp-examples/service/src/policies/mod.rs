@@ -7,3 +7,5 @@ mod reports;
 pub use company::*;
 pub use expenses::*;
 pub use reports::*;
+
+dp_core::policy_defaults!(app, user = crate::model::User, context = crate::Db, error = dp_axum::Problem, async);

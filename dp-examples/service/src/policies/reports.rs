@@ -7,14 +7,14 @@ use dp_core::{Rule, policy};
 use dp_graph::{Level, Target, sql::reaches_node};
 use dp_sql::Row;
 
-use super::BasePolicy;
+use super::{BasePolicy, app};
 use crate::Db;
 use crate::model::{Report, User};
 
 pub struct ReportPolicy;
 
 #[policy(
-    user = User, subject = Report, context = Db, error = Problem, async, extends = BasePolicy,
+    defaults = app, subject = Report, extends = BasePolicy,
     table = "reports", permits(read, edit, submit, approve)
 )]
 impl ReportPolicy {

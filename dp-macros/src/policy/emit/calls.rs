@@ -214,7 +214,7 @@ impl Emitter<'_> {
         // The result comes first, so that a future holds nothing of the rest while it waits for that.
         quote!({
             let __result = #result;
-            #dp::private::Boxing::<#error>::NEW.boxer(<#error as #dp::private::Failure>::boxed)(__result)?
+            #dp::private::Boxing::<#error>::NEW.boxer(|__it| <#error as #dp::private::Failure>::boxed(__it))(__result)?
         })
     }
 

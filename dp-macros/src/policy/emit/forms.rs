@@ -1,8 +1,9 @@
 //! What a policy with a `table` gets: its layout, and the two methods that run its forms.
 
-use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{ToTokens, format_ident, quote};
-use syn::{GenericArgument, PathArguments, Type, parse_quote};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{format_ident, quote};
+use syn::spanned::Spanned;
+use syn::{ExprClosure, GenericArgument, PathArguments, Type, parse_quote};
 
 use super::Emitter;
 use super::calls::Arguments;
@@ -163,21 +164,18 @@ impl Emitter<'_> {
         }
     }
 
-    fn call_written(
-        &self,
-        index: usize,
-        (closure, rows): (&impl ToTokens, usize),
-        arguments: &Arguments,
-    ) -> TokenStream {
+    fn call_written(&self, index: usize, (closure, rows): (&ExprClosure, usize), arguments: &Arguments) -> TokenStream {
         let (Self { dp, std, lowered, .. }, Arguments { typed, given, values }) = (self, arguments);
         let role = index.checked_sub(self.policy.functions.len()).map(|role| lowered.role_conditions[role].1);
         let ability = role.map(|ability| &lowered.checked.abilities[ability].name).into_iter();
         let related = (1..rows).map(|position| quote!(#dp::private::tables::row(__rows, #position)?));
+        // What it returns of the wrong type is reported there.
+        let written = Ident::new("__written", Span::mixed_site().located_at(closure.body.span()));
         quote! {
             #typed #given
             let (__form, __row) = (#closure, #dp::private::tables::row(__rows, 0)?);
-            let __written = __form(__row, #(#related,)* #(#ability,)* #(#values),*);
-            #std::Ok(#dp::private::tables::form(__row, __written))
+            let #written = __form(__row, #(#related,)* #(#ability,)* #(#values),*);
+            #std::Ok(#dp::private::tables::form(__row, #written))
         }
     }
 }

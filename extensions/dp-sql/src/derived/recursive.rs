@@ -9,6 +9,7 @@ use super::subqueries::exact;
 use super::text::Dialect;
 use super::writer::{At, Done, Name, Separator, Writer};
 use crate::Error;
+use crate::limits::Budget;
 
 /// MariaDB's memory grows steeply with the mentions of a recursive table: six steps and their proof take gigabytes.
 const MOST_MYSQL_STEPS: usize = 3;
@@ -38,6 +39,8 @@ impl<'s> Writer<'_, 's> {
         if self.closures.iter().all(|(known, _)| !Rc::ptr_eq(known, closure)) {
             self.closures.push((Rc::clone(closure), at.set));
         }
+        // The closure's rows, and the query around them.
+        (0..2).try_for_each(|_| self.budget.name_table())?;
         let name = self.new_name();
         self.template("({} SELECT * FROM ", |writer| writer.with_closure(closure, at.set, name))?;
         self.name(name).push(") AS ");
@@ -96,6 +99,7 @@ impl<'s> Writer<'_, 's> {
             return self.steps_as_one(closure, set, found);
         }
         for (head, step) in &closure.steps {
+            self.budget.name_table()?;
             let way = self.way(step, set)?;
             self.template(" UNION SELECT {} FROM ", |writer| writer.kept(closure, *head, way.hops[0].0, ""))?;
             self.name(found).push(" AS ");
@@ -202,6 +206,8 @@ impl<'s> Writer<'_, 's> {
         while self.sql.dialect == Dialect::MySql
             && let Some((closure, set)) = self.closures.get(proved).cloned()
         {
+            // A proof repeats what has been counted.
+            self.budget = Budget::default();
             let name = self.new_name();
             self.template(" AND ({} SELECT ~0 + (", |writer| writer.with_closure(&closure, set, name))?;
             self.sql.push(

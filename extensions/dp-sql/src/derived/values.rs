@@ -76,7 +76,11 @@ impl<'s> Writer<'_, 's> {
                 if self.sql.dialect == Dialect::Postgres {
                     return self.bind("CAST({} AS uuid)", text);
                 }
-                self.bind("{}, ", bytes.to_vec())?;
+                // MariaDB would read the bytes as the characters of a text column.
+                self.bind(
+                    if self.sql.dialect == Dialect::MySql { "CAST({} AS BINARY), " } else { "{}, " },
+                    bytes.to_vec(),
+                )?;
                 self.bind("{}", text)
             }
             _ => Err(Error::Unsupported),

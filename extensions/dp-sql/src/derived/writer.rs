@@ -86,6 +86,7 @@ impl<'w, 's> Writer<'w, 's> {
     }
 
     pub fn table(&mut self, at: At<'s>) -> Done {
+        self.budget.name_table()?;
         let layout = at.set.layout().ok_or(Error::NoTable { policy: at.set.tables[0].name })?;
         if let Some(schema) = layout.schema {
             self.sql.name(schema).push(".");

@@ -78,5 +78,5 @@ fn they_run_on_the_connection_and_in_a_transaction() {
         }
         assert_eq!(readers(), [!commits, commits]);
     }
-    assert_eq!(Db::from(connect()).commit(), Err(diesel::result::Error::NotInTransaction));
+    assert!(matches!(Db::from(connect()).commit(), Err(diesel::result::Error::NotInTransaction)));
 }

@@ -16,6 +16,7 @@ on_all_databases!(
     a_chain_of_delegates_enables_and_prevents,
     a_chain_is_followed_to_its_end_or_the_query_fails,
     a_filter_goes_under_an_alias_and_into_a_delete,
+    a_row_is_listed_although_a_part_of_its_id_is_null,
 );
 
 const fn user(id: i64) -> User {
@@ -162,4 +163,39 @@ async fn a_filter_goes_under_an_alias_and_into_a_delete(mut db: Db) {
 
     db.fetch(Query::delete().from_table("docs").cond_where(list.sql_where(DocAbility::Read).unwrap())).await.unwrap();
     assert_eq!(db.list("docs", dp_sql::Filter::Everything).await, [1, 2, 3, 4, 7]);
+}
+
+#[derive(dp_core::PolicySubject)]
+struct Pin {
+    #[subject(id)]
+    id: i64,
+    #[subject(id)]
+    team: Option<i64>,
+    who: i64,
+}
+
+struct PinPolicy;
+
+#[policy(user = User, subject = Pin, context = Drive, table = "pins")]
+impl PinPolicy {
+    #[relation(policy = FolderPolicy, join = |pin, folder| pin.id == folder.id)]
+    fn folder(drive: &Drive, pin: &Pin) -> Option<Folder> {
+        drive.folder(Some(pin.id))
+    }
+
+    #[condition]
+    fn mine(user: &User, pin: &Pin) -> bool {
+        pin.who == user.id
+    }
+
+    #[rule(enable(read))]
+    const READ: Rule = mine | folder.owner;
+}
+
+async fn a_row_is_listed_although_a_part_of_its_id_is_null(mut db: Db) {
+    let (drive, pins) = (sample(), [(1, 1), (2, 9), (3, 9)].map(|(id, who)| Pin { id, team: None, who }));
+    fill(&mut db, &drive).await;
+    db.execute("CREATE TABLE pins (id BIGINT, team BIGINT, who BIGINT)").await;
+    db.execute("INSERT INTO pins VALUES (1, NULL, 1), (2, NULL, 9), (3, NULL, 9)").await;
+    assert_lists!(db, "pins", PinPolicy, &drive, &user(1), PinAbility::Read, &pins, [1, 2]);
 }

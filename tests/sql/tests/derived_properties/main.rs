@@ -1,7 +1,7 @@
 //! Single checks, the batch and the derived filter, on random policies with a `table` and random rows.
 //!
 //! All is seeded. `DP_POLICY_SEED` gives other policies, and `DP_WORLDS` says how many sets of rows to try. With
-//! other policies, run the tests named `rows_of`: the counts may differ, and a few filters may be too large.
+//! other policies, run the tests named `rows_of`: the counts may differ.
 
 mod cases;
 mod schema;
@@ -47,6 +47,7 @@ fn only_loops_are_refused_and_many_are_followed() {
     let mut counts = BTreeMap::<String, usize>::new();
     cases().flat_map(kinds).for_each(|kind| *counts.entry(kind).or_default() += 1);
     println!("{counts:#?}");
+    assert!(counts.get("too large").is_none_or(|&count| count * 50 < cases().count()));
     for &(kind, least) in LEAST {
         assert!(counts.get(kind).is_some_and(|&count| count >= least * WORLDS.len()), "too few are {kind}");
     }
@@ -79,6 +80,7 @@ async fn the_filter_gives_the_rows_of_single_checks(mut db: Db) {
 fn kinds(Case { label, table, answers }: &Case) -> Vec<String> {
     let sql = match &answers.filter {
         Err(Error::Recursive { way, .. }) => return vec!["refused".to_owned(), format!("refused {way}")],
+        Err(Error::TooLarge) => return vec!["too large".to_owned()],
         Err(error) => panic!("{label} of {SOURCE}: {error}"),
         Ok(Filter::Everything | Filter::Nothing) => return vec!["constant".to_owned()],
         Ok(_) if !(1..world::ROWS).contains(&answers.single.len()) => return vec!["true of all or none".to_owned()],
@@ -90,7 +92,7 @@ fn kinds(Case { label, table, answers }: &Case) -> Vec<String> {
             let mut kinds = vec!["recursive".to_owned(), format!("recursive on {table}")];
             // MySQL's spelling has each twice.
             kinds.extend((queries > 2).then(|| "recursive more than once".to_owned()));
-            kinds.extend(sql.contains("`dp_set` = ").then(|| "recursive in several sets".to_owned()));
+            kinds.extend(sql.contains(".dp_set = ").then(|| "recursive in several sets".to_owned()));
             kinds.extend(sql.contains("<=>").then(|| "recursive by many steps".to_owned()));
             kinds
         }
