@@ -27,6 +27,8 @@ type Statement = (String, SqlxValues);
 #[derive(Clone, Copy, PartialEq)]
 enum Ask {
     Page,
+    /// dp's statement has the page's length in its text too.
+    FixedPage,
     Count,
 }
 
@@ -50,6 +52,7 @@ pub fn print_figures() -> Result<(), BoxError> {
         Case { name: "page", ask: Ask::Page, users: world.ordinary_users(), by_hand: hand::for_few },
         Case { name: "count", ask: Ask::Count, users: world.ordinary_users(), by_hand: hand::for_few },
         Case { name: "staff_page", ask: Ask::Page, users: vec![STAFF], by_hand: |_| hand::for_staff() },
+        Case { name: "fixed_staff_page", ask: Ask::FixedPage, users: vec![STAFF], by_hand: |_| hand::for_staff() },
         Case { name: "shared_page", ask: Ask::Page, users: vec![AUDITOR], by_hand: |_| hand::for_most() },
     ];
     for case in &cases {
@@ -70,7 +73,7 @@ impl Case {
         let mut contenders = vec![site.contender("dp", &self.users, |db, user| filtered(db, world, user, self.ask))?];
         for (name, source) in &by_hand {
             let sql = match self.ask {
-                Ask::Page => format!("SELECT id FROM {source} ORDER BY id LIMIT {PAGE}"),
+                Ask::Page | Ask::FixedPage => format!("SELECT id FROM {source} ORDER BY id LIMIT {PAGE}"),
                 Ask::Count => format!("SELECT count(*) FROM {source}"),
             };
             let statement = move |_: &Database, user: &User| (sql.clone(), SqlxValues(Values(vec![user.id.into()])));
@@ -94,9 +97,11 @@ fn filtered(db: &Database, world: &World, user: &User, ask: Ask) -> Statement {
     select.from("docs").cond_where(readable);
     match ask {
         Ask::Page => select.column("id").order_by("id", Order::Asc).limit(PAGE),
+        Ask::FixedPage => select.column("id").order_by("id", Order::Asc),
         Ask::Count => select.expr(Expr::cust("count(*)")),
     };
-    db.build(&select)
+    let (sql, values) = db.build(&select);
+    (if ask == Ask::FixedPage { format!("{sql} LIMIT {PAGE}") } else { sql }, values)
 }
 
 struct Site<'a> {
