@@ -1,7 +1,7 @@
 //! Working out a [`Selection`]: whatever sees no subject runs now, and the rest becomes tests on rows.
 
 use std::any::Any;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::future::poll_fn;
 use std::marker::PhantomData;
 use std::task::Poll;
@@ -105,7 +105,7 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Selector<'_,
     async fn set(&mut self, goal: &'static Goal) -> Result<Set, Error> {
         let (program, plan) = (goal.program, goal.definition());
         let (logic, open) = self.run(plan, |check| check.residual()).await?;
-        let mut leaves = HashMap::new();
+        let mut leaves = BTreeMap::new();
         for (node, atom) in open {
             leaves.insert(node, self.leaf(program, plan.atom(atom)).await?);
         }

@@ -24,7 +24,7 @@ pub use layers::{Checks, Layer, Layered, Lent, List, More, Reach, Stack, Stacked
 pub use links::Target;
 pub use names::*;
 pub use returns::{Condition, Fact, FallibleCondition, FallibleValue, Shared};
-pub use roles::{Base, IdPart, UserOrSubject};
+pub use roles::{Base, IdPart, Roles, UserOrSubject};
 pub use rows::{BatchKey, RowMap, RowSet};
 pub use tables::assert_tabular_bases;
 pub use terms::{Field, Newtype, Operand, Record};

@@ -3,6 +3,8 @@
 //! Each trait only forwards to a public one, so that a misfit gets advice for the place where it was named.
 
 use std::any::Any;
+use std::marker::PhantomData;
+use std::ops::Deref;
 
 use super::tables::KeyKind;
 use super::{Call, Delegated, Entry, Facts, Given, Loaded, Outcome, RecordType, Running, Translation};
@@ -148,5 +150,32 @@ impl<P: Decides<U, S, C> + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized> Base<U, S, C
         rows: &[&dyn Any],
     ) -> Result<Box<dyn Any>, BoxError> {
         <P as Decides<U, S, C>>::write(function, call, facts, rows)
+    }
+}
+
+/// The types of a policy's user and subject. `told_by_spelling` warns if they are one, and is found by `Deref` if not.
+pub struct Roles<U: ?Sized, S: ?Sized>(PhantomData<fn(&U, &S)>);
+
+pub struct Distinct;
+
+impl<U: ?Sized, S: ?Sized> Roles<U, S> {
+    pub const NEW: Self = Self(PhantomData);
+}
+
+impl<T: ?Sized> Roles<T, T> {
+    #[deprecated = "the user and the subject both have this type, so only its spelling says which this parameter gets; \
+                    spell them alike in the header, and name the parameter `user` or `subject`"]
+    pub fn told_by_spelling(&self) {}
+}
+
+impl Distinct {
+    pub fn told_by_spelling(&self) {}
+}
+
+impl<U: ?Sized, S: ?Sized> Deref for Roles<U, S> {
+    type Target = Distinct;
+
+    fn deref(&self) -> &Distinct {
+        &Distinct
     }
 }

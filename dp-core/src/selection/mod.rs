@@ -4,7 +4,7 @@
 mod test;
 
 use std::any::Any;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fmt;
 
 pub use test::{Comparison, Origin, Source, Term, Test};
@@ -36,7 +36,7 @@ pub struct Set {
     pub logic: Logic,
     /// What each [`Condition`](crate::logic::Node::Condition) and [`Beyond`](crate::logic::Node::Beyond) that the root
     /// rests on stands for, by the node's index.
-    pub leaves: HashMap<usize, Leaf>,
+    pub leaves: BTreeMap<usize, Leaf>,
 }
 
 /// The fields that tell one subject from all others.

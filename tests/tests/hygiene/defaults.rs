@@ -92,3 +92,25 @@ fn the_table_names_the_policys_own_place() {
     assert_eq!((table.doc, table.file, table.rules[0].line), ("Reports.", file!(), AUTHOR_LINE));
     assert_eq!(base::BasePolicy::TABLE.module, concat!(module_path!(), "::base"));
 }
+
+#[tokio::test]
+async fn the_user_is_not_taken_for_a_subject_of_its_type_that_is_spelt_shorter() {
+    use crate::User;
+
+    struct ProfilePolicy;
+
+    #[policy(defaults = app, subject = User, vis = pub(self))]
+    impl ProfilePolicy {
+        #[condition]
+        fn first(user: &User) -> bool {
+            user.id == 1
+        }
+
+        #[rule(enable(edit))]
+        const FIRST: Rule = first;
+    }
+
+    let cache = Cache::with_context(Db { banned: 9 });
+    assert!(ProfilePolicy::bind(&cache, &AUTHOR, &STRANGER).can_edit().await.unwrap());
+    assert!(!ProfilePolicy::bind(&cache, &STRANGER, &AUTHOR).can_edit().await.unwrap());
+}

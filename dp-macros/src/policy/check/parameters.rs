@@ -156,7 +156,10 @@ pub(super) fn roles_of_type(policy: &Policy, ty: &Type) -> Vec<Argument> {
     };
     let roles =
         [(Argument::User, &header.user), (Argument::Subject, &header.subject), (Argument::Context, &header.context)];
-    let roles = roles.map(|(role, of)| (role, of.as_ref().map_or(Likeness::None, |of| types::likeness(of, ty))));
+    // Defaults have whole paths, so a shorter spelling beside them says nothing of which role is meant.
+    let most = if header.defaults.is_some() { Likeness::Longer } else { Likeness::Same };
+    let roles =
+        roles.map(|(role, of)| (role, of.as_ref().map_or(Likeness::None, |of| types::likeness(of, ty).min(most))));
     let best = roles.iter().map(|(_, likeness)| *likeness).max().filter(|best| *best != Likeness::None);
     roles.into_iter().filter(|(_, likeness)| Some(*likeness) == best).map(|(role, _)| role).collect()
 }

@@ -154,7 +154,7 @@ impl<'a> Emitter<'a> {
             let ty = types::inferred(ty);
             quote!(<#ty as #dp::private::Shared>::assert();)
         });
-        let (assertions, row_key) = (self.generic_assertions(), self.row_key());
+        let (assertions, doubts, row_key) = (self.generic_assertions(), self.roles_told_by_spelling(), self.row_key());
         let takes_context = |parameters: &Vec<super::check::Parameter>| {
             parameters
                 .iter()
@@ -167,6 +167,7 @@ impl<'a> Emitter<'a> {
         let fallible = (0_u16..).zip(&self.policy.functions).filter(|(_, it)| it.is_fallible()).map(|it| it.0);
         let wiring = quote! {
             #assertions
+            #doubts
             #(#error_fits)*
             #(#are_shared)*
             #dp::private::Wiring {

@@ -1,13 +1,43 @@
 //! What is legal, but likely a mistake.
 
-use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::FnArg;
 
 use super::Emitter;
-use crate::policy::check::Ability;
+use crate::policy::check::{Ability, Argument, Parameter};
 use crate::policy::parse::text;
+use crate::policy::types::{self, Likeness};
 
 impl Emitter<'_> {
+    /// With `user = crate::User, subject = User`, a `user: &User` gets the subject, because it is spelt like that. These
+    /// statements warn of such a parameter if the compiler finds the two types to be one.
+    pub(super) fn roles_told_by_spelling(&self) -> TokenStream {
+        let (dp, header) = (self.dp, &self.policy.header);
+        let (Some(user), Some(subject)) = (&header.user, &header.subject) else { return TokenStream::new() };
+        if !matches!(types::likeness(user, subject), Likeness::SameName | Likeness::Longer) {
+            return TokenStream::new();
+        }
+        let functions = self.policy.functions.iter().zip(&self.lowered.checked.parameters);
+        let parameters =
+            functions.flat_map(|(function, resolved)| function.parameters().into_iter().zip(resolved.iter().flatten()));
+        let is_doubtful = |(input, resolved): &(&FnArg, &Parameter)| {
+            let FnArg::Typed(typed) = input else { return false };
+            let name = typed.pat.to_token_stream().to_string();
+            match resolved.argument {
+                Argument::User | Argument::MaybeUser => name.trim_start_matches('_') != "user",
+                Argument::Subject => name.trim_start_matches('_') != "subject",
+                _ => false,
+            }
+        };
+        let [user, subject] = [user, subject].map(types::inferred);
+        let check = |(_, resolved): (_, &Parameter)| {
+            let method = Ident::new("told_by_spelling", resolved.span);
+            quote!(#dp::private::Roles::<#user, #subject>::NEW.#method();)
+        };
+        parameters.filter(is_doubtful).map(check).collect()
+    }
+
     /// A misspelt `prevent` compiles, and the real ability stays allowed. So an ability that is only prevented gets a
     /// warning, unless the header declares it or a base or a delegate names it.
     pub(super) fn misspelt_preventions(&self) -> TokenStream {

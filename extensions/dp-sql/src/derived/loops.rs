@@ -32,9 +32,8 @@ pub(super) struct Loop {
     pub in_loop: InLoop,
 }
 
-/// In the order of the nodes, so that the same policy gives the same statement.
 fn links(set: &Set) -> impl Iterator<Item = (&Leaf, Related)> {
-    (0..set.logic.nodes.len()).filter_map(|node| set.leaves.get(&node)).filter_map(|leaf| Some((leaf, leaf.related?)))
+    set.leaves.values().filter_map(|leaf| Some((leaf, leaf.related?)))
 }
 
 /// The sets that `start` rests on, without going on from those that `stops` has.

@@ -111,10 +111,10 @@ impl<'w, 's> Writer<'w, 's> {
     /// The text, with what `part` writes for each `{}`.
     pub fn template(&mut self, text: &'static str, mut part: impl FnMut(&mut Self) -> Done) -> Done {
         let mut rest = text;
-        while let Some((before, after)) = rest.split_once('{') {
-            self.sql.push(before);
+        while let Some(at) = rest.bytes().position(|byte| byte == b'{') {
+            self.sql.push(&rest[..at]);
             part(self)?;
-            rest = after.trim_start_matches('}');
+            rest = &rest[at + "{}".len()..];
         }
         self.sql.push(rest);
         Ok(())
