@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::fmt;
+use std::marker::PhantomData;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
@@ -9,9 +10,10 @@ use std::task::{Context, Poll, ready};
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::OriginalUri;
 use axum::http::request::Parts;
-use axum::http::{self, Method, Request, StatusCode, Uri};
+use axum::http::{self, Method, Request, Uri};
 use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
 use dp_core::{BoxError, Cache};
+use dp_http::{Asked, Reply, Verdict, Watch, is_preflight_header};
 use tower_layer::Layer;
 use tower_service::Service;
 
@@ -24,6 +26,7 @@ pub struct CacheLayer<C = ()> {
 }
 
 type Make<C> = dyn Fn(&Parts) -> Cache<C> + Send + Sync;
+type SharedWatch = Arc<Watch<dyn Asked + Send + Sync>>;
 
 impl<C: Send + Sync + 'static> CacheLayer<C> {
     /// Each cache gets a clone of `context`, which is `()` for policies without one.
@@ -50,8 +53,11 @@ impl<C: Send + Sync + 'static> CacheLayer<C> {
         Self { make: Arc::new(make), requires_check: false }
     }
 
-    /// Turns a response into a 500 if no policy was asked anything with its cache, unless it is an error already
-    /// or marked [`Public`]. Redirects and upgrades count as successes.
+    /// Turns a response into a 500 if no policy was asked anything, unless it is an error already or marked
+    /// [`Public`]. Redirects and upgrades count as successes. A check counts if it used the cache of this layer, or of
+    /// a `CacheLayer` around it or within it.
+    ///
+    /// The empty answer of a CORS layer to `OPTIONS` needs no check, and keeps only its CORS headers and `Vary`.
     ///
     /// It finds a check that was forgotten, not one that was ignored, and the handler has run by then.
     #[must_use]
@@ -111,12 +117,14 @@ where
     fn call(&mut self, request: Request<In>) -> Self::Future {
         let (mut parts, body) = request.into_parts();
         let cache = RequestCache(Arc::new((self.layer.make)(&parts)));
+        let watch: SharedWatch = Watch::new(cache.0.clone() as _, parts.extensions.remove());
         let watched = self.layer.requires_check.then(|| {
             let uri = parts.extensions.get().map_or(&parts.uri, |OriginalUri(uri)| uri);
-            (cache.clone(), parts.method.clone(), uri.clone())
+            (Arc::clone(&watch), parts.method.clone(), uri.clone())
         });
+        parts.extensions.insert(watch);
         parts.extensions.insert(cache);
-        CacheFuture { response: self.inner.call(Request::from_parts(parts, body)), watched }
+        CacheFuture { response: self.inner.call(Request::from_parts(parts, body)), watched, context: PhantomData }
     }
 }
 
@@ -125,7 +133,8 @@ pin_project_lite::pin_project! {
     pub struct CacheFuture<F, C> {
         #[pin]
         response: F,
-        watched: Option<(RequestCache<C>, Method, Uri)>,
+        watched: Option<(SharedWatch, Method, Uri)>,
+        context: PhantomData<fn() -> C>,
     }
 }
 
@@ -138,16 +147,26 @@ where
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
-        let response = ready!(this.response.poll(context))?;
-        let is_exempt = response.status().as_u16() >= 400 || response.extensions().get::<Public>().is_some();
-        Poll::Ready(Ok(match this.watched.take() {
-            Some((cache, method, uri)) if !is_exempt && !cache.was_asked() => {
-                let cause = format!("{method} {} asked no policy; add a check, or return `Public`", uri.path());
-                Problem::new(StatusCode::INTERNAL_SERVER_ERROR).with_cause(cause).into_response()
-            }
-            _ => response.map(Body::new),
+        let response = ready!(this.response.poll(context))?.map(Body::new);
+        let Some((watch, method, uri)) = this.watched.take() else { return Poll::Ready(Ok(response)) };
+        let reply = Reply {
+            status: response.status().as_u16(),
+            is_public: response.extensions().get::<Public>().is_some(),
+            is_empty: response.body().size_hint().exact() == Some(0),
+            headers: response.headers().iter().map(|(name, value)| (name.as_str(), value.as_bytes())),
+        };
+        Poll::Ready(Ok(match watch.judge(method.as_str(), uri.path(), reply) {
+            Verdict::Send => response,
+            Verdict::Preflight => stripped(&response),
+            Verdict::Replace(refusal) => Problem(refusal).into_response(),
         }))
     }
+}
+
+fn stripped(preflight: &Response) -> Response {
+    let kept = preflight.headers().iter().filter(|(name, _)| is_preflight_header(name.as_str()));
+    let headers = http::HeaderMap::from_iter(kept.map(|(name, value)| (name.clone(), value.clone())));
+    (preflight.status(), headers).into_response()
 }
 
 impl<C> Clone for CacheLayer<C> {

@@ -1,14 +1,20 @@
 //! The layer that judges a request's method and path.
 
 use std::borrow::Cow;
+use std::convert::Infallible;
+use std::fmt;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
+use axum::Extension;
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::OriginalUri;
+use axum::http::header::ACCESS_CONTROL_REQUEST_METHOD;
 use axum::http::{self, Method, Request, StatusCode};
 use axum::response::{IntoResponse, Response};
+use axum::routing::future::RouteFuture;
+use axum::routing::{MethodRouter, Route, any};
 use dp_claims::{Claims, Decision, Reason};
 use dp_core::BoxError;
 use tower_layer::Layer;
@@ -17,6 +23,7 @@ use tower_service::Service;
 use crate::Problem;
 
 const MAX_ESCAPED_SLASHES: usize = 32;
+const PREFLIGHT_ADVICE: &str = "; for a CORS preflight, put `CorsLayer` outside `ClaimsLayer`, or use `with_cors`";
 
 /// Lets a request through only if its [`Claims`] allow its method and path. It needs the feature `claims`.
 ///
@@ -41,9 +48,14 @@ const MAX_ESCAPED_SLASHES: usize = 32;
 ///
 /// It judges the whole path that the outermost router matched, wherever it is nested. Rewrite paths before that
 /// router: a rewrite between it and this layer is a 500, and one after this layer goes unseen.
+///
+/// A CORS preflight has no credentials, and is refused like any other request. Put your `CorsLayer` outside this
+/// layer, or see [`with_cors`](Self::with_cors).
 #[derive(Debug, Clone, Default)]
 pub struct ClaimsLayer {
     anonymous: Arc<Claims>,
+    /// The CORS layer around a handler that only sends the refusal.
+    cors: Option<Arc<MethodRouter>>,
 }
 
 impl ClaimsLayer {
@@ -56,7 +68,33 @@ impl ClaimsLayer {
     /// What a request without `Claims` may do.
     #[must_use]
     pub fn with_anonymous(self, claims: Claims) -> Self {
-        Self { anonymous: Arc::new(claims) }
+        Self { anonymous: Arc::new(claims), ..self }
+    }
+
+    /// Sends each refused request through `cors`, for a `CorsLayer` that has to stand inside this layer. That answers
+    /// a preflight, and lets a browser read a 401 or 403. A refused request still reaches no handler.
+    ///
+    /// `cors` answers preflights for every path behind this layer, also for routes that have no `CorsLayer`.
+    ///
+    /// ```
+    /// use axum::{Router, http::HeaderValue, routing::get};
+    /// use dp_axum::ClaimsLayer;
+    /// use tower_http::cors::CorsLayer;
+    ///
+    /// let cors = CorsLayer::new().allow_origin(HeaderValue::from_static("https://app.example"));
+    /// let api = Router::new().route("/invoices", get(async || "invoices")).layer(cors.clone());
+    /// let app: Router = api.layer(ClaimsLayer::new().with_cors(cors));
+    /// ```
+    #[must_use]
+    pub fn with_cors<L>(self, cors: L) -> Self
+    where
+        L: Layer<Route> + Clone + Send + Sync + 'static,
+        L::Service: Service<Request<Body>, Response: IntoResponse, Error = Infallible, Future: Send>,
+        L::Service: Clone + Send + Sync + 'static,
+    {
+        // Passing a preflight inward instead would run a handler wherever no CORS layer stands before it.
+        let refuse = any(async |Extension(Refused(problem))| problem.respond());
+        Self { cors: Some(Arc::new(refuse.layer(cors))), ..self }
     }
 
     fn judge<B>(&self, request: &Request<B>) -> Result<(), Problem> {
@@ -68,11 +106,19 @@ impl ClaimsLayer {
                 _ if own.is_none() => Problem::new(StatusCode::UNAUTHORIZED),
                 _ => Problem::new(StatusCode::FORBIDDEN),
             };
-            problem.with_cause(format!("{} {path}: {decision}", request.method()))
+            let advice = if is_preflight(request) { PREFLIGHT_ADVICE } else { "" };
+            problem.with_cause(format!("{} {path}: {decision}{advice}", request.method()))
         };
         let mut readings = std::iter::once(path.into()).chain(wildcard_readings(path)?.into_iter().map(Cow::Owned));
         readings.find_map(|path| denial(claims, request.method(), &path)).map_or(Ok(()), |it| Err(refuse(it)))
     }
+}
+
+#[derive(Clone)]
+struct Refused(Arc<Problem>);
+
+fn is_preflight<B>(request: &Request<B>) -> bool {
+    request.method() == Method::OPTIONS && request.headers().contains_key(ACCESS_CONTROL_REQUEST_METHOD)
 }
 
 /// A route's wildcard decodes escaped slashes into separators, and its other parameters keep them. So this gives the
@@ -141,17 +187,26 @@ where
     }
 
     fn call(&mut self, request: Request<In>) -> Self::Future {
-        let refusal = self.layer.judge(&request).err();
-        ClaimsFuture { allowed: refusal.is_none().then(|| self.inner.call(request)), refusal }
+        let mut future = ClaimsFuture { allowed: None, through_cors: None, refusal: None };
+        match (self.layer.judge(&request), &self.layer.cors) {
+            (Ok(()), _) => future.allowed = Some(self.inner.call(request)),
+            (Err(problem), None) => future.refusal = Some(problem),
+            (Err(problem), Some(cors)) => {
+                let mut request = request.map(|_| Body::empty());
+                request.extensions_mut().insert(Refused(Arc::new(problem)));
+                future.through_cors = Some(Box::pin(MethodRouter::clone(cors).call(request)));
+            }
+        }
+        future
     }
 }
 
 pin_project_lite::pin_project! {
     /// The future of a [`ClaimsService`].
-    #[derive(Debug)]
     pub struct ClaimsFuture<F> {
         #[pin]
         allowed: Option<F>,
+        through_cors: Option<Pin<Box<RouteFuture<Infallible>>>>,
         refusal: Option<Problem>,
     }
 }
@@ -165,9 +220,18 @@ where
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
+        if let Some(response) = this.through_cors {
+            return response.as_mut().poll(context).map_err(|never| match never {});
+        }
         Poll::Ready(Ok(match this.allowed.as_pin_mut() {
             Some(response) => ready!(response.poll(context))?.map(Body::new),
             None => this.refusal.take().ok_or(StatusCode::INTERNAL_SERVER_ERROR).into_response(),
         }))
+    }
+}
+
+impl<F> fmt::Debug for ClaimsFuture<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ClaimsFuture").field("refusal", &self.refusal).finish_non_exhaustive()
     }
 }

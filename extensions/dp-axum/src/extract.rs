@@ -1,14 +1,13 @@
 //! Getting the request's cache.
 
-use std::any::type_name;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
-use axum::http::StatusCode;
 use axum::http::request::Parts;
 use dp_core::Cache;
+use dp_http::Refusal;
 
 use crate::Problem;
 
@@ -22,10 +21,7 @@ impl<C: Send + Sync + 'static, S: Sync> FromRequestParts<S> for RequestCache<C> 
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
-        parts.extensions.get().cloned().ok_or_else(|| {
-            let cause = format!("this route has no `CacheLayer` with the context `{}`", type_name::<C>());
-            Problem::new(StatusCode::INTERNAL_SERVER_ERROR).with_cause(cause)
-        })
+        parts.extensions.get().cloned().ok_or_else(|| Problem(Refusal::no_cache::<C>()))
     }
 }
 

@@ -47,16 +47,16 @@ mod cache;
 #[cfg(feature = "claims")]
 mod claims;
 mod extract;
+mod not_found;
 mod permitted;
 mod problem;
-mod refusals;
 mod user;
 
 pub use cache::{CacheFuture, CacheLayer, CacheService, Public};
 #[cfg(feature = "claims")]
 pub use claims::{ClaimsFuture, ClaimsLayer, ClaimsService};
 pub use extract::RequestCache;
+pub use not_found::OrNotFound;
 pub use permitted::{Load, Permitted};
 pub use problem::Problem;
-pub use refusals::OrNotFound;
 pub use user::CurrentUser;

@@ -1,6 +1,5 @@
 //! Loading a request's record, and checking it before the handler runs.
 
-use std::any::TypeId;
 use std::fmt;
 use std::ops::Deref;
 
@@ -8,8 +7,9 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use dp_core::{Cache, Decides, Permission, Permit};
+use dp_http::obtain_permit;
 
-use crate::{CurrentUser, OrNotFound, Problem, RequestCache};
+use crate::{CurrentUser, Problem, RequestCache};
 
 /// How a request names a record of this type, and who judges it. `S` is the router's state. [`Permitted`] has an example.
 #[diagnostic::on_unimplemented(
@@ -101,27 +101,10 @@ where
         let cache = RequestCache::from_request_parts(parts, state).await.map_err(IntoResponse::into_response)?;
         let asking = R::User::from_request_parts(parts, state).await.map_err(IntoResponse::into_response)?;
         let key = R::Key::from_request_parts(parts, state).await.map_err(IntoResponse::into_response)?;
-        load_and_check::<A, R, S>(key, &cache, asking.user()).await.map(Self).map_err(IntoResponse::into_response)
+        let found = R::load(key, &cache).await.map_err(IntoResponse::into_response)?;
+        let permit = obtain_permit::<R::Policy, R::Read, A, _, R, R::Context>(&cache, asking.user(), found).await;
+        permit.map(Self).map_err(|refusal| Problem(refusal).into_response())
     }
-}
-
-async fn load_and_check<A, R, S>(
-    key: R::Key,
-    cache: &Cache<R::Context>,
-    user: Option<&<R::User as CurrentUser>::User>,
-) -> Result<Permit<A, R>, Problem>
-where
-    A: Permission<R::Policy> + Default + 'static,
-    R: Load<S>,
-{
-    let record = R::load(key, cache).await?.or_not_found()?;
-    if TypeId::of::<A>() == TypeId::of::<R::Read>() {
-        // One check, so that an observer hears of one.
-        return Permit::obtain::<R::Policy, _, R, _>(cache, user, record, A::default()).await.or_not_found();
-    }
-    let readable =
-        Permit::obtain::<R::Policy, _, R, _>(cache, user, record, R::Read::default()).await.or_not_found()?;
-    Ok(Permit::obtain::<R::Policy, _, R, _>(cache, user, readable.into_subject(), A::default()).await?)
 }
 
 impl<A, R> Deref for Permitted<A, R> {

@@ -1,14 +1,9 @@
 //! An error response, in the form of RFC 9457.
 
-use std::borrow::Cow;
-use std::error::Error;
-use std::fmt;
-
-use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, WWW_AUTHENTICATE};
+use axum::body::Body;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use dp_core::BoxError;
-use serde_json::json;
+use dp_http::{Refusal, log_refusal, wrap_refusal};
 
 /// The error of a handler. It answers with `application/problem+json`, and logs its cause.
 ///
@@ -19,6 +14,7 @@ use serde_json::json;
 /// | any other denial | 403 |
 /// | a check that could not be decided | 503 |
 /// | [`ForbiddenFields`](dp_core::ForbiddenFields) | 403, with their names as `fields` |
+/// | an error of `dp-sql` (feature `sql`) | 503 if a condition failed, and otherwise 500 |
 ///
 /// The client sees the status and the detail, which for a denial is the rule's `public` text. The cause goes only
 /// to `tracing`, with the target `dp_axum`: as an error for a 5xx, and otherwise as information.
@@ -32,86 +28,35 @@ use serde_json::json;
 /// ```
 #[derive(Debug)]
 #[must_use]
-pub struct Problem {
-    status: StatusCode,
-    detail: Option<Cow<'static, str>>,
-    pub(crate) fields: Vec<String>,
-    cause: Option<BoxError>,
-}
+pub struct Problem(pub(crate) Refusal);
+
+wrap_refusal!(Problem);
 
 impl Problem {
     /// A response that tells the client nothing but `status`.
     pub fn new(status: StatusCode) -> Self {
-        Self { status, detail: None, fields: Vec::new(), cause: None }
-    }
-
-    /// A 503 with this cause, for `map_err` on a query.
-    pub fn unavailable(cause: impl Into<BoxError>) -> Self {
-        Self::new(StatusCode::SERVICE_UNAVAILABLE).with_cause(cause)
-    }
-
-    /// Adds a text for the client.
-    pub fn with_detail(self, detail: impl Into<Cow<'static, str>>) -> Self {
-        Self { detail: Some(detail.into()), ..self }
-    }
-
-    /// Adds an error for the log.
-    pub fn with_cause(self, cause: impl Into<BoxError>) -> Self {
-        Self { cause: Some(cause.into()), ..self }
+        Self(Refusal::new(status))
     }
 
     /// The status of the response.
     #[must_use]
     pub fn status(&self) -> StatusCode {
-        self.status
+        self.0.status()
     }
 
-    /// The text for the client.
-    #[must_use]
-    pub fn detail(&self) -> Option<&str> {
-        self.detail.as_deref()
-    }
-
-    fn log(&self) {
-        let Some(first) = self.source() else { return };
-        let chain = || Vec::from_iter(std::iter::successors(Some(first), |&it| it.source()).map(ToString::to_string));
-        let status = self.status.as_u16();
-        if self.status.is_server_error() {
-            tracing::error!(target: "dp_axum", status, cause = chain().join(": "), "request failed");
-        } else {
-            tracing::info!(target: "dp_axum", status, cause = chain().join(": "), "request refused");
+    pub(crate) fn respond(&self) -> Response {
+        log_refusal!("dp_axum", &self.0);
+        let mut response = Response::new(Body::from(self.0.body()));
+        *response.status_mut() = self.status();
+        for (name, value) in self.0.headers() {
+            response.headers_mut().insert(name, HeaderValue::from_static(value));
         }
+        response
     }
 }
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        self.log();
-        let Self { status, detail, fields, .. } = self;
-        let mut body = json!({"status": status.as_u16(), "title": status.canonical_reason().unwrap_or("Error")});
-        if let Some(detail) = detail {
-            body["detail"] = detail.into();
-        }
-        if !fields.is_empty() {
-            body["fields"] = fields.into();
-        }
-        // A shared cache may keep a 404 by default, and this one holds for one user only.
-        let headers = [(CONTENT_TYPE, "application/problem+json"), (CACHE_CONTROL, "no-store")];
-        let challenge =
-            (status == StatusCode::UNAUTHORIZED).then_some([(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))]);
-        (status, headers, challenge, body.to_string()).into_response()
-    }
-}
-
-impl fmt::Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.status)?;
-        self.detail.iter().try_for_each(|detail| write!(f, " ({detail})"))
-    }
-}
-
-impl Error for Problem {
-    fn source(&self) -> Option<&(dyn Error + 'static)> {
-        Some(self.cause.as_deref()?)
+        self.respond()
     }
 }

@@ -9,7 +9,7 @@ use tower::Layer;
 
 use crate::support::send;
 
-fn claims(rules: &[(&str, &str, &str)]) -> Claims {
+pub fn claims(rules: &[(&str, &str, &str)]) -> Claims {
     let rule = |(permission, method, uri): &_| json!({"accessType": method, "resource": {"uri": uri}, "permission": permission});
     let document = json!({"id": "clerk", "resourceAccessRules": Vec::from_iter(rules.iter().map(rule))});
     Definition::from_json(document.to_string()).unwrap().claims(["clerk"])

@@ -5,7 +5,9 @@
 mod caches;
 #[cfg(feature = "claims")]
 mod claims;
+mod cors;
 mod guard;
+mod nested;
 mod permitted;
 mod responses;
 mod support;

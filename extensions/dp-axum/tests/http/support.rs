@@ -88,7 +88,10 @@ impl io::Write for Log {
 /// Sends a request such as `GET /notes`, with the user as an extension.
 pub async fn send(app: &Router, line: &str, user: Option<u64>) -> Reply {
     let (method, uri) = line.split_once(' ').unwrap();
-    let request = Request::builder().method(method).uri(uri).extension(user).body(Body::empty()).unwrap();
+    exchange(app, Request::builder().method(method).uri(uri).extension(user).body(Body::empty()).unwrap()).await
+}
+
+pub async fn exchange(app: &Router, request: Request<Body>) -> Reply {
     let log = Log::default();
     let writer = log.clone();
     let subscriber = tracing_subscriber::fmt().with_writer(move || writer.clone()).finish();
