@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::task::Waker;
 
+use smallvec::SmallVec;
+
 use super::rows::{Job, Rows};
 use super::{Loaded, Stale};
 
@@ -21,7 +23,8 @@ pub(super) struct Rare {
     /// The invalidations that came after it. `None` if they are not all known.
     pub overtaken_by: Option<Vec<Stale>>,
     /// The rows of each batch loader, by the loader's address.
-    loaded: Vec<(usize, Arc<Loaded>)>,
+    loaded: SmallVec<[(usize, Arc<Loaded>); 2]>,
+    loading_checks: usize,
     waiters: Vec<Waiter>,
 }
 
@@ -49,10 +52,16 @@ impl Generation {
 
     pub fn loaded(&mut self, loader: usize) -> Arc<Loaded> {
         let all = &mut self.rare.get_or_insert_default().loaded;
-        match all.iter().find(|(known, _)| *known == loader) {
-            Some((_, loaded)) => Arc::clone(loaded),
-            None => Arc::clone(&all.push_mut((loader, Arc::default())).1),
-        }
+        let position = all.iter().position(|(known, _)| *known == loader).unwrap_or_else(|| {
+            all.push((loader, Arc::default()));
+            all.len() - 1
+        });
+        Arc::clone(&all[position].1)
+    }
+
+    /// How many of the checks that are under way have come to a batch loader.
+    pub fn loading_checks(&mut self) -> &mut usize {
+        &mut self.rare.get_or_insert_default().loading_checks
     }
 
     /// The invalidations since it began, as far as they are known.

@@ -3,10 +3,10 @@
 use std::any::Any;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::task::{Context, Poll, Waker};
 
 use ahash::AHashMap;
 
+use super::gathering::Gathering;
 use super::rows::Value;
 use crate::BoxError;
 use crate::error::miswired;
@@ -40,18 +40,19 @@ pub enum Entry {
 pub struct Loaded(Mutex<Table>);
 
 #[derive(Default)]
-struct Table {
+pub(super) struct Table {
     keys: Option<Box<dyn AnyKeys>>,
     /// One for each key.
-    rows: Vec<Row>,
+    pub rows: Vec<Row>,
     /// The result for a check that has no key.
     absent: Option<Found>,
-    /// The calls that wait for rows that others are loading.
-    wakers: Vec<Waker>,
+    pub gathering: Gathering,
 }
 
-enum Row {
+pub(super) enum Row {
     Wanted,
+    /// A call with this key has failed, so only a check that needs the row asks for it again.
+    Suspect,
     Loading,
     Loaded(Found),
 }
@@ -70,12 +71,6 @@ impl<K: Clone + Send + Sync + 'static> AnyKeys for Keys<K> {
     fn at(&self, positions: &[u32]) -> Value {
         Arc::new(Vec::from_iter(positions.iter().map(|&position| self.keys[position as usize].clone())))
     }
-}
-
-/// The duty to load some rows. Those that are left when it is dropped fall to whoever else waits for them.
-pub(crate) struct Claim<'a> {
-    loaded: &'a Loaded,
-    pub positions: Vec<u32>,
 }
 
 impl Loaded {
@@ -107,43 +102,13 @@ impl Loaded {
         move |position| table.row(position)
     }
 
-    /// Claims those of the rows that nobody is loading. It gives `None` once all are loaded.
-    pub(crate) fn poll_claim(
-        &self,
-        wanted: impl Iterator<Item = u32>,
-        context: &Context<'_>,
-    ) -> Poll<Option<Claim<'_>>> {
-        let (mut table, mut positions, mut is_complete) = (self.lock(), Vec::new(), true);
-        for position in wanted {
-            let row = &mut table.rows[position as usize];
-            is_complete &= matches!(row, Row::Loaded(_));
-            if matches!(row, Row::Wanted) {
-                *row = Row::Loading;
-                positions.push(position);
-            }
-        }
-        if is_complete || !positions.is_empty() {
-            return Poll::Ready((!is_complete).then(|| Claim { loaded: self, positions }));
-        }
-        if !table.wakers.iter().any(|known| known.will_wake(context.waker())) {
-            table.wakers.push(context.waker().clone());
-        }
-        Poll::Pending
-    }
-
     pub(crate) fn keys_at(&self, positions: &[u32]) -> Result<Value, BoxError> {
         self.lock().keys.as_ref().map(|keys| keys.at(positions)).ok_or_else(miswired)
     }
 
-    /// Takes one row for each of the positions.
-    pub(crate) fn fill(&self, positions: &[u32], rows: Vec<Found>) {
-        let mut table = self.lock();
-        positions.iter().zip(rows).for_each(|(&position, row)| table.rows[position as usize] = Row::Loaded(row));
-    }
-
     /// A key's `Hash` that panics leaves the table as it was.
     #[inline]
-    fn lock(&self) -> MutexGuard<'_, Table> {
+    pub(super) fn lock(&self) -> MutexGuard<'_, Table> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -152,19 +117,5 @@ impl Table {
     #[inline]
     fn row(&self, position: u32) -> Option<Found> {
         if let Row::Loaded(found) = &self.rows[position as usize] { Some(found.clone()) } else { None }
-    }
-}
-
-impl Drop for Claim<'_> {
-    fn drop(&mut self) {
-        let mut table = self.loaded.lock();
-        for &position in &self.positions {
-            if let row @ Row::Loading = &mut table.rows[position as usize] {
-                *row = Row::Wanted;
-            }
-        }
-        let wakers = std::mem::take(&mut table.wakers);
-        drop(table);
-        wakers.into_iter().for_each(Waker::wake);
     }
 }

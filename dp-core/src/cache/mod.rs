@@ -1,6 +1,7 @@
 //! What is known so far, by scope key.
 
 mod ask;
+mod gathering;
 mod generation;
 mod keys;
 mod loaded;
@@ -16,6 +17,7 @@ use std::sync::atomic::Ordering;
 
 pub(crate) use ask::Asker;
 pub use ask::{AsCache, Ask};
+pub(crate) use gathering::{Claim, Sharing, Turn};
 pub(crate) use generation::Generation;
 pub(crate) use keys::Outside;
 pub use loaded::{Entry, Found, Loaded};

@@ -1,18 +1,19 @@
 //! Tasks that wait for a batch loader. Once no task can go on, one call serves all that wait for the same loader.
 
-use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::Context;
+
+use smallvec::SmallVec;
 
 use super::Check;
 use super::advance::Halt;
 use super::pending::Delivery;
 use super::progress::Progress;
-use crate::cache::{Entry, Found, Loaded, Value};
+use crate::Error;
+use crate::cache::{Entry, Found, Loaded};
 use crate::error::miswired;
-use crate::frame::{AsFrame, Frame, Given};
+use crate::frame::{AsFrame, Frame};
 use crate::plan::{Atom, Linked, Plan};
-use crate::{BoxError, Error};
 
 /// How many rows are fetched under one lock. They are still in the processor's cache when their tasks go on.
 const SERVED_AT_ONCE: usize = 32;
@@ -20,14 +21,14 @@ const SERVED_AT_ONCE: usize = 32;
 #[derive(Default)]
 pub(super) struct Loaders {
     /// Those that the check has met.
-    loaders: Vec<Loader>,
+    loaders: SmallVec<[Loader; 2]>,
     /// The loader that was called last, and those of its queues that have not had their rows.
     called: Option<(Arc<Loaded>, Vec<Queue>)>,
     /// The next few of their tasks, last first, each with the atom that it waits at, and its row.
     served: Vec<(u32, &'static Atom, Option<Found>)>,
     /// Why that call failed.
     failure: Option<Error>,
-    has_repeated: bool,
+    pub has_repeated: bool,
 }
 
 struct Loader {
@@ -53,6 +54,10 @@ struct Queue {
 }
 
 impl Loaders {
+    pub fn has_met_any(&self) -> bool {
+        !self.loaders.is_empty()
+    }
+
     #[inline(always)]
     pub fn next_delivery(&mut self) -> Option<(u32, Delivery)> {
         if self.served.is_empty() {
@@ -107,7 +112,10 @@ impl<'a> Check<'a> {
         let loaders = &mut self.backlog.get().loaders.loaders;
         let loader =
             loaders.iter().position(|known| std::ptr::eq(known.function, atom.function)).unwrap_or_else(|| {
-                let loaded = self.visit.with(|generation| generation.loaded(std::ptr::from_ref(atom.function).addr()));
+                let loaded = self.visit.with(|generation| {
+                    *generation.loading_checks() += usize::from(loaders.is_empty());
+                    generation.loaded(std::ptr::from_ref(atom.function).addr())
+                });
                 loaders.push(Loader { function: atom.function, loaded, queues: Vec::new() });
                 loaders.len() - 1
             });
@@ -150,61 +158,11 @@ impl<'a> Check<'a> {
             queues.iter_mut().for_each(|queue| queue.tasks.retain(|&(task, _)| self.backlog().is_wanted(task)));
         }
         self.note_start();
-        let failure = self.load_missing(items, &loaded, &queues).await.err().map(|error| function.failure(error));
+        let wanted = || queues.iter().flat_map(|queue| &queue.tasks).map(|&(_, position)| position);
+        let result = self.load_missing(items, (queues[0].subject, queues[0].atom), &loaded, wanted).await;
         let loaders = &mut self.backlog().loaders;
-        loaders.failure = failure;
+        loaders.failure = result.err().map(|error| function.failure(error));
         queues.reverse();
         loaders.called = Some((loaded, queues));
-    }
-
-    /// Rows that another call is loading are waited for, and loaded here only if it gives up.
-    async fn load_missing(
-        &mut self,
-        items: &(impl AsFrame<'a> + ?Sized),
-        loaded: &Loaded,
-        queues: &[Queue],
-    ) -> Result<(), BoxError> {
-        let wanted = || queues.iter().flat_map(|queue| &queue.tasks).map(|&(_, position)| position);
-        while let Some(claim) = poll_fn(|context| loaded.poll_claim(wanted(), context)).await {
-            let (subject, atom) = (queues[0].subject, queues[0].atom);
-            for positions in claim.positions.chunks(self.options().max_batch) {
-                let mut rows = self.call_loader(items, subject, atom, loaded.keys_at(positions)?).await?;
-                if self.should_repeat(atom.function) {
-                    rows = self.call_loader(items, subject, atom, loaded.keys_at(positions)?).await?;
-                }
-                loaded.fill(positions, rows);
-            }
-        }
-        Ok(())
-    }
-
-    async fn call_loader(
-        &mut self,
-        items: &(impl AsFrame<'a> + ?Sized),
-        subject: u32,
-        atom: &Atom,
-        keys: Value,
-    ) -> Result<Vec<Found>, BoxError> {
-        let running = {
-            let ((frame, at), given) = (self.subjects.frame(subject, items.as_frame()), Given::keys(keys));
-            if atom.function.meta.is_async {
-                Ok(frame.start(at, atom.index, &given)?)
-            } else {
-                Err(frame.run(at, atom.index, &given))
-            }
-        };
-        let found = match running {
-            Ok(future) => future.await?,
-            Err(outcome) => outcome?,
-        };
-        let Found::Value(rows) = found else { return Err(miswired()) };
-        rows.downcast().ok().and_then(Arc::into_inner).ok_or_else(miswired)
-    }
-
-    /// Rows that were declared stale while they loaded would decide a whole list, so they are loaded anew, once.
-    fn should_repeat(&mut self, loader: &Linked) -> bool {
-        let is_stale = self.visit.is_overtaken()
-            && self.visit.with(|generation| generation.invalidations().iter().any(|it| it.names(loader.meta)));
-        is_stale && !std::mem::replace(&mut self.backlog().loaders.has_repeated, true)
     }
 }

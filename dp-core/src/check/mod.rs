@@ -11,6 +11,7 @@ mod beyond;
 mod explain;
 mod functions;
 mod loaders;
+mod loading;
 mod loops;
 mod outcome;
 mod own_rows;

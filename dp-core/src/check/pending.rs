@@ -23,8 +23,11 @@ pub(super) struct Pending<'a> {
     /// The tasks that wait for a function that is claimed.
     pub blocked: Vec<u32>,
     /// The keys that the store had no answer for, each with its ticket if the store wants one.
-    misses: AHashMap<Job, Option<(Key, Vec<u8>)>>,
+    misses: Option<Misses>,
 }
+
+/// Even an empty one takes time to make, for its random keys.
+type Misses = AHashMap<Job, Option<(Key, Vec<u8>)>>;
 
 struct Future<'a> {
     task: u32,
@@ -62,6 +65,10 @@ impl Pending<'_> {
     #[inline]
     pub fn len(&self) -> usize {
         self.futures.len() + self.blocked.len()
+    }
+
+    fn misses(&mut self) -> &mut Misses {
+        self.misses.get_or_insert_default()
     }
 }
 
@@ -141,7 +148,7 @@ impl<'a> Check<'a> {
                 }
                 (key, other) => {
                     let ticket = if let Lookup::Miss(ticket) = other { Some((key, ticket)) } else { None };
-                    self.backlog().pending.misses.insert(progress.job(atom), ticket);
+                    self.backlog().pending.misses().insert(progress.job(atom), ticket);
                 }
             },
             Delivered::Nothing => {}
@@ -161,7 +168,7 @@ impl<'a> Check<'a> {
     ) -> Result<bool, Halt> {
         let (job, is_async) = (progress.job(atom), self.request.is_async);
         let outside = self.request.memory.outside.as_deref().filter(|_| job.row < FIRST_OWN);
-        let Some(outside) = outside.filter(|_| !self.backlog().pending.misses.contains_key(&job)) else {
+        let Some(outside) = outside.filter(|_| !self.backlog().pending.misses().contains_key(&job)) else {
             return Ok(false);
         };
         if self.sync(progress) {
@@ -193,7 +200,7 @@ impl<'a> Check<'a> {
         let Some(outside) = self.request.memory.outside.as_deref().filter(|_| !self.visit.is_overtaken()) else {
             return Ok(());
         };
-        let Some((key, ticket)) = self.backlog().pending.misses.get_mut(&job).and_then(Option::take) else {
+        let Some((key, ticket)) = self.backlog().pending.misses().get_mut(&job).and_then(Option::take) else {
             return Ok(());
         };
         self.sync(progress);
@@ -224,6 +231,9 @@ impl<'a> Check<'a> {
             .into_iter()
             .filter(|job| job.row < FIRST_OWN)
             .for_each(|job| self.visit.generation(&mut locked).rows.release(job));
+        if self.backlog.0.as_ref().is_some_and(|backlog| backlog.loaders.has_met_any()) {
+            *self.visit.generation(&mut locked).loading_checks() -= 1;
+        }
         self.visit.wake(locked, Some(self.identity()));
     }
 }

@@ -13,6 +13,7 @@ mod errors;
 mod expenses;
 mod explaining;
 mod facts;
+mod gathering;
 mod inner_ids;
 mod invalidation;
 mod loops;
