@@ -29,7 +29,7 @@ pub trait Report: AsRef<dyn Error + Send + Sync> + fmt::Debug + Any + Send + Syn
 
 impl<E: AsRef<dyn Error + Send + Sync> + fmt::Debug + Any + Send + Sync> Report for E {}
 
-/// `Boxing::<E>::NEW.boxer(..)` gives the function that keeps a [`Report`] whole, and for any other error its argument.
+/// `Boxing::<E>::NEW.boxer(..)` gives the function that keeps a `Report` whole, and for any other error its argument.
 pub struct Boxing<E>(PhantomData<fn(E)>);
 
 /// Where the search for `boxer` goes on.

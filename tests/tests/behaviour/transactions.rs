@@ -112,6 +112,6 @@ fn a_store_that_fails_is_told_apart_from_a_commit_that_fails() {
     let transaction = cache.transaction(());
     [1, 2].iter().for_each(|user: &u8| transaction.invalidate(Stale::record(user)));
     take_log();
-    assert!(matches!(transaction.commit(|()| io::Result::Ok(ran("commit", ()))), Err(CommitError::Store(_))));
+    assert!(matches!(transaction.commit(|()| ran("commit", io::Result::Ok(()))), Err(CommitError::Store(_))));
     assert_eq!(take_log(), ["commit", "invalidate", "invalidate"]);
 }
