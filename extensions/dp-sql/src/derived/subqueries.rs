@@ -1,7 +1,7 @@
 //! Spells a formula out so that the database can start from the few rows that have to do with the user.
 //!
 //! Of the parts that must all hold, one may *lead*: it is written so that an index finds its rows, and the others only
-//! filter those. An OR leads as the union of its parts' keys, because no planner serves an OR of subqueries from indexes.
+//! filter those. An OR of subqueries is served from no index, so it leads as the union of its parts' keys.
 
 use dp_core::column::Kind;
 use dp_core::selection::{Set, Source};
@@ -30,6 +30,10 @@ impl<'s> Writer<'_, 's> {
     fn lead(&mut self, formula: &Formula<'s>, at: At<'s>) -> Done {
         match (formula, at.set.key) {
             (Formula::Exists(exists), _) => self.exists(exists, at, true),
+            // It unites what the indexes find for each array itself, and so reads each row once.
+            (Formula::Any(parts), _) if self.sql.dialect == Dialect::Postgres && leads_by_arrays(formula) => {
+                self.joined(parts, " OR ", &mut |writer, part| writer.condition(part, at))
+            }
             (Formula::Any(parts), Some(key)) if formula.has_subquery() && parts.len() <= MOST_UNITED => {
                 let key = Vec::from_iter(key.fields());
                 // MariaDB runs a union in `IN` once for each row, and one in `FROM` once.
@@ -180,6 +184,15 @@ impl<'s> Writer<'_, 's> {
             if leads && has_one && dialect == Dialect::Postgres { " = ANY(ARRAY({}))" } else { " IN ({})" },
             select,
         )
+    }
+}
+
+/// Whether whatever may lead in the formula compares one column.
+fn leads_by_arrays(formula: &Formula<'_>) -> bool {
+    match formula {
+        Formula::All(parts) | Formula::Any(parts) => parts.iter().filter(|part| part.is_narrow()).all(leads_by_arrays),
+        Formula::Exists(exists) => exists.sorted.as_ref().is_some_and(|join| join.own_fields.len() == 1),
+        _ => true,
     }
 }
 
