@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use dp_core::store::{Key, Lookup};
-use redis::{Script, ScriptInvocation};
+use redis::{Pipeline, Script, ScriptInvocation};
 
 const HORIZON: &str = "/dp/horizon";
 const MAX_KEY_BYTES: usize = 4096;
@@ -16,6 +16,14 @@ static INVALIDATE: LazyLock<Script> = LazyLock::new(|| script(include_str!("lua/
 
 fn script(body: &str) -> Script {
     Script::new(&[include_str!("lua/stamps.lua"), body].concat())
+}
+
+pub(crate) fn load_scripts() -> Pipeline {
+    let mut pipeline = Pipeline::new();
+    for script in [&GET, &PUT, &INVALIDATE] {
+        pipeline.load_script(script);
+    }
+    pipeline
 }
 
 pub(crate) type Request = ScriptInvocation<'static>;
