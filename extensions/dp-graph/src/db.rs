@@ -4,27 +4,32 @@ use std::fmt;
 use std::ops::DerefMut;
 use std::pin::Pin;
 
-use crate::Result;
 use crate::dialect::{Dialect, Statement};
+use crate::{Error, Result};
 
 type Pending<'a, T> = Pin<Box<dyn Future<Output = sqlx::Result<T>> + Send + 'a>>;
 
 /// Where a call runs: a `&Pool`, or a `&mut` connection, pooled connection or `Transaction`.
 ///
 /// Pass any of them as it is. A transaction must have been begun through `sqlx`, not by a `BEGIN` statement.
+/// Prefer `&mut tx` to `&mut *tx`, which does not tell that there should be a transaction.
 /// The features `sqlite`, `postgres` and `any` each add one driver's types.
 pub struct Db<'c>(Source<'c>);
 
 enum Source<'c> {
     Pool(&'c dyn Pool),
     Connection(&'c mut dyn Connection),
+    Transaction(&'c mut dyn Connection),
 }
 
 impl<'c> Db<'c> {
     pub(crate) async fn acquire(self) -> Result<Box<dyn Held + 'c>> {
         Ok(match self.0 {
             Source::Pool(pool) => pool.acquire().await?,
-            Source::Connection(connection) => Box::new(connection),
+            Source::Transaction(connection) if !connection.in_transaction() => {
+                return Err(Error::TransactionLost(None));
+            }
+            Source::Connection(connection) | Source::Transaction(connection) => Box::new(connection),
         })
     }
 
@@ -57,7 +62,10 @@ impl<'c, D: Driver> From<&'c sqlx::Pool<D>> for Db<'c> {
 
 impl<'c, D: Driver> From<&'c mut sqlx::Transaction<'_, D>> for Db<'c> {
     fn from(transaction: &'c mut sqlx::Transaction<'_, D>) -> Self {
-        D::db(transaction)
+        match D::db(transaction).0 {
+            Source::Connection(connection) => Self(Source::Transaction(connection)),
+            source => Self(source),
+        }
     }
 }
 
@@ -129,6 +137,8 @@ impl<D: sqlx::Database<Connection: Connection>> Held for sqlx::Transaction<'_, D
 pub(crate) trait Transaction<'c>: Held {
     fn commit(self: Box<Self>) -> Pending<'c, ()>;
     fn rollback(self: Box<Self>) -> Pending<'c, ()>;
+    /// Lets go of a savepoint without a word to `sqlx`. It only borrows its connection, so nothing leaks.
+    fn abandon(self: Box<Self>);
 }
 
 impl<'c, D: sqlx::Database<Connection: Connection>> Transaction<'c> for sqlx::Transaction<'c, D> {
@@ -138,6 +148,10 @@ impl<'c, D: sqlx::Database<Connection: Connection>> Transaction<'c> for sqlx::Tr
 
     fn rollback(self: Box<Self>) -> Pending<'c, ()> {
         Box::pin((*self).rollback())
+    }
+
+    fn abandon(self: Box<Self>) {
+        std::mem::forget(*self);
     }
 }
 

@@ -8,9 +8,10 @@ use crate::limits::MAX_ID_BYTES;
 /// The result of a call to the graph.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a call failed. A write that fails changes nothing, and leaves the caller's transaction usable.
+/// Why a call failed. A write that fails changes nothing, and leaves the caller's transaction usable unless the
+/// error is [`TransactionLost`](Self::TransactionLost).
 ///
-/// The one exception is a connection that is lost during `COMMIT`: the write then happened wholly or not at all.
+/// If the connection is lost during `COMMIT`, the write happened wholly or not at all.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -52,6 +53,9 @@ pub enum Error {
     UnsupportedDatabase(String),
     /// Another transaction was in the way. Run the whole transaction again.
     Conflict(sqlx::Error),
+    /// The caller's transaction was aborted or rolled back: by this error, or else by an earlier one.
+    /// Every further write in it fails. Drop it, and begin another.
+    TransactionLost(Option<sqlx::Error>),
     /// The database failed, or could not be reached.
     Database(sqlx::Error),
 }
@@ -79,6 +83,7 @@ impl fmt::Display for Error {
             Self::RebuildInTransaction => f.write_str("a rebuild cannot run inside another transaction"),
             Self::UnsupportedDatabase(name) => write!(f, "the graph needs SQLite or PostgreSQL, not {name}"),
             Self::Conflict(_) => f.write_str("another transaction was in the way; run this one again"),
+            Self::TransactionLost(_) => f.write_str("the transaction was aborted or rolled back; begin another"),
             Self::Database(_) => f.write_str("the graph's database failed"),
         }
     }
@@ -87,7 +92,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
-            Self::Conflict(error) | Self::Database(error) => Some(error),
+            Self::Conflict(error) | Self::Database(error) | Self::TransactionLost(Some(error)) => Some(error),
             _ => None,
         }
     }
@@ -98,6 +103,10 @@ impl From<sqlx::Error> for Error {
         let code = error.as_database_error().and_then(|error| error.code());
         if code.is_some_and(|code| is_conflict(&code)) { Self::Conflict(error) } else { Self::Database(error) }
     }
+}
+
+pub(crate) fn has_code(error: &sqlx::Error, codes: &[&str]) -> bool {
+    error.as_database_error().and_then(|error| error.code()).is_some_and(|code| codes.contains(&&*code))
 }
 
 /// PostgreSQL's codes have five characters. SQLite's are shorter numbers, with the class in the low byte.

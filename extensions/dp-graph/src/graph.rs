@@ -12,8 +12,9 @@ use crate::{Db, Driver, Error, Ladder, Level, Result, schema, session};
 /// transaction to run on, which must lead to the database that it was opened on, or to one with the same ladder.
 ///
 /// # Errors
-/// Any call can fail with [`Error::Database`] or [`Error::Conflict`], and one that takes ids with
-/// [`Error::IdTooLong`] or [`Error::IdHasNul`]. Each method lists only its other errors.
+/// Any call can fail with [`Error::Database`], [`Error::Conflict`] or [`Error::TransactionLost`], and one that takes
+/// ids with [`Error::IdTooLong`] or [`Error::IdHasNul`].
+/// Each method lists only its other errors.
 ///
 /// # Cancellation
 /// A write whose future is dropped happens wholly or not at all. If it ran in your transaction, drop that too:

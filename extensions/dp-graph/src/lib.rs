@@ -56,6 +56,7 @@ mod listen;
 #[doc(hidden)]
 pub mod named;
 mod notify;
+mod outer;
 mod read;
 mod rebuild;
 mod schema;

@@ -2,7 +2,7 @@
 
 use crate::db::{Argument, Connection, Rows, Transaction};
 use crate::dialect::{self, Dialect, Statement};
-use crate::{Error, Result, schema};
+use crate::{Error, Result, outer, schema};
 
 /// Every query here follows indexes from a few rows. Compiling one, or planning it anew, takes longer than running it.
 fn planner_settings(intent: Intent) -> [(&'static str, &'static str); 5] {
@@ -33,13 +33,14 @@ pub(crate) enum Intent {
 pub(crate) struct Session<'c> {
     transaction: Box<dyn Transaction<'c> + 'c>,
     pub dialect: Dialect,
+    nested: bool,
     /// The caller's planner settings, which the end of a savepoint does not bring back.
     outer_settings: Option<String>,
 }
 
 impl<'c> Session<'c> {
     pub async fn begin(connection: &'c mut dyn Connection, intent: Intent) -> Result<Self> {
-        let (dialect, nested) = (connection.dialect()?, connection.in_transaction());
+        let (dialect, nested) = (connection.dialect()?, outer::is_open(connection).await?);
         let statement = match (dialect, intent) {
             // Whatever the server's default is, a statement must see what was committed while the lock was awaited.
             (Dialect::Postgres, _) => "BEGIN ISOLATION LEVEL READ COMMITTED",
@@ -47,7 +48,7 @@ impl<'c> Session<'c> {
             (Dialect::Sqlite, Intent::Write | Intent::Load) => "BEGIN IMMEDIATE",
         };
         let transaction = connection.begin((!nested).then_some(statement)).await?;
-        let mut session = Self { transaction, dialect, outer_settings: None };
+        let mut session = Self { transaction, dialect, nested, outer_settings: None };
         if dialect == Dialect::Postgres {
             let before = session.fetch_for(&CONFIGURE, planner_settings(intent), &[]).await?;
             if nested {
@@ -65,13 +66,28 @@ impl<'c> Session<'c> {
         {
             outcome = self.fetch(&CONFIGURE, &[Argument::Text(&settings)]).await.and(outcome);
         }
-        if outcome.is_ok() {
-            self.transaction.commit().await?;
-        } else {
-            // Dropping it would keep the lock until the connection is next used. The first error is the one to report.
-            let _ = self.transaction.rollback().await;
+        match outcome {
+            Ok(value) => Ok(self.transaction.commit().await.map(|()| value)?),
+            Err(error) => Err(self.undo(error).await),
         }
-        outcome
+    }
+
+    async fn undo(mut self, error: Error) -> Error {
+        // After some errors SQLite rolls everything back. While `sqlx` still counts the caller's transaction, later
+        // writes can tell that it is lost, and its commit fails.
+        if self.nested
+            && self.dialect == Dialect::Sqlite
+            && matches!(outer::is_alive(self.connection()).await, Ok(false))
+        {
+            self.transaction.abandon();
+            return match error {
+                Error::Database(cause) => Error::TransactionLost(Some(cause)),
+                error => error,
+            };
+        }
+        // Dropping it would keep the lock until the connection is next used. The first error is the one to report.
+        let _ = self.transaction.rollback().await;
+        error
     }
 
     pub fn connection(&mut self) -> &mut dyn Connection {

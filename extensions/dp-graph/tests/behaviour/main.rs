@@ -9,6 +9,7 @@ mod command;
 mod concurrency;
 mod forms;
 mod listening;
+mod lost_transactions;
 mod model;
 mod paths;
 mod policies;
