@@ -23,12 +23,12 @@ static KINDS: Statement = Statement::new(|d| {
     format!("SELECT n.id, n.kind FROM {} {}", d.given("id"), d.seek("nodes", "n", "n.id = given.id"))
 });
 static ADD_NODES: Statement =
-    Statement::new(|d| format!("INSERT INTO dp_graph_nodes (id, kind) SELECT * FROM {}", d.given("id, kind")));
-static ADD_EDGES: Statement = Statement::new(|d| {
+    Statement::command(|d| format!("INSERT INTO dp_graph_nodes (id, kind) SELECT * FROM {}", d.given("id, kind")));
+static ADD_EDGES: Statement = Statement::command(|d| {
     let given = d.given("source, target, target_kind, #owns, #level");
     format!("INSERT INTO dp_graph_edges (source, target, target_kind, owns, level) SELECT * FROM {given}")
 });
-static ADD_ITEM_LINKS: Statement = Statement::new(|d| {
+static ADD_ITEM_LINKS: Statement = Statement::command(|d| {
     let given = d.given("kind, item_id, source, #level");
     format!("INSERT INTO dp_graph_item_links (kind, item_id, source, level) SELECT * FROM {given}")
 });
@@ -43,8 +43,8 @@ static DROP_ITEM: Statement =
 static DROP_EDGES_OF_NODE: Statement =
     Statement::new(|_| format!("DELETE FROM dp_graph_edges WHERE source = $1 OR target = $1 {RETURNING_EDGES}"));
 static DROP_ITEM_LINKS_OF_NODE: Statement =
-    Statement::new(|_| "DELETE FROM dp_graph_item_links WHERE source = $1".into());
-static DROP_ACCESS_OF_USER: Statement = Statement::new(|_| "DELETE FROM dp_graph_access WHERE user_id = $1".into());
+    Statement::command(|_| "DELETE FROM dp_graph_item_links WHERE source = $1".into());
+static DROP_ACCESS_OF_USER: Statement = Statement::command(|_| "DELETE FROM dp_graph_access WHERE user_id = $1".into());
 static DROP_NODE: Statement = Statement::new(|_| "DELETE FROM dp_graph_nodes WHERE id = $1 RETURNING id".into());
 
 /// Gives the number of links that were replaced or revoked.

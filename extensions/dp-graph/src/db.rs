@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::DerefMut;
 use std::pin::Pin;
+use std::sync::Arc;
 
 use crate::dialect::{Dialect, Statement};
 use crate::{Error, Result};
@@ -80,6 +81,7 @@ pub(crate) enum Argument<'a> {
     Text(&'a str),
     MaybeText(Option<&'a str>),
     Integer(i32),
+    Bytes(&'a [u8]),
 }
 
 pub(crate) type Rows = Vec<Box<dyn Row>>;
@@ -88,6 +90,8 @@ pub(crate) trait Row: Send + Sync {
     fn text(&self, column: usize) -> sqlx::Result<String>;
     fn maybe_text(&self, column: usize) -> sqlx::Result<Option<String>>;
     fn integer(&self, column: usize) -> sqlx::Result<i32>;
+    fn big_integer(&self, column: usize) -> sqlx::Result<i64>;
+    fn is_null(&self, column: usize) -> sqlx::Result<bool>;
 }
 
 trait Pool: Sync {
@@ -97,7 +101,7 @@ trait Pool: Sync {
 pub(crate) trait Connection: Send {
     fn dialect(&self) -> Result<Dialect>;
     fn in_transaction(&self) -> bool;
-    fn query<'a>(&'a mut self, sql: &'static str, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows>;
+    fn query<'a>(&'a mut self, sql: Arc<str>, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows>;
     fn script(&mut self, sql: &'static str) -> Pending<'_, ()>;
     /// Without a statement, inside a transaction, this makes a savepoint.
     fn begin(&mut self, statement: Option<&'static str>) -> Pending<'_, Box<dyn Transaction<'_> + '_>>;
@@ -105,8 +109,10 @@ pub(crate) trait Connection: Send {
 
 impl dyn Connection + '_ {
     pub async fn fetch(&mut self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
-        let sql = statement.text(self.dialect()?);
-        Ok(self.query(sql, arguments).await?)
+        match self.dialect()? {
+            Dialect::Sqlite => Ok(self.query(statement.for_sqlite(), arguments).await?),
+            Dialect::Postgres => statement.for_postgres().fetch(self, arguments).await,
+        }
     }
 }
 
@@ -192,11 +198,13 @@ macro_rules! driver {
                 sqlx::Connection::is_in_transaction(self)
             }
 
-            fn query<'a>(&'a mut self, sql: &'static str, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows> {
-                let query = arguments.iter().fold(sqlx::query(sql), |query, argument| match *argument {
+            fn query<'a>(&'a mut self, sql: Arc<str>, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows> {
+                let query = sqlx::query(sqlx::AssertSqlSafe(sql));
+                let query = arguments.iter().fold(query, |query, argument| match *argument {
                     Argument::Text(text) => query.bind(text),
                     Argument::MaybeText(text) => query.bind(text),
                     Argument::Integer(integer) => query.bind(integer),
+                    Argument::Bytes(bytes) => query.bind(bytes),
                 });
                 Box::pin(async { Ok(query.fetch_all(self).await?.into_iter().map(|row| Box::new(row) as _).collect()) })
             }
@@ -227,6 +235,14 @@ macro_rules! driver {
 
             fn integer(&self, column: usize) -> sqlx::Result<i32> {
                 sqlx::Row::try_get(self, column)
+            }
+
+            fn big_integer(&self, column: usize) -> sqlx::Result<i64> {
+                sqlx::Row::try_get(self, column)
+            }
+
+            fn is_null(&self, column: usize) -> sqlx::Result<bool> {
+                sqlx::Row::try_get_raw(self, column).map(|value| sqlx::ValueRef::is_null(&value))
             }
         }
     };

@@ -1,7 +1,8 @@
 //! The few places where SQLite and PostgreSQL spell a query differently.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use crate::seal::Sealed;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -13,16 +14,27 @@ pub(crate) enum Dialect {
 /// A statement whose text is put together once for each dialect. Values are never a part of it.
 pub(crate) struct Statement {
     build: fn(Dialect) -> String,
-    texts: [OnceLock<String>; 2],
+    has_rows: bool,
+    sqlite: OnceLock<Arc<str>>,
+    postgres: OnceLock<Sealed>,
 }
 
 impl Statement {
     pub const fn new(build: fn(Dialect) -> String) -> Self {
-        Self { build, texts: [OnceLock::new(), OnceLock::new()] }
+        Self { build, has_rows: true, sqlite: OnceLock::new(), postgres: OnceLock::new() }
     }
 
-    pub fn text(&self, dialect: Dialect) -> &str {
-        self.texts[dialect as usize].get_or_init(|| (self.build)(dialect))
+    /// A write without `RETURNING`.
+    pub const fn command(build: fn(Dialect) -> String) -> Self {
+        Self { build, has_rows: false, sqlite: OnceLock::new(), postgres: OnceLock::new() }
+    }
+
+    pub fn for_sqlite(&self) -> Arc<str> {
+        Arc::clone(self.sqlite.get_or_init(|| (self.build)(Dialect::Sqlite).into()))
+    }
+
+    pub fn for_postgres(&self) -> &Sealed {
+        self.postgres.get_or_init(|| Sealed::new(&(self.build)(Dialect::Postgres), self.has_rows))
     }
 }
 

@@ -56,6 +56,9 @@ pub enum Error {
     /// The caller's transaction was aborted or rolled back: by this error, or else by an earlier one.
     /// Every further write in it fails. Drop it, and begin another.
     TransactionLost(Option<sqlx::Error>),
+    /// PostgreSQL did not have the prepared statement that was meant, as behind a pooler in transaction mode.
+    /// `docs/graph.md` in the repository lists the set-ups that work.
+    Pooler(Option<sqlx::Error>),
     /// The database failed, or could not be reached.
     Database(sqlx::Error),
 }
@@ -84,6 +87,10 @@ impl fmt::Display for Error {
             Self::UnsupportedDatabase(name) => write!(f, "the graph needs SQLite or PostgreSQL, not {name}"),
             Self::Conflict(_) => f.write_str("another transaction was in the way; run this one again"),
             Self::TransactionLost(_) => f.write_str("the transaction was aborted or rolled back; begin another"),
+            Self::Pooler(_) => f.write_str(
+                "a connection pooler such as PgBouncer mixed up prepared statements; use its session mode, \
+                 set its max_prepared_statements, or set statement-cache-capacity=0 in the database's URL",
+            ),
             Self::Database(_) => f.write_str("the graph's database failed"),
         }
     }
@@ -92,7 +99,10 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
-            Self::Conflict(error) | Self::Database(error) | Self::TransactionLost(Some(error)) => Some(error),
+            Self::Conflict(error)
+            | Self::Database(error)
+            | Self::TransactionLost(Some(error))
+            | Self::Pooler(Some(error)) => Some(error),
             _ => None,
         }
     }

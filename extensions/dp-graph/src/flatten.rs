@@ -52,7 +52,7 @@ impl Edge {
 const GIVEN_EDGES: &str = "source, target, #level, #onward";
 
 /// Walks on from the given edges, for each user who reaches one, as far as the path beats what is stored.
-static SPREAD: Statement = Statement::new(|d| {
+static SPREAD: Statement = Statement::command(|d| {
     let (least, greatest, fence) = (d.least(), d.greatest(), d.fence());
     let step = |from: &str, target: &str, level: &str, onward: &str| {
         let (level, onward) = (format!("{least}(a.onward, {level})"), format!("{least}(a.onward, {onward})"));
@@ -109,7 +109,7 @@ pub(crate) fn next_step(d: Dialect, walk: &str) -> String {
     format!("{walk} a {}", d.seek("edges", "e", "e.source = a.node_id"))
 }
 
-static PUT: Statement = Statement::new(|d| {
+static PUT: Statement = Statement::command(|d| {
     format!(
         "INSERT INTO dp_graph_access (user_id, node_id, level, onward) SELECT * FROM {} WHERE true
          ON CONFLICT (user_id, node_id) DO UPDATE SET level = excluded.level, onward = excluded.onward",
@@ -117,7 +117,7 @@ static PUT: Statement = Statement::new(|d| {
     )
 });
 
-static DELETE: Statement = Statement::new(|d| d.delete("access", "user_id, node_id", "true"));
+static DELETE: Statement = Statement::command(|d| d.delete("access", "user_id, node_id", "true"));
 
 /// Brings the table up to date, after `dp_graph_edges` has been changed.
 pub(crate) async fn update(session: &mut Session<'_>, top: Rank, added: &[&Edge], removed: &[&Edge]) -> Result<()> {

@@ -13,7 +13,7 @@ use crate::{Db, Driver, Error, Ladder, Level, Result, schema, session};
 ///
 /// # Errors
 /// Any call can fail with [`Error::Database`], [`Error::Conflict`] or [`Error::TransactionLost`], and one that takes
-/// ids with [`Error::IdTooLong`] or [`Error::IdHasNul`].
+/// ids with [`Error::IdTooLong`] or [`Error::IdHasNul`]. On PostgreSQL there is also [`Error::Pooler`].
 /// Each method lists only its other errors.
 ///
 /// # Cancellation

@@ -60,6 +60,7 @@ mod outer;
 mod read;
 mod rebuild;
 mod schema;
+mod seal;
 mod session;
 #[cfg(feature = "sql")]
 pub mod sql;

@@ -26,10 +26,10 @@ static EXISTS: Statement = Statement::new(|d| {
     .into()
 });
 static VERSION: Statement = Statement::new(|_| "SELECT version FROM dp_graph_state".into());
-static SET_VERSION: Statement = Statement::new(|_| "UPDATE dp_graph_state SET version = $1".into());
+static SET_VERSION: Statement = Statement::command(|_| "UPDATE dp_graph_state SET version = $1".into());
 static LEVELS: Statement = Statement::new(|_| "SELECT name FROM dp_graph_levels ORDER BY level".into());
 static SET_LEVELS: Statement =
-    Statement::new(|d| format!("INSERT INTO dp_graph_levels SELECT level, name FROM {}", d.given("#level, name")));
+    Statement::command(|d| format!("INSERT INTO dp_graph_levels SELECT level, name FROM {}", d.given("#level, name")));
 
 /// The key is "dp_graph" in ASCII.
 const LOCK_MIGRATIONS: &str = "SELECT pg_advisory_xact_lock(x'64705f6772617068'::bigint)";

@@ -13,6 +13,7 @@ mod lost_transactions;
 mod model;
 mod paths;
 mod policies;
+mod poolers;
 mod properties;
 mod rebuilds;
 mod schema;
