@@ -6,7 +6,7 @@ use crate::db::{Argument, Rows};
 use crate::dialect::Statement;
 use crate::flatten::{self, Edge, Reach};
 use crate::level::Rank;
-use crate::session::{self, Session};
+use crate::session::Session;
 use crate::{Error, NodeKind, Result, Target, notify};
 
 /// [`Edits`](crate::Edits) with ranks for levels.
@@ -49,7 +49,7 @@ static DROP_NODE: Statement = Statement::new(|_| "DELETE FROM dp_graph_nodes WHE
 
 /// Gives the number of links that were replaced or revoked.
 pub(crate) async fn apply(session: &mut Session<'_>, top: Rank, changes: &Changes<'_>) -> Result<usize> {
-    session::lock(session.connection()).await?;
+    session.lock().await?;
     let kinds = add_nodes(session, top, changes).await?;
     let (to_items, to_nodes): (Vec<_>, Vec<_>) = changes.links.iter().copied().partition(|link| link.1.kind.is_some());
 
@@ -84,7 +84,7 @@ pub(crate) async fn apply(session: &mut Session<'_>, top: Rank, changes: &Change
 }
 
 pub(crate) async fn remove(session: &mut Session<'_>, top: Rank, target: &Target) -> Result<()> {
-    session::lock(session.connection()).await?;
+    session.lock().await?;
     let id = [Argument::Text(&target.id)];
     if let Some(kind) = &target.kind {
         let links = session.fetch(&DROP_ITEM, &[Argument::Text(kind), id[0]]).await?;

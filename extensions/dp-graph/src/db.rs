@@ -6,7 +6,7 @@ use std::pin::Pin;
 use std::sync::Arc;
 
 use crate::dialect::{Dialect, Statement};
-use crate::{Error, Result};
+use crate::{Error, Result, Schema};
 
 type Pending<'a, T> = Pin<Box<dyn Future<Output = sqlx::Result<T>> + Send + 'a>>;
 
@@ -34,8 +34,13 @@ impl<'c> Db<'c> {
         })
     }
 
-    pub(crate) async fn fetch(self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
-        self.acquire().await?.connection().fetch(statement, arguments).await
+    pub(crate) async fn fetch(
+        self,
+        schema: Option<&Schema>,
+        statement: &'static Statement,
+        arguments: &[Argument<'_>],
+    ) -> Result<Rows> {
+        self.acquire().await?.connection().fetch(schema, statement, arguments).await
     }
 }
 
@@ -102,16 +107,23 @@ pub(crate) trait Connection: Send {
     fn dialect(&self) -> Result<Dialect>;
     fn in_transaction(&self) -> bool;
     fn query<'a>(&'a mut self, sql: Arc<str>, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows>;
-    fn script(&mut self, sql: &'static str) -> Pending<'_, ()>;
+    fn script(&mut self, sql: &str) -> Pending<'_, ()>;
     /// Without a statement, inside a transaction, this makes a savepoint.
     fn begin(&mut self, statement: Option<&'static str>) -> Pending<'_, Box<dyn Transaction<'_> + '_>>;
 }
 
 impl dyn Connection + '_ {
-    pub async fn fetch(&mut self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
-        match self.dialect()? {
-            Dialect::Sqlite => Ok(self.query(statement.for_sqlite(), arguments).await?),
-            Dialect::Postgres => statement.for_postgres().fetch(self, arguments).await,
+    pub async fn fetch(
+        &mut self,
+        schema: Option<&Schema>,
+        statement: &'static Statement,
+        arguments: &[Argument<'_>],
+    ) -> Result<Rows> {
+        match (self.dialect()?, schema) {
+            (Dialect::Sqlite, None) => Ok(self.query(statement.for_sqlite(), arguments).await?),
+            (Dialect::Sqlite, Some(_)) => Err(Error::Schema("SQLite has no schemas; use a file for each graph".into())),
+            (Dialect::Postgres, None) => statement.for_postgres().fetch(self, arguments).await,
+            (Dialect::Postgres, Some(schema)) => schema.sealed(statement).fetch(self, arguments).await,
         }
     }
 }
@@ -209,8 +221,8 @@ macro_rules! driver {
                 Box::pin(async { Ok(query.fetch_all(self).await?.into_iter().map(|row| Box::new(row) as _).collect()) })
             }
 
-            fn script(&mut self, sql: &'static str) -> Pending<'_, ()> {
-                let done = sqlx::Executor::execute(self, sqlx::raw_sql(sql));
+            fn script(&mut self, sql: &str) -> Pending<'_, ()> {
+                let done = sqlx::Executor::execute(self, sqlx::raw_sql(sqlx::AssertSqlSafe(sql)));
                 Box::pin(async { done.await.map(drop) })
             }
 

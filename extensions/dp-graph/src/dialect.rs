@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::seal::Sealed;
-use crate::{Error, Result};
+use crate::{Error, Result, Schema};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Dialect {
@@ -34,7 +34,11 @@ impl Statement {
     }
 
     pub fn for_postgres(&self) -> &Sealed {
-        self.postgres.get_or_init(|| Sealed::new(&(self.build)(Dialect::Postgres), self.has_rows))
+        self.postgres.get_or_init(|| self.seal(None))
+    }
+
+    pub fn seal(&self, schema: Option<&Schema>) -> Sealed {
+        Sealed::new(&(self.build)(Dialect::Postgres), self.has_rows, schema)
     }
 }
 

@@ -4,17 +4,18 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use crate::level::Rank;
-use crate::{Db, Driver, Error, Ladder, Level, Result, schema, session};
+use crate::{Db, Driver, Error, Ladder, Level, Result, Schema, schema, session};
 
 /// A permission graph with levels of type `L`. The [crate's example](crate) shows it at work.
 ///
-/// It holds only the ladder, so it is cheap to clone and never stale. Each call takes the pool, connection or
-/// transaction to run on, which must lead to the database that it was opened on, or to one with the same ladder.
+/// It holds only the ladder and perhaps a [`Schema`], so it is cheap to clone and never stale. Each call takes the
+/// pool, connection or transaction to run on, which must lead to the database that it was opened on, or to one with
+/// the same ladder. Without a `Schema`, it uses the first of PostgreSQL's `search_path`, and never a later one.
 ///
 /// # Errors
 /// Any call can fail with [`Error::Database`], [`Error::Conflict`] or [`Error::TransactionLost`], and one that takes
-/// ids with [`Error::IdTooLong`] or [`Error::IdHasNul`]. On PostgreSQL there is also [`Error::Pooler`].
-/// Each method lists only its other errors.
+/// ids with [`Error::IdTooLong`] or [`Error::IdHasNul`]. On PostgreSQL there are also [`Error::Pooler`],
+/// [`Error::Schema`] and [`Error::NotMigrated`]. Each method lists only its other errors.
 ///
 /// # Cancellation
 /// A write whose future is dropped happens wholly or not at all. If it ran in your transaction, drop that too:
@@ -22,6 +23,7 @@ use crate::{Db, Driver, Error, Ladder, Level, Result, schema, session};
 #[derive(Debug, Clone)]
 pub struct Graph<L = Level> {
     pub(crate) ladder: Arc<[(L, String)]>,
+    pub(crate) schema: Option<Schema>,
 }
 
 impl<L: Ladder> Graph<L> {
@@ -30,9 +32,24 @@ impl<L: Ladder> Graph<L> {
     /// # Errors
     /// [`Error::NewerSchema`], [`Error::OtherLadder`] or [`Error::InvalidLadder`].
     pub async fn migrate(db: impl Into<Db<'_>>) -> Result<Self> {
-        let graph = Self::from_ladder()?;
-        let stored = schema::migrate(db.into().acquire().await?.connection(), &graph.names()).await?;
-        graph.matching(stored)
+        Self::from_ladder(None)?.migrated(db.into()).await
+    }
+
+    /// [`migrate`](Self::migrate) for a graph that is tied to a PostgreSQL schema, which must exist.
+    ///
+    /// ```no_run
+    /// # async fn example(pool: sqlx::PgPool) -> dp_graph::Result<()> {
+    /// use dp_graph::{Graph, Schema};
+    ///
+    /// let acme: Graph = Graph::migrate_in(&pool, &Schema::new("acme")?).await?;
+    /// acme.add_user(&pool, "ann").await?;
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Schema`], and those of [`migrate`](Self::migrate).
+    pub async fn migrate_in(db: impl Into<Db<'_>>, schema: &Schema) -> Result<Self> {
+        Self::from_ladder(Some(schema))?.migrated(db.into()).await
     }
 
     /// Opens the graph without writing, as on a replica.
@@ -40,16 +57,33 @@ impl<L: Ladder> Graph<L> {
     /// # Errors
     /// [`Error::NotMigrated`], and those of [`migrate`](Self::migrate).
     pub async fn open(db: impl Into<Db<'_>>) -> Result<Self> {
-        let graph = Self::from_ladder()?;
-        let stored = schema::open(db.into().acquire().await?.connection()).await?;
-        graph.matching(stored)
+        Self::from_ladder(None)?.opened(db.into()).await
     }
 
-    fn from_ladder() -> Result<Self> {
+    /// [`open`](Self::open) for a graph that is tied to a PostgreSQL schema.
+    ///
+    /// # Errors
+    /// Those of [`open`](Self::open).
+    pub async fn open_in(db: impl Into<Db<'_>>, schema: &Schema) -> Result<Self> {
+        Self::from_ladder(Some(schema))?.opened(db.into()).await
+    }
+
+    async fn migrated(self, db: Db<'_>) -> Result<Self> {
+        let stored = schema::migrate(db.acquire().await?.connection(), self.schema(), &self.names()).await?;
+        self.matching(stored)
+    }
+
+    async fn opened(self, db: Db<'_>) -> Result<Self> {
+        let stored = schema::open(db.acquire().await?.connection(), self.schema()).await?;
+        self.matching(stored)
+    }
+
+    fn from_ladder(schema: Option<&Schema>) -> Result<Self> {
         if !L::LEVELS.is_sorted_by(|weaker, stronger| weaker.0 < stronger.0) {
             return Err(Error::InvalidLadder("`LEVELS` is not in ascending order"));
         }
-        Ok(Self { ladder: L::LEVELS.iter().map(|&(level, name)| (level, name.to_owned())).collect() })
+        let ladder = L::LEVELS.iter().map(|&(level, name)| (level, name.to_owned())).collect();
+        Ok(Self { ladder, schema: schema.cloned() })
     }
 }
 
@@ -76,7 +110,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     pub async fn begin<D: Driver>(&self, pool: &sqlx::Pool<D>) -> Result<sqlx::Transaction<'static, D>> {
         let mut transaction = pool.begin().await?;
         let db = Db::from(&mut transaction);
-        session::lock(db.acquire().await?.connection()).await?;
+        session::lock(db.acquire().await?.connection(), self.schema()).await?;
         Ok(transaction)
     }
 
@@ -87,6 +121,12 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     pub fn parse_level(&self, name: &str) -> Result<L> {
         let found = self.ladder.iter().find(|(_, known)| known == name);
         found.map(|(level, _)| level.clone()).ok_or_else(|| self.unknown_level(name.to_owned()))
+    }
+
+    /// The schema that it is tied to, if any.
+    #[must_use]
+    pub fn schema(&self) -> Option<&Schema> {
+        self.schema.as_ref()
     }
 
     pub(crate) fn top(&self) -> Rank {

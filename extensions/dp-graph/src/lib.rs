@@ -55,12 +55,14 @@ mod listen;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod named;
+mod namespace;
 mod notify;
 mod outer;
 mod read;
 mod rebuild;
 mod schema;
 mod seal;
+mod search_path;
 mod session;
 #[cfg(feature = "sql")]
 pub mod sql;
@@ -77,6 +79,7 @@ pub use graph::Graph;
 pub use level::{Ladder, Level};
 #[cfg(feature = "postgres")]
 pub use listen::{Change, Listener};
+pub use namespace::Schema;
 pub use read::Node;
 pub use rebuild::{Drift, Progress, Rebuild};
 pub use schema::SCHEMA_VERSION;

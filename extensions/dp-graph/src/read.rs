@@ -76,8 +76,10 @@ impl<L: Clone + Ord + Debug> Graph<L> {
         target.check()?;
         let (db, user, id) = (db.into(), Text(check_id(user)?), Text(&target.id));
         let rows = match target.item_kind() {
-            None => db.fetch(&ON_NODE, &[user, id]).await?,
-            Some(kind) => db.fetch(&ON_ITEM, &[user, MaybeText(target.anchor()), Text(kind), id]).await?,
+            None => db.fetch(self.schema(), &ON_NODE, &[user, id]).await?,
+            Some(kind) => {
+                db.fetch(self.schema(), &ON_ITEM, &[user, MaybeText(target.anchor()), Text(kind), id]).await?
+            }
         };
         let best = rows.iter().try_fold(0, |best, row| row.integer(0).map(|rank| rank.max(best)))?;
         (best > 0).then(|| self.level_at(best)).transpose()
@@ -128,7 +130,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
             asked.push((number, check_id(user.as_ref())?, target.anchor(), target.item_kind(), target.id()));
         }
         let mut best = vec![0; pairs.len()];
-        for row in db.into().fetch(&ON_MANY, &[Text(&dialect::rows(asked)?)]).await? {
+        for row in db.into().fetch(self.schema(), &ON_MANY, &[Text(&dialect::rows(asked)?)]).await? {
             if let Some(best) = usize::try_from(row.integer(0)?).ok().and_then(|number| best.get_mut(number)) {
                 *best = row.integer(1)?.max(*best);
             }
@@ -141,18 +143,20 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     pub async fn who(&self, db: impl Into<Db<'_>>, target: &Target) -> Result<BTreeMap<String, L>> {
         target.check()?;
         let arguments = [MaybeText(target.anchor()), MaybeText(target.item_kind()), Text(&target.id)];
-        self.best_by_id(db.into().fetch(&WHO, &arguments).await?)
+        self.best_by_id(db.into().fetch(self.schema(), &WHO, &arguments).await?)
     }
 
     /// The users and groups that have a link straight to `target`: those that [`revoke`](Self::revoke) can take away.
     pub async fn links(&self, db: impl Into<Db<'_>>, target: &Target) -> Result<BTreeMap<String, L>> {
         target.check()?;
-        self.best_by_id(db.into().fetch(&LINKS, &[MaybeText(target.item_kind()), Text(&target.id)]).await?)
+        self.best_by_id(
+            db.into().fetch(self.schema(), &LINKS, &[MaybeText(target.item_kind()), Text(&target.id)]).await?,
+        )
     }
 
     /// The user or group with this id, if there is one.
     pub async fn node(&self, db: impl Into<Db<'_>>, id: &str) -> Result<Option<Node>> {
-        let rows = db.into().fetch(&NODE, &[Text(check_id(id)?)]).await?;
+        let rows = db.into().fetch(self.schema(), &NODE, &[Text(check_id(id)?)]).await?;
         let Some(row) = rows.first() else { return Ok(None) };
         Ok(Some(Node { kind: NodeKind::from_name(&row.text(0)?), owner: row.maybe_text(1)? }))
     }

@@ -10,8 +10,8 @@ use crate::db::{Argument, Connection};
 use crate::dialect::{Dialect, Statement};
 use crate::flatten::{self, EDGE_ONWARD, Reach};
 use crate::level::Rank;
-use crate::session::{self, Intent, Session};
-use crate::{Db, Error, Graph, Result, notify, schema};
+use crate::session::{Intent, Session};
+use crate::{Db, Error, Graph, Result, Schema, notify};
 
 /// Bounds the memory that one statement takes, and sets how often progress is reported.
 const USERS_PER_STATEMENT: usize = 32;
@@ -110,7 +110,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     /// It changes nothing, and may run beside writers.
     pub async fn verify(&self, db: impl Into<Db<'_>>) -> Result<Vec<Drift>> {
         let mut held = db.into().acquire().await?;
-        let mut session = Session::begin(held.connection(), Intent::Read).await?;
+        let mut session = Session::begin(held.connection(), self.schema(), Intent::Read).await?;
         let outcome = verify(&mut session, self.top()).await;
         session.end(outcome).await
     }
@@ -136,12 +136,12 @@ impl<L: Clone + Ord + Debug> Graph<L> {
         db: impl Into<Db<'_>>,
         mut progress: impl FnMut(Progress) + Send,
     ) -> Result<Rebuild> {
-        rebuild(db.into().acquire().await?.connection(), self.top(), &mut progress).await
+        rebuild(db.into().acquire().await?.connection(), self.schema(), self.top(), &mut progress).await
     }
 }
 
 async fn verify(session: &mut Session<'_>, top: Rank) -> Result<Vec<Drift>> {
-    schema::open(session.connection()).await?;
+    session.open().await?;
     let mut all = Vec::new();
     for users in users(session).await?.chunks(USERS_PER_STATEMENT) {
         all.extend(drift(session, top, users).await?);
@@ -149,18 +149,23 @@ async fn verify(session: &mut Session<'_>, top: Rank) -> Result<Vec<Drift>> {
     Ok(all)
 }
 
-async fn rebuild(connection: &mut dyn Connection, top: Rank, report: Report<'_>) -> Result<Rebuild> {
+async fn rebuild(
+    connection: &mut dyn Connection,
+    schema: Option<&Schema>,
+    top: Rank,
+    report: Report<'_>,
+) -> Result<Rebuild> {
     if connection.in_transaction() {
         return Err(Error::RebuildInTransaction);
     }
     // The next rebuild to finish may be running already. The one after that is sure to begin after this call.
-    let enough = match connection.fetch(&FINISHED, &[]).await?.as_slice() {
+    let enough = match connection.fetch(schema, &FINISHED, &[]).await?.as_slice() {
         [row] => row.integer(0)?.saturating_add(2),
         _ => return Err(Error::Damaged("dp_graph_rebuilds must have one row")),
     };
     let dialect = connection.dialect()?;
     loop {
-        match Session::begin(connection, Intent::Write).await {
+        match Session::begin(connection, schema, Intent::Write).await {
             // SQLite gives up waiting after its busy timeout, which another rebuild may outlast.
             Err(Error::Conflict(_)) if dialect == Dialect::Sqlite => tokio::time::sleep(SQLITE_RETRY_PAUSE).await,
             session => {
@@ -173,7 +178,7 @@ async fn rebuild(connection: &mut dyn Connection, top: Rank, report: Report<'_>)
 }
 
 async fn take_turn(session: &mut Session<'_>, top: Rank, enough: i32, report: Report<'_>) -> Result<Rebuild> {
-    schema::open(session.connection()).await?;
+    session.open().await?;
     if session.fetch(&TAKE_TURN, &[Argument::Integer(enough)]).await?.is_empty() {
         return Ok(Rebuild { shared: true, repaired: 0 });
     }
@@ -189,7 +194,7 @@ async fn take_turn(session: &mut Session<'_>, top: Rank, enough: i32, report: Re
         return Ok(Rebuild { shared: false, repaired: 0 });
     }
 
-    session::lock(session.connection()).await?;
+    session.lock().await?;
     let (mut repaired, mut done) = (0, 0);
     for users in wrong.chunks(USERS_PER_STATEMENT) {
         // Compared again, because writes went on until the lock was taken.

@@ -2,7 +2,7 @@
 
 use crate::db::{Argument, Connection, Rows, Transaction};
 use crate::dialect::{self, Dialect, Statement};
-use crate::{Error, Result, outer, schema};
+use crate::{Error, Result, Schema, outer, schema};
 
 /// Every query here follows indexes from a few rows. Compiling one, or planning it anew, takes longer than running it.
 fn planner_settings(intent: Intent) -> [(&'static str, &'static str); 5] {
@@ -33,13 +33,14 @@ pub(crate) enum Intent {
 pub(crate) struct Session<'c> {
     transaction: Box<dyn Transaction<'c> + 'c>,
     pub dialect: Dialect,
+    pub schema: Option<&'c Schema>,
     nested: bool,
     /// The caller's planner settings, which the end of a savepoint does not bring back.
     outer_settings: Option<String>,
 }
 
 impl<'c> Session<'c> {
-    pub async fn begin(connection: &'c mut dyn Connection, intent: Intent) -> Result<Self> {
+    pub async fn begin(connection: &'c mut dyn Connection, schema: Option<&'c Schema>, intent: Intent) -> Result<Self> {
         let (dialect, nested) = (connection.dialect()?, outer::is_open(connection).await?);
         let statement = match (dialect, intent) {
             // Whatever the server's default is, a statement must see what was committed while the lock was awaited.
@@ -48,7 +49,7 @@ impl<'c> Session<'c> {
             (Dialect::Sqlite, Intent::Write | Intent::Load) => "BEGIN IMMEDIATE",
         };
         let transaction = connection.begin((!nested).then_some(statement)).await?;
-        let mut session = Self { transaction, dialect, nested, outer_settings: None };
+        let mut session = Self { transaction, dialect, schema, nested, outer_settings: None };
         if dialect == Dialect::Postgres {
             let before = session.fetch_for(&CONFIGURE, planner_settings(intent), &[]).await?;
             if nested {
@@ -95,7 +96,16 @@ impl<'c> Session<'c> {
     }
 
     pub async fn fetch(&mut self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
-        self.connection().fetch(statement, arguments).await
+        self.transaction.connection().fetch(self.schema, statement, arguments).await
+    }
+
+    pub async fn lock(&mut self) -> Result<()> {
+        lock(self.transaction.connection(), self.schema).await
+    }
+
+    /// The stored ladder, if the tables are those of this release.
+    pub async fn open(&mut self) -> Result<Vec<String>> {
+        schema::open(self.transaction.connection(), self.schema).await
     }
 
     /// Runs a statement with `given` in `$1` and the rest after it, unless nothing is given.
@@ -106,11 +116,11 @@ impl<'c> Session<'c> {
         rest: &'a [Argument<'a>],
     ) -> Fetch<'a> {
         // Encoded before the future is made, so that the caller's closures need not be `Send` for every lifetime.
-        let (given, connection) = (dialect::rows(given), self.connection());
+        let (given, schema, connection) = (dialect::rows(given), self.schema, self.connection());
         Box::pin(async move {
             match given?.as_str() {
                 "[]" => Ok(Vec::new()),
-                given => connection.fetch(statement, &[&[Argument::Text(given)], rest].concat()).await,
+                given => connection.fetch(schema, statement, &[&[Argument::Text(given)], rest].concat()).await,
             }
         })
     }
@@ -119,8 +129,8 @@ impl<'c> Session<'c> {
 type Fetch<'a> = std::pin::Pin<Box<dyn Future<Output = Result<Rows>> + Send + 'a>>;
 
 /// Waits for other writers, and keeps them out until the outermost transaction ends.
-pub(crate) async fn lock(connection: &mut dyn Connection) -> Result<()> {
-    match connection.fetch(&LOCK, &[]).await?.as_slice() {
+pub(crate) async fn lock(connection: &mut dyn Connection, schema: Option<&Schema>) -> Result<()> {
+    match connection.fetch(schema, &LOCK, &[]).await?.as_slice() {
         [state] => schema::check_version(state.integer(0)?),
         _ => Err(Error::Damaged("dp_graph_state must have one row")),
     }

@@ -83,7 +83,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
         let (anchor, kind) = (MaybeText(target.anchor()), MaybeText(target.item_kind()));
         let arguments = [anchor, Integer(self.top()), kind, Text(&target.id), Text(check_id(user)?)];
         let mut held = db.into().acquire().await?;
-        let mut session = Session::begin(held.connection(), Intent::Read).await?;
+        let mut session = Session::begin(held.connection(), self.schema(), Intent::Read).await?;
         let outcome = session.fetch(&WAYS, &arguments).await;
 
         let mut ways = HashMap::<String, Vec<Way>>::new();

@@ -81,7 +81,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     pub async fn remove(&self, db: impl Into<Db<'_>>, target: &Target) -> Result<()> {
         target.check()?;
         let mut held = db.into().acquire().await?;
-        let mut session = Session::begin(held.connection(), Intent::Write).await?;
+        let mut session = Session::begin(held.connection(), self.schema(), Intent::Write).await?;
         let outcome = apply::remove(&mut session, self.top(), target).await;
         session.end(outcome).await
     }
@@ -96,7 +96,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
             apply::Changes { nodes: &edits.nodes, owners: &edits.owners, links, mentioned: edits.mentioned() };
         let mut held = db.acquire().await?;
         let intent = if changes.mentioned.len() > NODES_IN_A_LOAD { Intent::Load } else { Intent::Write };
-        let mut session = Session::begin(held.connection(), intent).await?;
+        let mut session = Session::begin(held.connection(), self.schema(), intent).await?;
         let outcome = apply::apply(&mut session, self.top(), &changes).await;
         session.end(outcome).await
     }

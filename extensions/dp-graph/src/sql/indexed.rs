@@ -33,12 +33,12 @@ pub enum Column {
 
 /// Whether `user` has at least `level` on the user or group whose id is in the column `node`.
 pub fn reaches_node<L: Ladder>(user: &str, level: L, node: Column) -> Expr {
-    node.among(reached::nodes(user, level))
+    node.among(reached::nodes(None, user, level))
 }
 
 /// Whether `user` has at least `level` on the item of this `kind` whose id and owner are in the given columns.
 pub fn reaches_item<L: Ladder>(user: &str, level: L, kind: &str, id: Column, owner: Column) -> Expr {
-    owner.among(reached::owners(user, level)).or(id.among(reached::linked_items(user, level, kind)))
+    owner.among(reached::owners(None, user, level)).or(id.among(reached::linked_items(None, user, level, kind)))
 }
 
 // Given `IN`, PostgreSQL uses no index under an `OR`. Given an array, it does.
@@ -53,7 +53,7 @@ const SQLITE_INTEGER: &str = "(?) IN (SELECT CAST(id AS INTEGER) FROM ? \
     WHERE CAST(CAST(id AS INTEGER) AS TEXT) = id) AND (typeof(?) = 'integer' OR ?)";
 
 impl Column {
-    fn among(self, ids: SelectStatement) -> Expr {
+    pub(super) fn among(self, ids: SelectStatement) -> Expr {
         let (Self::Text(column) | Self::Integer(column)) = &self;
         // An index of SQLite may ignore case, or find 7 equal to '07'. So what it finds is tested again.
         let exactly = super::is_among(column.clone(), ids.clone());

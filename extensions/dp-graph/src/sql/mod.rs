@@ -3,6 +3,7 @@
 //! Each agrees with [`Graph::level`](crate::Graph::level), is never NULL, and serves both databases.
 //! Columns may be integers or text. `docs/graph.md` in the repository shows one as a form.
 //! These need no index of yours, and may test every row. Those in [`indexed`] start from the user's rows.
+//! On PostgreSQL they read the first schema of `search_path`. [`Schema`](crate::Schema) has them as methods too.
 //!
 //! ```
 //! use dp_graph::{Level, sql};
@@ -17,6 +18,7 @@
 mod either;
 pub mod indexed;
 mod reached;
+mod tied;
 
 use sea_query::{Expr, ExprTrait, SelectStatement};
 
@@ -27,14 +29,14 @@ use crate::Ladder;
 ///
 /// Name the column with its table, as `Row::col` of `dp-sql` does.
 pub fn reaches_node<L: Ladder>(user: &str, level: L, node: Expr) -> Expr {
-    is_among(node, reached::nodes(user, level))
+    is_among(node, reached::nodes(None, user, level))
 }
 
 /// Whether `user` has at least `level` on the item of this `kind` whose id and owner are in the given columns.
 ///
 /// Name the columns with their table, as `Row::col` of `dp-sql` does. The owner may be NULL.
 pub fn reaches_item<L: Ladder>(user: &str, level: L, kind: &str, id: Expr, owner: Expr) -> Expr {
-    is_among(owner, reached::owners(user, level)).or(is_among(id, reached::linked_items(user, level, kind)))
+    is_among(owner, reached::owners(None, user, level)).or(is_among(id, reached::linked_items(None, user, level, kind)))
 }
 
 /// The subquery does not mention the row, so it runs once. PostgreSQL would price one that did for each row, and

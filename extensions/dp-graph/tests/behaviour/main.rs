@@ -17,5 +17,6 @@ mod poolers;
 mod properties;
 mod rebuilds;
 mod schema;
+mod tenants;
 mod transactions;
 mod writes;

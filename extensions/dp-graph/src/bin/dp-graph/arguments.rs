@@ -12,6 +12,9 @@ pub struct Arguments {
     /// A `postgres:` or `sqlite:` URL. A new SQLite file needs `?mode=rwc`
     #[arg(long, value_name = "URL", env = "DATABASE_URL", hide_env_values = true)]
     pub database: String,
+    /// The PostgreSQL schema that holds the graph [default: the first of `search_path`]
+    #[arg(long, value_name = "NAME")]
+    pub schema: Option<String>,
     #[command(subcommand)]
     pub command: Command,
 }

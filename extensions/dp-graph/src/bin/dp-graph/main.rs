@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use dp_graph::named::{self, NamedLevel};
-use dp_graph::{NodeKind, Progress, SCHEMA_VERSION, Target};
+use dp_graph::{NodeKind, Progress, SCHEMA_VERSION, Schema, Target};
 use sqlx::AnyPool;
 
 use crate::arguments::{Arguments, Command, NewNode, Question};
@@ -29,18 +29,19 @@ async fn main() -> ExitCode {
     }
 }
 
-async fn connect_and_run(Arguments { database, command }: Arguments) -> Result<bool> {
+async fn connect_and_run(Arguments { database, schema, command }: Arguments) -> Result<bool> {
+    let schema = schema.as_deref().map(Schema::new).transpose()?;
     let pool = dp_graph::connect(&database).await?;
-    let outcome = run(&pool, command, &mut io::stdout()).await;
+    let outcome = run(&pool, schema.as_ref(), command, &mut io::stdout()).await;
     pool.close().await;
     outcome
 }
 
 /// Gives `false` where the answer is "no".
-async fn run(pool: &AnyPool, command: Command, out: &mut impl Write) -> Result<bool> {
+async fn run(pool: &AnyPool, schema: Option<&Schema>, command: Command, out: &mut impl Write) -> Result<bool> {
     let graph = match &command {
-        Command::Migrate { levels } => named::migrate(pool.into(), levels.as_deref()).await?,
-        _ => named::open(pool.into()).await?,
+        Command::Migrate { levels } => named::migrate(pool.into(), schema, levels.as_deref()).await?,
+        _ => named::open(pool.into(), schema).await?,
     };
     match command {
         Command::Migrate { .. } => writeln!(out, "the tables have version {SCHEMA_VERSION}")?,
