@@ -107,7 +107,8 @@ pub(crate) trait Connection: Send {
     fn dialect(&self) -> Result<Dialect>;
     fn in_transaction(&self) -> bool;
     fn query<'a>(&'a mut self, sql: Arc<str>, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows>;
-    fn script(&mut self, sql: &str) -> Pending<'_, ()>;
+    /// Nothing is prepared for it.
+    fn script(&mut self, sql: &str) -> Pending<'_, Rows>;
     /// Without a statement, inside a transaction, this makes a savepoint.
     fn begin(&mut self, statement: Option<&'static str>) -> Pending<'_, Box<dyn Transaction<'_> + '_>>;
 }
@@ -221,9 +222,9 @@ macro_rules! driver {
                 Box::pin(async { Ok(query.fetch_all(self).await?.into_iter().map(|row| Box::new(row) as _).collect()) })
             }
 
-            fn script(&mut self, sql: &str) -> Pending<'_, ()> {
-                let done = sqlx::Executor::execute(self, sqlx::raw_sql(sqlx::AssertSqlSafe(sql)));
-                Box::pin(async { done.await.map(drop) })
+            fn script(&mut self, sql: &str) -> Pending<'_, Rows> {
+                let rows = sqlx::Executor::fetch_all(self, sqlx::raw_sql(sqlx::AssertSqlSafe(sql)));
+                Box::pin(async { Ok(rows.await?.into_iter().map(|row| Box::new(row) as _).collect()) })
             }
 
             fn begin(&mut self, statement: Option<&'static str>) -> Pending<'_, Box<dyn Transaction<'_> + '_>> {

@@ -92,7 +92,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     ///
     /// Writes work in any transaction. In this one, what a check found still holds when the write commits, and the
     /// graph's lock cannot end in a deadlock or, on SQLite, be refused because the transaction read first.
-    /// On PostgreSQL it has the server's default isolation level.
+    /// On PostgreSQL it has the server's default isolation level, and waits for its turn at each level.
     ///
     /// ```
     /// # include!("fixture.rs");
@@ -110,7 +110,7 @@ impl<L: Clone + Ord + Debug> Graph<L> {
     pub async fn begin<D: Driver>(&self, pool: &sqlx::Pool<D>) -> Result<sqlx::Transaction<'static, D>> {
         let mut transaction = pool.begin().await?;
         let db = Db::from(&mut transaction);
-        session::lock(db.acquire().await?.connection(), self.schema()).await?;
+        session::lock_first(db.acquire().await?.connection(), self.schema()).await?;
         Ok(transaction)
     }
 

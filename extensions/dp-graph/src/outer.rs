@@ -21,13 +21,13 @@ pub(crate) async fn is_open(connection: &mut dyn Connection) -> Result<bool> {
 pub(crate) async fn is_alive(connection: &mut dyn Connection) -> Result<bool> {
     match connection.dialect()? {
         Dialect::Postgres => match connection.script("SAVEPOINT dp_graph; RELEASE dp_graph").await {
-            Ok(()) => Ok(true),
+            Ok(_) => Ok(true),
             // It has ended, or a statement in it has failed.
             Err(error) if has_code(&error, &["25P01", "25P02"]) => Ok(false),
             Err(error) => Err(error.into()),
         },
         Dialect::Sqlite => match connection.script("BEGIN; ROLLBACK").await {
-            Ok(()) => Ok(false),
+            Ok(_) => Ok(false),
             Err(sqlx::Error::Database(error)) if error.message().contains("within a transaction") => Ok(true),
             Err(error) => Err(error.into()),
         },

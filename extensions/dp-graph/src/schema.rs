@@ -82,7 +82,7 @@ async fn upgrade(session: &mut Session<'_>, ladder: &[String]) -> Result<Vec<Str
                 (Err(error), Some(schema)) if has_code(&error, &["3F000"]) => {
                     return Err(Error::Schema(format!("{:?} does not exist; create it first", schema.name())));
                 }
-                (done, _) => done?,
+                (done, _) => drop(done?),
             }
             session.fetch(&SET_VERSION, &[Argument::Integer(version)]).await?;
         }

@@ -2,7 +2,7 @@
 
 use crate::db::{Argument, Connection, Rows, Transaction};
 use crate::dialect::{self, Dialect, Statement};
-use crate::{Error, Result, Schema, outer, schema};
+use crate::{Error, Result, Schema, namespace, outer, schema};
 
 /// Every query here follows indexes from a few rows. Compiling one, or planning it anew, takes longer than running it.
 fn planner_settings(intent: Intent) -> [(&'static str, &'static str); 5] {
@@ -134,4 +134,17 @@ pub(crate) async fn lock(connection: &mut dyn Connection, schema: Option<&Schema
         [state] => schema::check_version(state.integer(0)?),
         _ => Err(Error::Damaged("dp_graph_state must have one row")),
     }
+}
+
+/// [`lock`] as the first thing in a transaction, at whatever isolation level it has.
+pub(crate) async fn lock_first(connection: &mut dyn Connection, schema: Option<&Schema>) -> Result<()> {
+    // At the stricter levels the first query fixes the snapshot, which would then miss the write that it waited for.
+    // Neither `SHOW` nor `LOCK` counts as a query. The mode keeps writers out, and lets readers in.
+    if connection.dialect()? == Dialect::Postgres
+        && let [isolation] = connection.script("SHOW transaction_isolation").await?.as_slice()
+        && !isolation.text(0)?.starts_with("read ")
+    {
+        connection.script(&namespace::qualify("LOCK dp_graph_state IN SHARE ROW EXCLUSIVE MODE", schema)).await?;
+    }
+    lock(connection, schema).await
 }

@@ -171,3 +171,37 @@ async fn a_check_under_the_lock_still_holds_at_commit(db: &Database) {
     JoinSet::from_iter(USERS.map(step_down)).join_all().await.into_iter().for_each(Result::unwrap);
     assert_eq!(db.count("dp_graph_edges WHERE level = 4").await, 1);
 }
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL; run tests/run"]
+async fn writers_take_turns_and_keep_a_strict_default_isolation() {
+    for isolation in ["repeatable read", "serializable"] {
+        let db = Database::postgres().await;
+        let graph = db.graph(&USERS, &["team"]).await;
+        let option = isolation.replace(' ', "%5C%20");
+        let url = format!("{}&options=-c%20default_transaction_isolation%3D{option}", db.url);
+        let pool = db.pool.options().clone().connect(&url).await.unwrap();
+        let join = |user| {
+            let (graph, pool, team) = (graph.clone(), pool.clone(), Target::node("team"));
+            async move {
+                let mut tx = graph.begin(&pool).await?;
+                let level: String = sqlx::query_scalar("SHOW transaction_isolation").fetch_one(&mut *tx).await?;
+                assert_eq!(level, isolation);
+                let before = graph.who(&mut tx, &team).await?.len();
+                graph.grant(&mut tx, user, &team, Read).await?;
+                tx.commit().await?;
+                graph.grant(&pool, user, &team, Write).await?;
+                Ok::<_, Error>(before)
+            }
+        };
+
+        let first = graph.begin(&db.pool).await.unwrap();
+        let writers = JoinSet::from_iter(USERS.map(join));
+        db.await_waiters(8).await;
+        assert_eq!(graph.level(&pool, "u0", &Target::node("u0")).await.unwrap(), Some(Manage), "readers go on");
+        first.commit().await.unwrap();
+        let mut seen = Vec::from_iter(writers.join_all().await.into_iter().map(Result::unwrap));
+        seen.sort_unstable();
+        assert_eq!(seen, Vec::from_iter(0..8));
+    }
+}
