@@ -3,33 +3,44 @@
 use std::fmt;
 use std::ops::DerefMut;
 use std::pin::Pin;
+use std::sync::Arc;
 
-use crate::Result;
 use crate::dialect::{Dialect, Statement};
+use crate::{Error, Result, Schema};
 
 type Pending<'a, T> = Pin<Box<dyn Future<Output = sqlx::Result<T>> + Send + 'a>>;
 
 /// Where a call runs: a `&Pool`, or a `&mut` connection, pooled connection or `Transaction`.
 ///
 /// Pass any of them as it is. A transaction must have been begun through `sqlx`, not by a `BEGIN` statement.
+/// Prefer `&mut tx` to `&mut *tx`, which does not tell that there should be a transaction.
 /// The features `sqlite`, `postgres` and `any` each add one driver's types.
 pub struct Db<'c>(Source<'c>);
 
 enum Source<'c> {
     Pool(&'c dyn Pool),
     Connection(&'c mut dyn Connection),
+    Transaction(&'c mut dyn Connection),
 }
 
 impl<'c> Db<'c> {
     pub(crate) async fn acquire(self) -> Result<Box<dyn Held + 'c>> {
         Ok(match self.0 {
             Source::Pool(pool) => pool.acquire().await?,
-            Source::Connection(connection) => Box::new(connection),
+            Source::Transaction(connection) if !connection.in_transaction() => {
+                return Err(Error::TransactionLost(None));
+            }
+            Source::Connection(connection) | Source::Transaction(connection) => Box::new(connection),
         })
     }
 
-    pub(crate) async fn fetch(self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
-        self.acquire().await?.connection().fetch(statement, arguments).await
+    pub(crate) async fn fetch(
+        self,
+        schema: Option<&Schema>,
+        statement: &'static Statement,
+        arguments: &[Argument<'_>],
+    ) -> Result<Rows> {
+        self.acquire().await?.connection().fetch(schema, statement, arguments).await
     }
 }
 
@@ -57,7 +68,10 @@ impl<'c, D: Driver> From<&'c sqlx::Pool<D>> for Db<'c> {
 
 impl<'c, D: Driver> From<&'c mut sqlx::Transaction<'_, D>> for Db<'c> {
     fn from(transaction: &'c mut sqlx::Transaction<'_, D>) -> Self {
-        D::db(transaction)
+        match D::db(transaction).0 {
+            Source::Connection(connection) => Self(Source::Transaction(connection)),
+            source => Self(source),
+        }
     }
 }
 
@@ -72,6 +86,7 @@ pub(crate) enum Argument<'a> {
     Text(&'a str),
     MaybeText(Option<&'a str>),
     Integer(i32),
+    Bytes(&'a [u8]),
 }
 
 pub(crate) type Rows = Vec<Box<dyn Row>>;
@@ -80,6 +95,8 @@ pub(crate) trait Row: Send + Sync {
     fn text(&self, column: usize) -> sqlx::Result<String>;
     fn maybe_text(&self, column: usize) -> sqlx::Result<Option<String>>;
     fn integer(&self, column: usize) -> sqlx::Result<i32>;
+    fn big_integer(&self, column: usize) -> sqlx::Result<i64>;
+    fn is_null(&self, column: usize) -> sqlx::Result<bool>;
 }
 
 trait Pool: Sync {
@@ -89,16 +106,26 @@ trait Pool: Sync {
 pub(crate) trait Connection: Send {
     fn dialect(&self) -> Result<Dialect>;
     fn in_transaction(&self) -> bool;
-    fn query<'a>(&'a mut self, sql: &'static str, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows>;
-    fn script(&mut self, sql: &'static str) -> Pending<'_, ()>;
+    fn query<'a>(&'a mut self, sql: Arc<str>, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows>;
+    /// Nothing is prepared for it.
+    fn script(&mut self, sql: &str) -> Pending<'_, Rows>;
     /// Without a statement, inside a transaction, this makes a savepoint.
     fn begin(&mut self, statement: Option<&'static str>) -> Pending<'_, Box<dyn Transaction<'_> + '_>>;
 }
 
 impl dyn Connection + '_ {
-    pub async fn fetch(&mut self, statement: &'static Statement, arguments: &[Argument<'_>]) -> Result<Rows> {
-        let sql = statement.text(self.dialect()?);
-        Ok(self.query(sql, arguments).await?)
+    pub async fn fetch(
+        &mut self,
+        schema: Option<&Schema>,
+        statement: &'static Statement,
+        arguments: &[Argument<'_>],
+    ) -> Result<Rows> {
+        match (self.dialect()?, schema) {
+            (Dialect::Sqlite, None) => Ok(self.query(statement.for_sqlite(), arguments).await?),
+            (Dialect::Sqlite, Some(_)) => Err(Error::Schema("SQLite has no schemas; use a file for each graph".into())),
+            (Dialect::Postgres, None) => statement.for_postgres().fetch(self, arguments).await,
+            (Dialect::Postgres, Some(schema)) => schema.sealed(statement).fetch(self, arguments).await,
+        }
     }
 }
 
@@ -129,6 +156,8 @@ impl<D: sqlx::Database<Connection: Connection>> Held for sqlx::Transaction<'_, D
 pub(crate) trait Transaction<'c>: Held {
     fn commit(self: Box<Self>) -> Pending<'c, ()>;
     fn rollback(self: Box<Self>) -> Pending<'c, ()>;
+    /// Lets go of a savepoint without a word to `sqlx`. It only borrows its connection, so nothing leaks.
+    fn abandon(self: Box<Self>);
 }
 
 impl<'c, D: sqlx::Database<Connection: Connection>> Transaction<'c> for sqlx::Transaction<'c, D> {
@@ -138,6 +167,10 @@ impl<'c, D: sqlx::Database<Connection: Connection>> Transaction<'c> for sqlx::Tr
 
     fn rollback(self: Box<Self>) -> Pending<'c, ()> {
         Box::pin((*self).rollback())
+    }
+
+    fn abandon(self: Box<Self>) {
+        std::mem::forget(*self);
     }
 }
 
@@ -178,18 +211,20 @@ macro_rules! driver {
                 sqlx::Connection::is_in_transaction(self)
             }
 
-            fn query<'a>(&'a mut self, sql: &'static str, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows> {
-                let query = arguments.iter().fold(sqlx::query(sql), |query, argument| match *argument {
+            fn query<'a>(&'a mut self, sql: Arc<str>, arguments: &'a [Argument<'a>]) -> Pending<'a, Rows> {
+                let query = sqlx::query(sqlx::AssertSqlSafe(sql));
+                let query = arguments.iter().fold(query, |query, argument| match *argument {
                     Argument::Text(text) => query.bind(text),
                     Argument::MaybeText(text) => query.bind(text),
                     Argument::Integer(integer) => query.bind(integer),
+                    Argument::Bytes(bytes) => query.bind(bytes),
                 });
                 Box::pin(async { Ok(query.fetch_all(self).await?.into_iter().map(|row| Box::new(row) as _).collect()) })
             }
 
-            fn script(&mut self, sql: &'static str) -> Pending<'_, ()> {
-                let done = sqlx::Executor::execute(self, sqlx::raw_sql(sql));
-                Box::pin(async { done.await.map(drop) })
+            fn script(&mut self, sql: &str) -> Pending<'_, Rows> {
+                let rows = sqlx::Executor::fetch_all(self, sqlx::raw_sql(sqlx::AssertSqlSafe(sql)));
+                Box::pin(async { Ok(rows.await?.into_iter().map(|row| Box::new(row) as _).collect()) })
             }
 
             fn begin(&mut self, statement: Option<&'static str>) -> Pending<'_, Box<dyn Transaction<'_> + '_>> {
@@ -213,6 +248,14 @@ macro_rules! driver {
 
             fn integer(&self, column: usize) -> sqlx::Result<i32> {
                 sqlx::Row::try_get(self, column)
+            }
+
+            fn big_integer(&self, column: usize) -> sqlx::Result<i64> {
+                sqlx::Row::try_get(self, column)
+            }
+
+            fn is_null(&self, column: usize) -> sqlx::Result<bool> {
+                sqlx::Row::try_get_raw(self, column).map(|value| sqlx::ValueRef::is_null(&value))
             }
         }
     };
