@@ -1,6 +1,6 @@
 //! Decides requests from the documents of a user's roles.
 
-use crate::glob::{Path, Request};
+use crate::glob::{Path, Request, Spelling};
 use crate::{AccessRule, ClaimPermissions, Decision, Flaw, Permission, Reason};
 
 /// What one user may do: the documents of their roles, as they were when this was made.
@@ -91,9 +91,9 @@ impl Claims {
 
     fn judge(&self, access_type: &str, uri: &str) -> Result<Verdict<'_>, Flaw> {
         let prefix = self.prefix.as_ref().map_err(|flaw| *flaw)?;
-        Request::read(access_type, prefix, uri, |request, split| match &self.roles[..] {
-            [role] => role.judge(request, split),
-            roles => self.combine(roles.iter().map(|role| role.judge(request, split))),
+        Request::read(access_type, prefix, uri, |request, spelling| match &self.roles[..] {
+            [role] => role.judge(request, spelling),
+            roles => self.combine(roles.iter().map(|role| role.judge(request, spelling))),
         })
     }
 
@@ -125,9 +125,9 @@ impl Role {
     }
 
     #[inline(always)]
-    fn judge(&self, request: &Request<'_>, split: Option<&Request<'_>>) -> Verdict<'_> {
+    fn judge(&self, request: &Request<'_>, spelling: Option<&Spelling<'_>>) -> Verdict<'_> {
         match self {
-            Self::Known(document) => Verdict(Some(self), document.deciding_rule(request, split)),
+            Self::Known(document) => Verdict(Some(self), document.deciding_rule(request, spelling)),
             Self::Unknown(_) => Verdict(Some(self), None),
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::glob::{Request, Trie};
+use crate::glob::{Denials, Request, Spelling, Trie};
 use crate::{AccessRule, Error, Permission, read};
 
 /// Set in the rank of a rule that allows. The least rank decides: the first denial, or else the first allowance.
@@ -33,6 +33,7 @@ struct Compiled {
     id: Box<str>,
     rules: Vec<Arc<AccessRule>>,
     trie: Trie,
+    denials: Option<Box<Denials>>,
 }
 
 impl ClaimPermissions {
@@ -45,10 +46,14 @@ impl ClaimPermissions {
     }
 
     pub(crate) fn compile(id: &str, rules: Vec<Arc<AccessRule>>) -> Self {
-        let trie = Trie::new(rules.iter().zip(0..rules.len() as u32).map(|(rule, index)| {
+        let ranked = rules.iter().zip(0..rules.len() as u32).map(|(rule, index)| {
             (&rule.access_type, &rule.uri, if rule.permission == Permission::Allow { index | ALLOWS } else { index })
-        }));
-        Self(Arc::new(Compiled { id: id.into(), rules, trie }))
+        });
+        let denying = ranked.clone().filter(|(.., rank)| rank & ALLOWS == 0);
+        let plain = ranked.map(|(access_type, uri, rank)| (access_type.steps().collect(), uri.steps().collect(), rank));
+        let further = denying.clone().flat_map(|(access_type, uri, rank)| Denials::of_path(access_type, uri, rank));
+        let (trie, denials) = (Trie::new(rules.len(), plain.chain(further)), Denials::new(denying));
+        Self(Arc::new(Compiled { id: id.into(), rules, trie, denials }))
     }
 
     /// The role that it is for.
@@ -64,13 +69,16 @@ impl ClaimPermissions {
         self.0.rules.iter().map(Arc::as_ref)
     }
 
-    /// `split` is another reading of the request, which can deny but never allow.
     #[inline(always)]
-    pub(crate) fn deciding_rule(&self, request: &Request<'_>, split: Option<&Request<'_>>) -> Option<&AccessRule> {
-        let trie = &self.0.trie;
-        let denial = split.and_then(|split| trie.least_rank(split)).filter(|rank| rank & ALLOWS == 0);
-        let rank = denial.or_else(|| trie.least_rank(request))?;
+    pub(crate) fn deciding_rule(&self, request: &Request<'_>, spelling: Option<&Spelling<'_>>) -> Option<&AccessRule> {
+        let denial = spelling.and_then(|spelling| self.denial_by_spelling(request, spelling));
+        let rank = denial.or_else(|| self.0.trie.least_rank(request))?;
         Some(&self.0.rules[(rank & !ALLOWS) as usize])
+    }
+
+    fn denial_by_spelling(&self, request: &Request<'_>, spelling: &Spelling<'_>) -> Option<u32> {
+        let when_split = spelling.split.and_then(|split| self.0.trie.least_rank(split));
+        when_split.filter(|rank| rank & ALLOWS == 0).or_else(|| self.0.denials.as_ref()?.least_rank(request, spelling))
     }
 }
 

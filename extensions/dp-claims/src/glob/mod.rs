@@ -2,6 +2,7 @@
 
 mod case;
 mod chunk;
+mod denials;
 mod edges;
 mod path;
 mod pattern;
@@ -10,7 +11,8 @@ mod starred;
 mod trie;
 mod walk;
 
+pub(crate) use denials::Denials;
 pub(crate) use path::Path;
 pub(crate) use pattern::Pattern;
-pub(crate) use request::Request;
+pub(crate) use request::{Request, Spelling};
 pub(crate) use trie::Trie;

@@ -8,7 +8,7 @@ use super::case;
 use crate::Flaw;
 use crate::limits::MAX_PATH_BYTES;
 
-/// Stands for a decoded slash inside a segment. UTF-8 never has this byte, so only a star matches it.
+/// Stands for a decoded slash inside a segment. UTF-8 never has this byte, so it is no other text.
 const INNER_SLASH: u8 = 0xff;
 
 /// Segments joined by `/`, none of them empty, `.` or `..`, and folded outside ASCII.
@@ -25,6 +25,12 @@ impl<'a> Path<'a> {
         let end = uri.bytes().take(MAX_PATH_BYTES + 1).position(|byte| matches!(byte, b'?' | b'#'));
         let path = &uri[..end.unwrap_or(uri.len())];
         if path.contains('%') { Self::read(path, decode) } else { Self::literal(path) }
+    }
+
+    /// The text as .NET reads the name of a file: nothing is cut off, decoded or refused, and a backslash separates.
+    pub(super) fn verbatim(text: &str) -> Self {
+        let segments: Vec<_> = text.split(['/', '\\']).filter(|segment| !segment.is_empty()).collect();
+        Self(Cow::Owned(folded_piece(&segments.join("/"))))
     }
 
     pub(crate) fn into_owned(self) -> Path<'static> {
@@ -52,7 +58,7 @@ impl<'a> Path<'a> {
         }
         let mut bytes = Vec::with_capacity(inner.len() + 1);
         for segment in inner.split('/') {
-            bytes.extend(case::fold(&read(segment)?).bytes().map(|byte| if byte == b'/' { INNER_SLASH } else { byte }));
+            bytes.extend(case::fold(&read(segment)?).bytes().map(hide_slash));
             bytes.push(b'/');
         }
         bytes.pop();
@@ -77,6 +83,20 @@ impl<'a> Path<'a> {
 pub(super) fn trim_slashes(text: &str) -> Option<&str> {
     let text = text.strip_prefix('/').unwrap_or(text);
     (!text.is_empty()).then(|| text.strip_suffix('/').unwrap_or(text))
+}
+
+/// A pattern's text in the form that a request has when it meets a trie.
+pub(super) fn folded_piece(text: &str) -> Vec<u8> {
+    case::fold(text).as_bytes().to_ascii_lowercase()
+}
+
+/// As [`folded_piece`], after decoding. Escapes that are not UTF-8 stay as they are.
+pub(super) fn decoded_piece(text: &str) -> Vec<u8> {
+    folded_piece(&decode(text).unwrap_or(text.into())).into_iter().map(hide_slash).collect()
+}
+
+fn hide_slash(byte: u8) -> u8 {
+    if byte == b'/' { INNER_SLASH } else { byte }
 }
 
 fn decode(segment: &str) -> Result<Cow<'_, str>, Flaw> {

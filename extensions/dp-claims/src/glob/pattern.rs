@@ -1,6 +1,6 @@
 //! The syntax of a pattern.
 
-use super::case;
+use super::path::folded_piece;
 use crate::limits::MAX_PATTERN_BYTES;
 use crate::{Error, ErrorKind};
 
@@ -9,17 +9,36 @@ use crate::{Error, ErrorKind};
 pub(crate) struct Pattern(Box<str>);
 
 /// What one segment of a pattern matches. Texts are in lower case.
-pub(super) enum Step {
+pub(crate) enum Step {
     /// A segment with this text.
-    Literal(String),
-    /// A segment that fits this text with stars in it.
-    Starred(String),
+    Literal(Vec<u8>),
+    /// A segment that has these texts, with anything between them.
+    Starred(Vec<Vec<u8>>),
     /// Any one segment.
     One,
     /// Any number of segments, before further steps.
     Gap,
     /// All that is left, if that is at least one segment.
     Below,
+}
+
+impl Step {
+    /// `piece` reads the text between stars.
+    pub(super) fn all<'a>(
+        segments: impl Iterator<Item = &'a str>,
+        piece: fn(&str) -> Vec<u8>,
+    ) -> impl Iterator<Item = Self> {
+        let mut segments = segments.peekable();
+        std::iter::from_fn(move || {
+            Some(match segments.next()? {
+                "**" | "" if segments.peek().is_none() => Self::Below,
+                "**" => Self::Gap,
+                "*" => Self::One,
+                text if text.contains('*') => Self::Starred(text.split('*').map(piece).collect()),
+                text => Self::Literal(piece(text)),
+            })
+        })
+    }
 }
 
 impl Pattern {
@@ -42,17 +61,8 @@ impl Pattern {
         self.as_str() == "/"
     }
 
-    pub(super) fn steps(&self) -> impl Iterator<Item = Step> {
-        let mut segments = without_leading_slash(&self.0).split('/').filter(|_| !self.is_root()).peekable();
-        std::iter::from_fn(move || {
-            Some(match segments.next()? {
-                "**" | "" if segments.peek().is_none() => Step::Below,
-                "**" => Step::Gap,
-                "*" => Step::One,
-                text if text.contains('*') => Step::Starred(case::fold(text).to_ascii_lowercase()),
-                text => Step::Literal(case::fold(text).to_ascii_lowercase()),
-            })
-        })
+    pub(crate) fn steps(&self) -> impl Iterator<Item = Step> {
+        Step::all(without_leading_slash(&self.0).split('/').filter(|_| !self.is_root()), folded_piece)
     }
 }
 
@@ -78,6 +88,9 @@ fn mistake(text: &str) -> Option<&'static str> {
         "" => Some("has an empty segment"),
         "." | ".." => Some("has a `.` or `..` segment"),
         "**" => None,
+        _ if segment.contains("**") && segment.contains('\\') => {
+            Some("has `**` and a backslash in one segment; write `/`")
+        }
         _ => segment.contains("**").then_some("has `**` inside a segment; write `*`, or `**` between slashes"),
     })
 }

@@ -23,15 +23,36 @@ pub(crate) struct Request<'a> {
     pub(super) end: usize,
 }
 
+/// How a request was written, if not plainly. Other readings of it can deny, but never allow.
+pub(crate) struct Spelling<'a> {
+    /// The request as a server sees it that also splits at `%2F` and at backslashes, if that differs.
+    pub(crate) split: Option<&'a Request<'a>>,
+    /// Both are split at backslashes.
+    access_type: &'a [u8],
+    prefix: &'a [u8],
+    uri: &'a str,
+}
+
+impl Spelling<'_> {
+    pub(super) fn has_query(&self) -> bool {
+        let before_fragment = self.uri.split_once('#').map_or(self.uri, |(before, _)| before);
+        before_fragment.split_once('?').is_some_and(|(_, query)| !query.is_empty())
+    }
+
+    /// Calls `then` with the request as it was sent.
+    pub(super) fn verbatim<T>(&self, then: impl FnOnce(&Request<'_>) -> T) -> T {
+        laid_out([self.access_type, self.prefix, Path::verbatim(self.uri).as_bytes()], then)
+    }
+}
+
 impl<'a> Request<'a> {
-    /// Calls `judge` with the request and, if it differs, the request as a server sees it that also splits the
-    /// path at `%2F` and at backslashes.
+    /// Calls `judge` with the request and, unless it is plain, its spelling.
     #[inline(always)]
     pub(crate) fn read<T>(
         access_type: &str,
         prefix: &Path<'_>,
         uri: &str,
-        judge: impl Fn(&Request<'_>, Option<&Request<'_>>) -> T,
+        judge: impl Fn(&Request<'_>, Option<&Spelling<'_>>) -> T,
     ) -> Result<T, Flaw> {
         if let Some(path) = trim_slashes(uri).filter(|path| !path.is_empty() && !access_type.is_empty()) {
             let parts = [access_type.as_bytes(), prefix.as_bytes(), path.as_bytes()];
@@ -49,17 +70,19 @@ impl<'a> Request<'a> {
         access_type: &str,
         prefix: &Path<'_>,
         uri: &str,
-        judge: impl Fn(&Request<'_>, Option<&Request<'_>>) -> T,
+        judge: impl Fn(&Request<'_>, Option<&Spelling<'_>>) -> T,
     ) -> Result<T, Flaw> {
         let (access_type, path) = (Path::literal(access_type)?, Path::of_uri(uri)?);
-        if access_type.as_bytes().is_empty() {
+        let parts = [access_type.as_bytes(), prefix.as_bytes(), path.as_bytes()];
+        let further = [access_type.split_further()?, prefix.split_further()?, path.split_further()?];
+        let split_parts: [_; 3] = std::array::from_fn(|at| further[at].as_ref().map_or(parts[at], Path::as_bytes));
+        if split_parts[0].is_empty() {
             return Err(Flaw::EmptySegment);
         }
-        let split_path = path.split_further()?;
-        let parts = [access_type.as_bytes(), prefix.as_bytes(), path.as_bytes()];
-        Ok(laid_out(parts, |request| match &split_path {
-            Some(path) => laid_out([parts[0], parts[1], path.as_bytes()], |split| judge(request, Some(split))),
-            None => judge(request, None),
+        let spelling = Spelling { split: None, access_type: split_parts[0], prefix: split_parts[1], uri };
+        Ok(laid_out(parts, |request| match further {
+            [None, None, None] => judge(request, Some(&spelling)),
+            _ => laid_out(split_parts, |split| judge(request, Some(&Spelling { split: Some(split), ..spelling }))),
         }))
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 /// The starred segments that can follow one node of a trie, each with the node that it leads to.
 #[derive(Default)]
 pub(super) struct Starred {
-    nodes: BTreeMap<Box<str>, u32>,
+    nodes: BTreeMap<Vec<Vec<u8>>, u32>,
     shelves: Vec<Shelf>,
 }
 
@@ -26,14 +26,14 @@ struct Entry {
 
 impl Starred {
     /// The node that a pattern leads to. A new pattern gets one from `add_node`.
-    pub(super) fn node_of(&mut self, pattern: &str, add_node: impl FnOnce() -> u32) -> u32 {
+    pub(super) fn node_of(&mut self, pattern: &[Vec<u8>], add_node: impl FnOnce() -> u32) -> u32 {
         if let Some(&node) = self.nodes.get(pattern) {
             return node;
         }
         let node = add_node();
         self.nodes.insert(pattern.into(), node);
 
-        let parts: Box<[Box<[u8]>]> = pattern.split('*').map(|part| part.as_bytes().into()).collect();
+        let parts: Box<[Box<[u8]>]> = pattern.iter().map(|part| part[..].into()).collect();
         let (head, tail) = (&parts[0], &parts[parts.len() - 1]);
         let (lengths, hash) = ((head.len(), tail.len()), hash_ends(head, tail));
         let entry = Entry { parts, node };

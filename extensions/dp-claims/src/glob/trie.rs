@@ -2,7 +2,6 @@
 
 use std::num::NonZeroU32;
 
-use super::Pattern;
 use super::chunk::{CHUNK_BYTES, Chunk, Run};
 use super::edges::{Edge, Edges};
 use super::pattern::Step;
@@ -51,9 +50,12 @@ impl Node {
 }
 
 impl Trie {
-    /// Takes the access type, the URI and the rank of each rule.
-    pub(crate) fn new<'a>(rules: impl ExactSizeIterator<Item = (&'a Pattern, &'a Pattern, u32)>) -> Self {
-        let (nodes, edges) = (Vec::with_capacity(2 * rules.len()), Edges::with_capacity(rules.len()));
+    /// Takes the access type, the URI and the rank of each rule. There are about `count` of them.
+    pub(crate) fn new<Steps: IntoIterator<Item = Step>>(
+        count: usize,
+        rules: impl Iterator<Item = (Steps, Steps, u32)>,
+    ) -> Self {
+        let (nodes, edges) = (Vec::with_capacity(2 * count), Edges::with_capacity(count));
         let mut trie = Self { nodes, edges, inner_gaps: 0 };
         trie.add_node();
         rules.for_each(|(access_type, uri, rank)| trie.insert(access_type, uri, rank));
@@ -78,7 +80,7 @@ impl Trie {
     }
 
     /// Of rules with the same patterns, the least rank is kept.
-    fn insert(&mut self, access_type: &Pattern, uri: &Pattern, rank: u32) {
+    fn insert<Steps: IntoIterator<Item = Step>>(&mut self, access_type: Steps, uri: Steps, rank: u32) {
         let (link, is_behind_gap) = self.add_pattern(ROOT, access_type, false);
         if !self.nodes[link].leads_to_uris {
             self.nodes[link].value = self.add_node();
@@ -89,11 +91,16 @@ impl Trie {
     }
 
     /// Gives the pattern's last node, and whether that lies behind a gap.
-    fn add_pattern(&mut self, mut node: u32, pattern: &Pattern, mut is_behind_gap: bool) -> (usize, bool) {
-        for step in pattern.steps() {
+    fn add_pattern(
+        &mut self,
+        mut node: u32,
+        steps: impl IntoIterator<Item = Step>,
+        mut is_behind_gap: bool,
+    ) -> (usize, bool) {
+        for step in steps {
             node = match &step {
                 Step::Literal(text) => self.literal_child(node, text),
-                Step::Starred(text) => self.starred_child(node, text),
+                Step::Starred(parts) => self.starred_child(node, parts),
                 Step::One => self.wild_child(node, |node| &mut node.one),
                 Step::Below => self.wild_child(node, |node| &mut node.below),
                 Step::Gap => self.wild_child(node, |node| &mut node.gap),
@@ -132,16 +139,16 @@ impl Trie {
         child
     }
 
-    fn starred_child(&mut self, parent: u32, text: &str) -> u32 {
+    fn starred_child(&mut self, parent: u32, parts: &[Vec<u8>]) -> u32 {
         let mut starred = self.nodes[parent as usize].starred.take().unwrap_or_default();
-        let child = starred.node_of(text, || self.add_node());
+        let child = starred.node_of(parts, || self.add_node());
         self.nodes[parent as usize].starred = Some(starred);
         child
     }
 
-    fn literal_child(&mut self, parent: u32, text: &str) -> u32 {
+    fn literal_child(&mut self, parent: u32, text: &[u8]) -> u32 {
         (0..=text.len()).step_by(CHUNK_BYTES).fold(parent, |parent, start| {
-            let padded: [u8; CHUNK_BYTES] = std::array::from_fn(|at| *text.as_bytes().get(start + at).unwrap_or(&b'/'));
+            let padded: [u8; CHUNK_BYTES] = std::array::from_fn(|at| *text.get(start + at).unwrap_or(&b'/'));
             let chunk = Chunk::at(&padded, 0);
             self.edges.child(parent, chunk.bits).unwrap_or_else(|| self.add_edge(parent, chunk))
         })

@@ -7,6 +7,7 @@ mod cache;
 #[cfg(feature = "cli")]
 mod command;
 mod decisions;
+mod denials;
 #[cfg(feature = "cache")]
 mod files;
 mod globs;
