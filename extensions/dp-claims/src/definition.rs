@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::{ClaimPermissions, Claims, Error, read};
+use crate::{ClaimPermissions, Claims, Error, Warning, read, warning};
 
 /// The documents of a definition file, by role. Clones share them.
 ///
@@ -21,7 +21,10 @@ use crate::{ClaimPermissions, Claims, Error, read};
 /// # Ok::<(), dp_claims::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Definition(Arc<BTreeMap<Box<str>, ClaimPermissions>>);
+pub struct Definition {
+    documents: Arc<BTreeMap<Box<str>, ClaimPermissions>>,
+    warnings: Arc<[Warning]>,
+}
 
 impl Definition {
     /// Reads a definition, in UTF-8 or UTF-16. A single document is taken as a definition of one role.
@@ -29,8 +32,9 @@ impl Definition {
     /// # Errors
     /// If any part of it is invalid, or it passes one of the [`limits`](crate::limits).
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, Error> {
-        let documents = read::definition(json.as_ref())?;
-        Ok(Self(Arc::new(documents.into_iter().map(|document| (document.id().into(), document)).collect())))
+        let (documents, warnings) = read::definition(json.as_ref())?;
+        let documents = documents.into_iter().map(|document| (document.id().into(), document)).collect();
+        Ok(Self { documents: Arc::new(documents), warnings })
     }
 
     /// Reads a file once, and blocks while it does.
@@ -40,6 +44,20 @@ impl Definition {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         read::file(path).and_then(Self::from_json).map_err(|error| error.at(path.display()))
+    }
+
+    /// What is doubtful in the file, up to [`MAX_WARNINGS`](crate::limits::MAX_WARNINGS).
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Takes a warning for an error.
+    ///
+    /// # Errors
+    /// If there are [`warnings`](Self::warnings). The message has the first.
+    pub fn strict(self) -> Result<Self, Error> {
+        warning::refuse_any(self.warnings()).map(|()| self)
     }
 
     /// The claims of a user with these roles. Ids are compared exactly, and an unknown one allows nothing.
@@ -54,12 +72,12 @@ impl Definition {
     /// The document of one role.
     #[must_use]
     pub fn get(&self, id: &str) -> Option<&ClaimPermissions> {
-        self.0.get(id)
+        self.documents.get(id)
     }
 
     /// Every document, in the order of their ids.
     #[must_use]
     pub fn documents(&self) -> impl ExactSizeIterator<Item = &ClaimPermissions> {
-        self.0.values()
+        self.documents.values()
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::glob::{Denials, Request, Spelling, Trie};
-use crate::{AccessRule, Error, Permission, read};
+use crate::{AccessRule, Error, Permission, Warning, read, warning};
 
 /// Set in the rank of a rule that allows. The least rank decides: the first denial, or else the first allowance.
 const ALLOWS: u32 = 1 << 31;
@@ -34,6 +34,7 @@ struct Compiled {
     rules: Vec<Arc<AccessRule>>,
     trie: Trie,
     denials: Option<Box<Denials>>,
+    warnings: Arc<[Warning]>,
 }
 
 impl ClaimPermissions {
@@ -45,7 +46,7 @@ impl ClaimPermissions {
         read::document(json.as_ref())
     }
 
-    pub(crate) fn compile(id: &str, rules: Vec<Arc<AccessRule>>) -> Self {
+    pub(crate) fn compile(id: &str, rules: Vec<Arc<AccessRule>>, warnings: Arc<[Warning]>) -> Self {
         let ranked = rules.iter().zip(0..rules.len() as u32).map(|(rule, index)| {
             (&rule.access_type, &rule.uri, if rule.permission == Permission::Allow { index | ALLOWS } else { index })
         });
@@ -53,7 +54,21 @@ impl ClaimPermissions {
         let plain = ranked.map(|(access_type, uri, rank)| (access_type.steps().collect(), uri.steps().collect(), rank));
         let further = denying.clone().flat_map(|(access_type, uri, rank)| Denials::of_path(access_type, uri, rank));
         let (trie, denials) = (Trie::new(rules.len(), plain.chain(further)), Denials::new(denying));
-        Self(Arc::new(Compiled { id: id.into(), rules, trie, denials }))
+        Self(Arc::new(Compiled { id: id.into(), rules, trie, denials, warnings }))
+    }
+
+    /// What is doubtful anywhere in the file that it was read from.
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.0.warnings
+    }
+
+    /// Takes a warning for an error.
+    ///
+    /// # Errors
+    /// If there are [`warnings`](Self::warnings). The message has the first.
+    pub fn strict(self) -> Result<Self, Error> {
+        warning::refuse_any(self.warnings()).map(|()| self)
     }
 
     /// The role that it is for.

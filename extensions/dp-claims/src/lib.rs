@@ -42,6 +42,7 @@ mod read;
 mod rule;
 #[cfg(feature = "cache")]
 mod source;
+mod warning;
 
 #[cfg(feature = "cache")]
 pub use cache::{ClaimsCache, ClaimsCacheBuilder};
@@ -55,3 +56,4 @@ pub use rule::{AccessRule, Permission};
 pub use source::HttpSource;
 #[cfg(feature = "cache")]
 pub use source::{Fetched, FileSource, Source};
+pub use warning::{Warning, WarningKind};

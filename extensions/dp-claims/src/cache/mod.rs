@@ -36,6 +36,7 @@ pub struct ClaimsCache(Arc<Shared>);
 struct Shared {
     source: Box<dyn AnySource>,
     lifetime: Lifetime,
+    is_strict: bool,
     /// Invalidation drops the slot, so a fetch that is under way stores its result where no later caller looks.
     slots: moka::sync::Cache<Key, Arc<Slot>>,
     /// Moka's `get_with` can hand a later caller a value that was invalidated meanwhile, so this lock stands in.
@@ -54,6 +55,7 @@ pub struct ClaimsCacheBuilder {
     source: Box<dyn AnySource>,
     lifetime: Lifetime,
     capacity: u64,
+    is_strict: bool,
 }
 
 impl ClaimsCache {
@@ -65,7 +67,7 @@ impl ClaimsCache {
     /// Starts a cache with other settings.
     pub fn builder(source: impl Source) -> ClaimsCacheBuilder {
         let lifetime = Lifetime { ttl: Duration::from_secs(60), grace: Duration::ZERO };
-        ClaimsCacheBuilder { source: Box::new(source), lifetime, capacity: 10_000 }
+        ClaimsCacheBuilder { source: Box::new(source), lifetime, capacity: 10_000, is_strict: false }
     }
 
     /// The claims of a user with these roles. Documents that are missing or expired are fetched, one by one.
@@ -135,6 +137,16 @@ impl Shared {
             Ok(Fetched::Unchanged) if etag.is_none() => {
                 Err(Error::invalid("the source answered \"unchanged\", but was given no ETag"))
             }
+            Ok(Fetched::Found { document, etag }) if self.is_strict => {
+                document.strict().map(|document| Fetched::found(document, etag))
+            }
+            Ok(Fetched::Found { document, etag }) => {
+                if let [first, rest @ ..] = document.warnings() {
+                    let (tenant, role, further) = (&**tenant, &**id, rest.len());
+                    tracing::warn!(target: "dp_claims", tenant, role, further, "a document is doubtful: {first}");
+                }
+                Ok(Fetched::found(document, etag))
+            }
             fetched => fetched,
         };
         fetched
@@ -165,13 +177,18 @@ impl ClaimsCacheBuilder {
         Self { capacity, ..self }
     }
 
+    /// Refuses a document that has [warnings](crate::ClaimPermissions::warnings). Otherwise the first is logged.
+    pub fn strict(self) -> Self {
+        Self { is_strict: true, ..self }
+    }
+
     /// Makes the cache, which starts empty.
     #[must_use]
     pub fn build(self) -> ClaimsCache {
         // Moka's default policy may turn a new key away, and its callers would then not share a fetch.
         let slots = moka::sync::Cache::builder().max_capacity(self.capacity).eviction_policy(EvictionPolicy::lru());
-        let Self { source, lifetime, .. } = self;
-        ClaimsCache(Arc::new(Shared { source, lifetime, slots: slots.build(), adding: Mutex::default() }))
+        let Self { source, lifetime, is_strict, .. } = self;
+        ClaimsCache(Arc::new(Shared { source, lifetime, is_strict, slots: slots.build(), adding: Mutex::default() }))
     }
 }
 

@@ -1,16 +1,19 @@
-//! A value together with its place in the file, so that every error can name it.
+//! A value together with its place in the file, so that every error and warning can name it.
 
+use std::cell::RefCell;
 use std::fmt;
 
 use super::json::Json;
 use super::stray;
-use crate::Error;
+use crate::limits::MAX_WARNINGS;
+use crate::{Error, Warning, WarningKind};
 
 #[derive(Clone, Copy)]
 pub(super) struct Field<'json, 'place> {
     /// `None` if the key is absent.
     value: Option<&'json Json<'json>>,
     place: Place<'place>,
+    warnings: &'json RefCell<Vec<Warning>>,
 }
 
 #[derive(Clone, Copy)]
@@ -21,8 +24,8 @@ enum Place<'a> {
 }
 
 impl<'json> Field<'json, '_> {
-    pub(super) fn top(json: &'json Json<'json>) -> Self {
-        Self { value: Some(json), place: Place::Top }
+    pub(super) fn top(json: &'json Json<'json>, warnings: &'json RefCell<Vec<Warning>>) -> Self {
+        Self { value: Some(json), place: Place::Top, warnings }
     }
 
     pub(super) fn is_absent(&self) -> bool {
@@ -36,7 +39,7 @@ impl<'json> Field<'json, '_> {
     /// The named keys of an object, in any letter case. Others are passed over, unless they seem to hold rules.
     pub(super) fn keys<const N: usize>(&self, names: [&'static str; N]) -> Result<[Field<'json, '_>; N], Error> {
         let Some(Json::Object(entries)) = self.value else { return Err(self.expected("an object")) };
-        let mut fields = names.map(|name| Field { value: None, place: Place::Key(&self.place, name) });
+        let mut fields = names.map(|name| Field { value: None, place: Place::Key(&self.place, name), ..*self });
         for (key, value) in entries {
             if let Some(index) = names.iter().position(|name| key.eq_ignore_ascii_case(name)) {
                 if fields[index].value.replace(value).is_some() {
@@ -45,6 +48,12 @@ impl<'json> Field<'json, '_> {
             } else if stray::would_drop_rules(key, value, &names) {
                 let known = names.join("`, `");
                 return Err(self.invalid(format!("the unknown key {key:?} seems to hold rules; expected `{known}`")));
+            } else if stray::may_name_rules(key, value) {
+                let known = names.join("`, `");
+                self.warn(
+                    WarningKind::IgnoredKey,
+                    format_args!("the unknown key {key:?} is ignored; expected `{known}`"),
+                );
             }
         }
         Ok(fields)
@@ -57,7 +66,11 @@ impl<'json> Field<'json, '_> {
             Some(Json::List(items)) => items,
             Some(_) => return Err(self.expected("a list")),
         };
-        Ok(items.iter().enumerate().map(|(at, item)| Field { value: Some(item), place: Place::Item(&self.place, at) }))
+        Ok(items.iter().enumerate().map(|(at, item)| Field {
+            value: Some(item),
+            place: Place::Item(&self.place, at),
+            ..*self
+        }))
     }
 
     pub(super) fn string(&self) -> Result<&'json str, Error> {
@@ -81,6 +94,14 @@ impl<'json> Field<'json, '_> {
 
     pub(super) fn invalid(&self, message: impl Into<String>) -> Error {
         self.locate(Error::invalid(message))
+    }
+
+    pub(super) fn warn(&self, kind: WarningKind, message: fmt::Arguments<'_>) {
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.len() < MAX_WARNINGS {
+            let colon = if matches!(self.place, Place::Top) { "" } else { ": " };
+            warnings.push(Warning { kind, message: format!("{}{colon}{message}", self.place) });
+        }
     }
 
     pub(super) fn locate(&self, error: Error) -> Error {

@@ -1,10 +1,12 @@
 //! Reads documents and definitions. Nothing is compiled until the whole file has proved valid.
 
+mod doubt;
 mod field;
 mod json;
 mod stray;
 mod text;
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -15,26 +17,30 @@ pub(crate) use self::text::check_size;
 pub(crate) use self::text::file;
 use crate::glob::Pattern;
 use crate::limits::MAX_TOTAL_PATTERN_BYTES;
-use crate::{AccessRule, ClaimPermissions, Error, ErrorKind, Permission};
+use crate::{AccessRule, ClaimPermissions, Error, ErrorKind, Permission, Warning, WarningKind};
 
 type Rules = Vec<Arc<AccessRule>>;
 
 pub(crate) fn document(bytes: &[u8]) -> Result<ClaimPermissions, Error> {
     let text = text::decode(bytes)?;
     let json = Json::parse(&text)?;
-    let top = Field::top(&json);
+    let warnings = RefCell::default();
+    let top = Field::top(&json, &warnings);
     if is_definition(&top) {
         return Err(Error::invalid("expected one document, found a definition; read it as a `Definition`"));
     }
-    lone_document(&top)
+    lone_document(&top, &warnings)
 }
 
-pub(crate) fn definition(bytes: &[u8]) -> Result<Vec<ClaimPermissions>, Error> {
+pub(crate) fn definition(bytes: &[u8]) -> Result<(Vec<ClaimPermissions>, Arc<[Warning]>), Error> {
     let text = text::decode(bytes)?;
     let json = Json::parse(&text)?;
-    let top = Field::top(&json);
+    let warnings = RefCell::default();
+    let top = Field::top(&json, &warnings);
     if !is_definition(&top) && ["id", "resourceAccessRules", "resourceAccessRuleSets"].iter().any(|k| top.has_key(k)) {
-        return Ok(vec![lone_document(&top)?]);
+        let document = lone_document(&top, &warnings)?;
+        let warnings = document.warnings().into();
+        return Ok((vec![document], warnings));
     }
     let [sets, documents] = top.keys(["ruleSets", "claimPermissions"])?;
     if !is_definition(&top) {
@@ -49,16 +55,18 @@ pub(crate) fn definition(bytes: &[u8]) -> Result<Vec<ClaimPermissions>, Error> {
     }
     let mut reader = Reader { shared_sets: Some(shared_sets), ..Reader::default() };
     let documents: Vec<_> = documents.items()?.map(|field| reader.document(&field)).collect::<Result<_, _>>()?;
-    Ok(documents.into_iter().map(|(id, rules)| ClaimPermissions::compile(id, rules)).collect())
+    let warnings = Arc::from(warnings.take());
+    let compile = |(id, rules)| ClaimPermissions::compile(id, rules, Arc::clone(&warnings));
+    Ok((documents.into_iter().map(compile).collect(), warnings))
 }
 
 fn is_definition(top: &Field<'_, '_>) -> bool {
     top.has_key("claimPermissions") || (top.has_key("ruleSets") && !top.has_key("id"))
 }
 
-fn lone_document(top: &Field<'_, '_>) -> Result<ClaimPermissions, Error> {
+fn lone_document(top: &Field<'_, '_>, warnings: &RefCell<Vec<Warning>>) -> Result<ClaimPermissions, Error> {
     let (id, rules) = Reader::default().document(top)?;
-    Ok(ClaimPermissions::compile(id, rules))
+    Ok(ClaimPermissions::compile(id, rules, warnings.take().into()))
 }
 
 /// What the documents of one file have in common.
@@ -99,6 +107,11 @@ impl<'json> Reader<'json> {
             Some(shared) if is_reference || *shared == rules => Ok(shared.clone()),
             Some(_) => Err(id_field.invalid(format!("duplicate id {id:?}: `ruleSets` gives it other rules"))),
             None if is_reference => Err(id_field.invalid(format!("unknown rule set {id:?}"))),
+            None if rules.is_empty() => {
+                let message = format_args!("the set {id:?} has no rules; if it is a reference, its rules are missing");
+                set.warn(WarningKind::EmptyRuleSet, message);
+                Ok(rules)
+            }
             None => Ok(rules),
         }
     }
@@ -111,7 +124,10 @@ impl<'json> Ids<'json> {
     fn add(&mut self, field: &Field<'json, '_>) -> Result<&'json str, Error> {
         match field.string()? {
             "" => Err(field.invalid("the id is empty")),
-            id if self.0.insert(id) => Ok(id),
+            id if self.0.insert(id) => {
+                doubt::check_id(field, id);
+                Ok(id)
+            }
             id => Err(field.invalid(format!("duplicate id {id:?}"))),
         }
     }
@@ -138,6 +154,7 @@ fn read_rule(rule: &Field<'_, '_>, set: Option<&str>) -> Result<AccessRule, Erro
     if rule.uri.is_root() && rule.permission == Permission::Deny {
         return Err(uri.invalid("the pattern \"/\" is ambiguous in a rule that denies; write `**` for every path"));
     }
+    doubt::check_rule(&rule, &access_type, &uri);
     Ok(rule)
 }
 

@@ -21,3 +21,4 @@ mod reading;
 mod rules;
 #[cfg(feature = "http")]
 mod server;
+mod warnings;
