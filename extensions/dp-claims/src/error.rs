@@ -22,6 +22,8 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     source: Option<Arc<dyn StdError + Send + Sync>>,
+    #[cfg(feature = "cache")]
+    is_before_source: bool,
 }
 
 /// What went wrong.
@@ -52,7 +54,13 @@ impl Error {
     }
 
     pub(crate) fn plain(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), source: None }
+        Self {
+            kind,
+            message: message.into(),
+            source: None,
+            #[cfg(feature = "cache")]
+            is_before_source: false,
+        }
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
@@ -61,6 +69,17 @@ impl Error {
 
     pub(crate) fn caused_by(self, cause: impl Into<BoxError>) -> Self {
         Self { source: Some(cause.into().into()), ..self }
+    }
+
+    /// Marks a failure that came before the source was asked, and so says nothing against a document that is held.
+    #[cfg(feature = "http")]
+    pub(crate) fn before_source(self) -> Self {
+        Self { is_before_source: true, ..self }
+    }
+
+    #[cfg(feature = "cache")]
+    pub(crate) fn is_before_source(&self) -> bool {
+        self.is_before_source
     }
 
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {

@@ -29,6 +29,8 @@
 //! [Marain.Claims]: https://github.com/marain-dotnet/Marain.Claims
 
 #[cfg(feature = "cache")]
+mod backoff;
+#[cfg(feature = "cache")]
 mod cache;
 mod claims;
 mod decision;

@@ -1,6 +1,7 @@
 //! Keeps documents by tenant and role.
 
 mod slot;
+mod state;
 
 use std::fmt;
 use std::pin::Pin;
@@ -9,7 +10,8 @@ use std::time::Duration;
 
 use moka::policy::EvictionPolicy;
 
-use self::slot::{Lifetime, Slot};
+use self::slot::Slot;
+use self::state::Lifetime;
 use crate::{Claims, Error, Fetched, Source};
 
 /// A bounded cache of a [`Source`]'s documents, by tenant and role. Make one for the process; clones share it.
@@ -43,7 +45,7 @@ struct Shared {
     adding: Mutex<()>,
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
     tenant: Box<str>,
     id: Box<str>,
@@ -114,10 +116,14 @@ impl Key {
 }
 
 impl Shared {
-    async fn claims(&self, keys: Vec<Key>) -> Result<Claims, Error> {
+    async fn claims(self: &Arc<Self>, keys: Vec<Key>) -> Result<Claims, Error> {
         let mut claims = Claims::default();
         for key in &keys {
-            claims.add_role(&key.id, self.slot(key).get(self.lifetime, |etag| self.fetch(key, etag)).await?);
+            let fetch = |etag| -> Fetching<'static> {
+                let (shared, key) = (Arc::clone(self), key.clone());
+                Box::pin(async move { shared.fetch(&key, etag).await })
+            };
+            claims.add_role(&key.id, self.slot(key).get(self.lifetime, fetch).await?);
         }
         Ok(claims)
     }
@@ -125,7 +131,7 @@ impl Shared {
     fn slot(&self, key: &Key) -> Arc<Slot> {
         self.slots.get(key).unwrap_or_else(|| {
             let _adding = self.adding.lock().unwrap_or_else(PoisonError::into_inner);
-            self.slots.entry(Key::new(&key.tenant, &key.id)).or_default().into_value()
+            self.slots.entry(key.clone()).or_default().into_value()
         })
     }
 
@@ -149,13 +155,13 @@ impl Shared {
             }
             fetched => fetched,
         };
-        fetched
-            .map_err(|error| error.at(format_args!("role {id:?} of tenant {tenant:?}")))
-            // In grace, no caller sees the error.
-            .inspect_err(|error| {
-                tracing::warn!(target: "dp_claims", error = error as &dyn std::error::Error, "a fetch failed");
-            })
+        fetched.map_err(|error| error.at(format_args!("role {id:?} of tenant {tenant:?}"))).inspect_err(log_failure)
     }
+}
+
+/// In grace, no caller sees the error.
+fn log_failure(error: &Error) {
+    tracing::warn!(target: "dp_claims", error = error as &dyn std::error::Error, "a fetch failed");
 }
 
 impl ClaimsCacheBuilder {

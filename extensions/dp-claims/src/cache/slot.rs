@@ -1,82 +1,62 @@
-//! One document's life in the cache: fetched by one caller at a time, fresh, expired, in grace.
+//! Who fetches a document: one caller at a time or, when callers give up during grace, a task of its own.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use tokio::time::Instant;
+use tokio::runtime::Handle;
+use tokio::sync::OwnedMutexGuard;
+use tokio::time::{Instant, timeout};
 
-use crate::{ClaimPermissions, Error, ErrorKind, Fetched};
+use super::state::{Answer, Lifetime, State};
+use super::{Fetching, log_failure};
+use crate::{Error, ErrorKind, Fetched};
 
-/// How long a source that is down is left alone, while a document in grace can stand in.
-const PAUSE_IN_GRACE: Duration = Duration::from_secs(1);
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Lifetime {
-    pub(super) ttl: Duration,
-    pub(super) grace: Duration,
-}
-
-/// `None` is a role that the source does not know.
-type Answer = Option<ClaimPermissions>;
+/// A source need not have a timeout, and nobody else would end a fetch that has no caller.
+const LONGEST_WITHOUT_CALLER: Duration = Duration::from_secs(30);
 
 #[derive(Default)]
 pub(super) struct Slot {
     state: Mutex<State>,
-    /// Held during a fetch. If that is cancelled or panics, the next in line fetches.
-    turn: tokio::sync::Mutex<()>,
-}
-
-#[derive(Default)]
-struct State {
-    held: Option<Held>,
-    /// The last fetch's error, and when it ended.
-    failure: Option<(Error, Instant)>,
-    finished_fetches: u64,
-}
-
-struct Held {
-    answer: Answer,
-    etag: Option<String>,
-    /// The start of the fetch, since the document may have changed at any moment after that.
-    asked_at: Instant,
+    /// Held during a fetch. If that is dropped or panics, the next in line fetches.
+    turn: Arc<tokio::sync::Mutex<()>>,
 }
 
 impl Slot {
-    pub(super) async fn get<Fetch>(
-        &self,
+    pub(super) async fn get(
+        self: &Arc<Self>,
         lifetime: Lifetime,
-        fetch: impl FnOnce(Option<String>) -> Fetch,
-    ) -> Result<Answer, Error>
-    where
-        Fetch: Future<Output = Result<Fetched, Error>>,
-    {
+        fetch: impl FnOnce(Option<String>) -> Fetching<'static>,
+    ) -> Result<Answer, Error> {
         let fetches_before = {
             let state = self.state();
-            if let Some(answer) = state.younger_than(lifetime.ttl) {
-                return Ok(answer);
-            }
-            if let Some((_, failed_at)) = &state.failure
-                && (failed_at.elapsed() < PAUSE_IN_GRACE || self.turn.try_lock().is_err())
-                && let Some(answer) = state.in_grace(lifetime)
-            {
-                return Ok(answer);
+            if let Some(result) = state.ready(lifetime, || self.turn.try_lock().is_err()) {
+                return result;
             }
             state.finished_fetches
         };
 
-        let _turn = self.turn.lock().await;
-        // Those who waited share a failure too, or each would sit through a timeout of its own in turn.
-        if self.state().finished_fetches == fetches_before {
-            let etag = self.state().held.as_ref().and_then(|held| held.etag.clone());
-            let asked_at = Instant::now();
-            let fetched = fetch(etag).await;
-            self.state().record(fetched, asked_at);
+        let turn = Arc::clone(&self.turn).lock_owned().await;
+        let asked_at = Instant::now();
+        let (etag, stand_in) = {
+            let mut state = self.state();
+            // Those who waited share a failure too, or each would sit through a timeout of its own in turn.
+            if state.finished_fetches != fetches_before {
+                return state.outcome(lifetime);
+            }
+            (state.begin(asked_at), state.in_grace(lifetime).filter(|_| state.outlasts_callers()))
+        };
+        let refresh = Refresh { slot: Arc::clone(self), fetching: fetch(etag), asked_at, lifetime, _turn: turn };
+        if let Some(answer) = stand_in {
+            refresh.go_on_alone();
+            return Ok(answer);
         }
-        let state = self.state();
-        match &state.failure {
-            Some((error, _)) => state.in_grace(lifetime).ok_or_else(|| error.clone()),
-            None => Ok(state.held.as_ref().and_then(|held| held.answer.clone())),
-        }
+        let mut attended = Attended(None);
+        let refresh = attended.0.insert(refresh);
+        let fetched = refresh.fetching.as_mut().await;
+        refresh.record(fetched, false);
+        let outcome = self.state().outcome(lifetime);
+        attended.0 = None;
+        outcome
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -84,24 +64,43 @@ impl Slot {
     }
 }
 
-impl State {
-    fn younger_than(&self, age: Duration) -> Option<Answer> {
-        self.held.as_ref().filter(|held| held.asked_at.elapsed() < age).map(|held| held.answer.clone())
+/// A fetch that is under way.
+struct Refresh {
+    slot: Arc<Slot>,
+    fetching: Fetching<'static>,
+    asked_at: Instant,
+    lifetime: Lifetime,
+    _turn: OwnedMutexGuard<()>,
+}
+
+impl Refresh {
+    fn record(&self, fetched: Result<Fetched, Error>, had_no_caller: bool) {
+        match fetched {
+            Ok(fetched) => self.slot.state().succeed(fetched, self.asked_at, self.lifetime),
+            Err(error) => self.slot.state().fail(error, had_no_caller, self.lifetime),
+        }
     }
 
-    fn in_grace(&self, lifetime: Lifetime) -> Option<Answer> {
-        self.younger_than(lifetime.ttl.saturating_add(lifetime.grace))
+    fn go_on_alone(mut self) {
+        let Ok(runtime) = Handle::try_current() else { return };
+        runtime.spawn(async move {
+            let fetched = timeout(LONGEST_WITHOUT_CALLER, &mut self.fetching).await.unwrap_or_else(|_| {
+                let message = format!("the source gave no answer in {LONGEST_WITHOUT_CALLER:?}");
+                Err(Error::plain(ErrorKind::Unavailable, message)).inspect_err(log_failure)
+            });
+            self.record(fetched, true);
+        });
     }
+}
 
-    fn record(&mut self, fetched: Result<Fetched, Error>, asked_at: Instant) {
-        self.finished_fetches += 1;
-        let old = self.held.take();
-        (self.held, self.failure) = match fetched {
-            Ok(Fetched::Found { document, etag }) => (Some(Held { answer: Some(document), etag, asked_at }), None),
-            Ok(Fetched::Unknown) => (Some(Held { answer: None, etag: None, asked_at }), None),
-            Ok(Fetched::Unchanged) => (old.map(|held| Held { asked_at, ..held }), None),
-            // A source that is up, and no longer vouches for the old document, ends its grace.
-            Err(error) => (old.filter(|_| error.kind() == ErrorKind::Unavailable), Some((error, Instant::now()))),
-        };
+/// Lets a fetch outlive its caller. Grace needs its failure, and a caller's leaving says nothing about the source.
+struct Attended(Option<Refresh>);
+
+impl Drop for Attended {
+    fn drop(&mut self) {
+        let has_grace = |refresh: &Refresh| refresh.slot.state().in_grace(refresh.lifetime).is_some();
+        if let Some(refresh) = self.0.take().filter(|refresh| !std::thread::panicking() && has_grace(refresh)) {
+            refresh.go_on_alone();
+        }
     }
 }

@@ -10,12 +10,13 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use reqwest::header::{ACCEPT, AUTHORIZATION, ETAG, HeaderMap, HeaderName, HeaderValue, IF_NONE_MATCH};
 use reqwest::{Client, ClientBuilder, Response, StatusCode, Url, redirect, retry};
 
+use super::retry_after::RetryAfter;
+use super::token;
+use crate::backoff::Backoff;
 use crate::error::BoxError;
 use crate::{ClaimPermissions, Error, ErrorKind, Fetched, Source, read};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
-const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 
 type Authorize = dyn Fn(String) -> Pin<Box<dyn Future<Output = Result<String, BoxError>> + Send>> + Send + Sync;
 
@@ -44,6 +45,7 @@ pub struct HttpSource {
     authorize: Option<Arc<Authorize>>,
     timeout: Duration,
     retries: u32,
+    retry_after: RetryAfter,
 }
 
 impl HttpSource {
@@ -64,7 +66,15 @@ impl HttpSource {
         let client = client.redirect(redirect::Policy::none()).retry(retry::never()).build();
         let client = client.map_err(|cause| Error::invalid("the HTTP client cannot be built").caused_by(cause))?;
         let headers = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static("application/json"))]);
-        Ok(Self { client, base, headers, authorize: None, timeout: Duration::from_secs(5), retries: 2 })
+        Ok(Self {
+            client,
+            base,
+            headers,
+            authorize: None,
+            timeout: Duration::from_secs(5),
+            retries: 2,
+            retry_after: RetryAfter::new(),
+        })
     }
 
     /// Sends a fixed header, such as an API key. Its value is shown in no error or log.
@@ -80,7 +90,9 @@ impl HttpSource {
 
     /// Before each attempt, gets the `Authorization` header for the tenant, so that a token can be renewed.
     ///
-    /// If that fails, the fetch is [refused](ErrorKind::Refused).
+    /// If that fails for a broken connection or a timeout, in an I/O or `reqwest` error, the source is
+    /// [unavailable](ErrorKind::Unavailable). An [`Error`] keeps its kind. Any other failure is
+    /// [refused](ErrorKind::Refused), but leaves a cache its document.
     pub fn with_authorization<Value, Cause>(self, value_for: impl Fn(String) -> Value + Send + Sync + 'static) -> Self
     where
         Value: Future<Output = Result<String, Cause>> + Send + 'static,
@@ -100,16 +112,39 @@ impl HttpSource {
 
     /// How often to try again after a timeout, a broken connection, a 408, a 429 or a 5xx. Default: 2.
     ///
-    /// The pause between attempts starts at 100 ms, and doubles up to 2 s.
+    /// The pause between attempts starts at 100 ms, and doubles up to 2 s, less a random part. A `Retry-After`
+    /// holds for all roles of the tenant, for up to five minutes. While over 2 s of it are left, a fetch fails at once.
     pub fn with_retries(self, retries: u32) -> Self {
         Self { retries, ..self }
+    }
+
+    async fn attempts(&self, url: &str, tenant: &str, etag: Option<&str>) -> Result<Fetched, Error> {
+        let timed_out = |_| Err(Error::plain(ErrorKind::Unavailable, format!("timed out after {:?}", self.timeout)));
+        let (mut retries, mut last_error) = (0, None);
+        loop {
+            let asked = self.retry_after.left(tenant);
+            if asked > Backoff::BRIEF.longest {
+                let message = format!("the server has asked, by Retry-After, for {} s more", asked.as_secs());
+                return Err(last_error.unwrap_or_else(|| Error::plain(ErrorKind::Unavailable, message)));
+            }
+            let pause = if retries == 0 { asked } else { asked.max(Backoff::BRIEF.pause(retries - 1)) };
+            if !pause.is_zero() {
+                tokio::time::sleep(pause).await;
+            }
+            match tokio::time::timeout(self.timeout, self.attempt(url, tenant, etag)).await.unwrap_or_else(timed_out) {
+                Err(error) if error.kind() == ErrorKind::Unavailable && retries < self.retries => {
+                    (retries, last_error) = (retries + 1, Some(error));
+                }
+                result => return result,
+            }
+        }
     }
 
     async fn attempt(&self, url: &str, tenant: &str, etag: Option<&str>) -> Result<Fetched, Error> {
         let mut headers = self.headers.clone();
         if let Some(authorize) = &self.authorize {
-            let failed = |cause| Error::plain(ErrorKind::Refused, "no authorization could be had").caused_by(cause);
-            headers.insert(AUTHORIZATION, secret(&AUTHORIZATION, &authorize(tenant.into()).await.map_err(failed)?)?);
+            let value = authorize(tenant.into()).await.map_err(token::failure)?;
+            headers.insert(AUTHORIZATION, secret(&AUTHORIZATION, &value).map_err(Error::before_source)?);
         }
         let etag = etag.and_then(|etag| HeaderValue::try_from(etag).ok());
         let is_conditional = etag.is_some();
@@ -120,7 +155,12 @@ impl HttpSource {
             StatusCode::OK => read_document(response).await,
             StatusCode::NOT_MODIFIED if is_conditional => Ok(Fetched::Unchanged),
             StatusCode::NOT_FOUND => Ok(Fetched::Unknown),
-            status => Err(unexpected(status)),
+            status => {
+                if is_outage(status) {
+                    self.retry_after.note(tenant, response.headers());
+                }
+                Err(unexpected(status))
+            }
         }
     }
 }
@@ -133,16 +173,7 @@ impl Source for HttpSource {
         let Some(id_segment) = segment(id) else { return Ok(Fetched::Unknown) };
         let base = self.base.as_str().trim_end_matches('/');
         let url = format!("{base}/{tenant_segment}/marain/claims/claimPermissions/{id_segment}");
-
-        let timed_out = |_| Err(Error::plain(ErrorKind::Unavailable, format!("timed out after {:?}", self.timeout)));
-        let (mut retries, mut pause) = (self.retries, FIRST_PAUSE);
-        loop {
-            match tokio::time::timeout(self.timeout, self.attempt(&url, tenant, etag)).await.unwrap_or_else(timed_out) {
-                Err(error) if error.kind() == ErrorKind::Unavailable && retries > 0 => tokio::time::sleep(pause).await,
-                result => return result.map_err(|error| error.at(format_args!("GET {url}"))),
-            }
-            (retries, pause) = (retries - 1, LONGEST_PAUSE.min(pause * 2));
-        }
+        self.attempts(&url, tenant, etag).await.map_err(|error| error.at(format_args!("GET {url}")))
     }
 }
 
@@ -193,9 +224,13 @@ async fn read_document(mut response: Response) -> Result<Fetched, Error> {
     Ok(Fetched::Found { document: ClaimPermissions::from_json(body)?, etag })
 }
 
+pub(super) fn is_outage(status: StatusCode) -> bool {
+    matches!(status.as_u16(), 408 | 429 | 500..)
+}
+
 fn unexpected(status: StatusCode) -> Error {
     let (kind, remark) = match status.as_u16() {
-        408 | 429 | 500.. => (ErrorKind::Unavailable, ""),
+        _ if is_outage(status) => (ErrorKind::Unavailable, ""),
         400.. => (ErrorKind::Refused, ""),
         301..=303 | 307 | 308 => (ErrorKind::Refused, ", and redirects are not followed"),
         _ => (ErrorKind::Invalid, " in place of a document"),

@@ -3,6 +3,10 @@
 mod file;
 #[cfg(feature = "http")]
 mod http;
+#[cfg(feature = "http")]
+mod retry_after;
+#[cfg(feature = "http")]
+mod token;
 
 pub use self::file::FileSource;
 #[cfg(feature = "http")]
@@ -32,7 +36,7 @@ use crate::{ClaimPermissions, Definition, Error};
 pub trait Source: Send + Sync + 'static {
     /// Fetches the document `id` of a tenant. `etag` is the one that came with the cache's expired copy.
     ///
-    /// The cache sets no timeout, and all who need this document wait for the result.
+    /// The cache sets no timeout while a caller waits. If the caller leaves during grace, the fetch has 30 s more.
     ///
     /// # Errors
     /// If it cannot tell what the document is, or that there is none. See [`Error::new`].

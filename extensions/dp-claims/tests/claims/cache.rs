@@ -196,3 +196,119 @@ async fn past_its_capacity_the_cache_drops_the_oldest() {
         assert_eq!(desk.fetches(), fetches);
     }
 }
+
+/// Answers once, and from then on takes this long to give the other answer.
+struct Failing(Duration, Result<Fetched, ErrorKind>, Arc<Mutex<Vec<Instant>>>);
+
+impl Source for Failing {
+    async fn fetch(&self, _: &str, _: &str, _: Option<&str>) -> Result<Fetched, Error> {
+        self.2.lock().unwrap().push(Instant::now());
+        if self.2.lock().unwrap().len() == 1 {
+            return Ok(found("clerk", "allow").unwrap());
+        }
+        sleep(self.0).await;
+        self.1.clone().map_err(|kind| Error::new(kind, "closed"))
+    }
+}
+
+/// A cache whose document has just expired, and the start of each fetch.
+async fn expired(
+    grace: u32,
+    delay: Duration,
+    then: Result<Fetched, ErrorKind>,
+) -> (ClaimsCache, Arc<Mutex<Vec<Instant>>>) {
+    let asked = Arc::default();
+    let cache = ClaimsCache::builder(Failing(delay, then, Arc::clone(&asked))).grace(grace * SECOND).build();
+    assert_eq!(allows(&cache).await, Ok(true));
+    sleep(60 * SECOND).await;
+    (cache, asked)
+}
+
+async fn within(limit: Duration, cache: &ClaimsCache) -> Option<Result<bool, ErrorKind>> {
+    tokio::time::timeout(limit, allows(cache)).await.ok()
+}
+
+#[tokio::test(start_paused = true)]
+async fn grace_starts_although_callers_time_out_first() {
+    // The second source never answers. With the longer gap, each caller is the one whose turn it is to fetch.
+    for delay in [15 * SECOND, 100_000 * SECOND] {
+        for gap in [2 * SECOND, 50 * SECOND] {
+            let (cache, asked) = expired(2000, delay, Err(ErrorKind::Unavailable)).await;
+            assert_eq!(within(SECOND, &cache).await, None);
+            for _ in 0..30 {
+                sleep(gap).await;
+                assert_eq!(within(SECOND, &cache).await, Some(Ok(true)));
+            }
+            assert!(asked.lock().unwrap().len() > 2, "the source is still tried");
+            sleep(2000 * SECOND).await;
+            assert_eq!(within(SECOND, &cache).await, None);
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn callers_who_leave_cannot_keep_a_revoked_document_in_use() {
+    for answer in [found("clerk", "deny"), Ok(Fetched::Unknown), Err(ErrorKind::Refused)] {
+        let (cache, _) = expired(300, SECOND, answer).await;
+        for _ in 0..100 {
+            assert_ne!(within(SECOND / 10, &cache).await, Some(Ok(true)));
+            sleep(SECOND / 10).await;
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_invalidation_holds_against_a_fetch_that_lost_its_caller() {
+    let (desk, cache) = Desk::open(|settings| settings.grace(Duration::MAX));
+    assert_eq!(allows(&cache).await, Ok(true));
+    sleep(10 * SECOND).await;
+    assert_eq!(within(SECOND / 2, &cache).await, None);
+    desk.set(found("clerk", "deny"));
+    cache.invalidate_all();
+    sleep(SECOND).await;
+    assert_eq!(allows(&cache).await, Ok(false));
+}
+
+#[tokio::test(start_paused = true)]
+async fn pauses_in_an_outage_grow_to_a_limit_and_differ_between_caches() {
+    let step = SECOND / 100;
+    for (grace, longest) in [(300, 16 * SECOND), (0, 2 * SECOND)] {
+        let mut runs = Vec::new();
+        for _ in 0..2 {
+            let (cache, asked) = expired(grace, Duration::ZERO, Err(ErrorKind::Unavailable)).await;
+            for _ in 0..12_000 {
+                assert_eq!(allows(&cache).await.is_ok(), grace > 0);
+                sleep(step).await;
+            }
+            let pauses: Vec<_> = asked.lock().unwrap()[1..].windows(2).map(|pair| pair[1] - pair[0]).collect();
+            assert!(pauses[0] <= SECOND + step && pauses.len() > 8, "{pauses:?}");
+            assert!(pauses[7..].iter().all(|pause| (longest / 2..=longest + step).contains(pause)), "{pauses:?}");
+            runs.push(pauses);
+        }
+        assert_ne!(runs[0], runs[1]);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_role_that_vanishes_once_is_denied_once() {
+    for before in [found("clerk", "allow"), Err(ErrorKind::Unavailable)] {
+        let (desk, cache) = Desk::open(|settings| settings);
+        desk.set(before.clone());
+        assert_eq!(allows(&cache).await, before.map(|_| true));
+        sleep(10 * SECOND).await;
+        desk.set(Ok(Fetched::Unknown));
+        assert_eq!(allows(&cache).await, Ok(false));
+        desk.set(found("clerk", "allow"));
+        assert_eq!(allows(&cache).await, Ok(true));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_role_that_stays_away_is_asked_for_less_and_less() {
+    let (cache, asked) = expired(300, Duration::ZERO, Ok(Fetched::Unknown)).await;
+    for _ in 0..600 {
+        assert_eq!(allows(&cache).await, Ok(false));
+        sleep(SECOND).await;
+    }
+    assert!((15..30).contains(&asked.lock().unwrap().len()), "{asked:?}");
+}

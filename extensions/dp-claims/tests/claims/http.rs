@@ -95,6 +95,66 @@ async fn without_its_authorization_no_request_is_sent() {
 }
 
 #[tokio::test]
+async fn a_failing_token_provider_drops_the_document_only_if_it_plainly_refuses() {
+    type Failure = fn() -> Box<dyn std::error::Error + Send + Sync>;
+    let cases: [(Failure, _, _); 4] = [
+        (|| std::io::Error::from(std::io::ErrorKind::ConnectionRefused).into(), Ok(true), Ok(true)),
+        (|| Error::new(ErrorKind::Unavailable, "down").into(), Ok(true), Ok(true)),
+        (|| "unclear".into(), Err(ErrorKind::Refused), Ok(true)),
+        (|| Error::new(ErrorKind::Refused, "revoked").into(), Err(ErrorKind::Refused), Err(ErrorKind::Unavailable)),
+    ];
+    for (failure, during, after) in cases {
+        let server = Server::start([Close(document("allow", "")), status(503)]).await;
+        let calls = AtomicU32::new(0);
+        let source = source(&server.url).with_authorization(move |_| {
+            std::future::ready(if calls.fetch_add(1, Ordering::Relaxed) == 1 { Err(failure()) } else { Ok("x".into()) })
+        });
+        let cache = ClaimsCache::builder(source).ttl(Duration::ZERO).grace(Duration::MAX).build();
+        for expected in [Ok(true), during, after] {
+            assert_eq!(allows(&cache).await.map_err(|error| error.kind()), expected);
+        }
+    }
+}
+
+/// The clock runs again before the next request, since a paused one would jump to its timeout.
+async fn skip(seconds: u64) {
+    tokio::time::pause();
+    tokio::time::advance(Duration::from_secs(seconds)).await;
+    tokio::time::resume();
+}
+
+#[tokio::test]
+async fn retry_after_holds_for_every_role_of_the_tenant_and_for_five_minutes_at_most() {
+    for (code, headers) in [
+        (429, "retry-after: 280\r\n"),
+        (503, "date: Sun, 06 Nov 1994 08:00:00 GMT\r\nretry-after: Sun, 06 Nov 1994 08:04:40 GMT\r\n"),
+        (503, "retry-after: 18446744073709551615\r\n"),
+    ] {
+        let server =
+            Server::start([Close(response(code, headers, "")), status(404), Close(document("allow", ""))]).await;
+        let source = source(&server.url).with_retries(2);
+        assert_fails(source.fetch("acme", "clerk", None).await, ErrorKind::Unavailable, &format!("answered {code}"));
+        skip(200).await;
+        assert_fails(source.clone().fetch("acme", "auditor", None).await, ErrorKind::Unavailable, "Retry-After");
+        assert!(matches!(source.fetch("other", "clerk", None).await, Ok(Fetched::Unknown)));
+        skip(131).await;
+        assert!(allows(&uncached(source)).await.unwrap());
+        assert_eq!(server.requests().len(), 3);
+    }
+}
+
+#[tokio::test]
+async fn a_short_retry_after_is_waited_for_and_a_senseless_one_is_passed_over() {
+    for (value, seconds) in [("1", 1), ("soon", 0), ("-5", 0), ("Sun, 06 Nov 1994 08:00:00 GMT", 0)] {
+        let busy = Close(response(429, &format!("retry-after: {value}\r\n"), ""));
+        let server = Server::start([busy, Close(document("allow", ""))]).await;
+        let start = tokio::time::Instant::now();
+        assert!(allows(&uncached(source(&server.url).with_retries(1))).await.unwrap());
+        assert!(start.elapsed() >= Duration::from_secs(seconds));
+    }
+}
+
+#[tokio::test]
 async fn a_redirect_is_not_followed_whatever_the_client_says() {
     let elsewhere = Server::start([Close(document("allow", ""))]).await;
     let server = Server::start([Close(response(307, &format!("location: {}\r\n", elsewhere.url), ""))]).await;
