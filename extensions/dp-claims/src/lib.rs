@@ -24,6 +24,7 @@
 //! |---|---|
 //! | `cache` | `ClaimsCache`, the `Source` trait and `FileSource`, on Tokio |
 //! | `http` | `HttpSource`, and `cache` |
+//! | `rustls` | `https` for `HttpSource`, and `http` |
 //! | `cli` | The `dp-claims` command |
 //!
 //! [Marain.Claims]: https://github.com/marain-dotnet/Marain.Claims

@@ -23,7 +23,7 @@ type Authorize = dyn Fn(String) -> Pin<Box<dyn Future<Output = Result<String, Bo
 /// Fetches `GET {base}/{tenant}/marain/claims/claimPermissions/{id}`, and revalidates by ETag.
 ///
 /// A 404 is an unknown role. Redirects are not followed, so the headers reach only the given server.
-/// For `https`, turn on a TLS feature of `reqwest`, such as `rustls`, in your own manifest.
+/// For `https`, turn on this crate's feature `rustls`, or a TLS feature of `reqwest` in your own manifest.
 ///
 /// ```
 /// use std::time::Duration;
@@ -63,6 +63,10 @@ impl HttpSource {
     /// As [`new`](Self::new), and if the client cannot be built.
     pub fn from_builder(base_url: &str, client: ClientBuilder) -> Result<Self, Error> {
         let base = parse_base(base_url)?;
+        // reqwest panics without a provider. This fails only if the process has chosen one, which then serves.
+        #[cfg(feature = "rustls")]
+        #[allow(deprecated, reason = "`ring` has no post-quantum key exchange, but is far smaller to build")]
+        let _ = rustls::crypto::ring::default_provider().install_default();
         let client = client.redirect(redirect::Policy::none()).retry(retry::never()).build();
         let client = client.map_err(|cause| Error::invalid("the HTTP client cannot be built").caused_by(cause))?;
         let headers = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static("application/json"))]);
@@ -245,7 +249,7 @@ fn broken(cause: reqwest::Error) -> Error {
     let error = if cause.is_builder() {
         Error::invalid("the request cannot be made")
     } else if lacks_tls {
-        Error::invalid("`https` needs a TLS feature of `reqwest`, such as `rustls`")
+        Error::invalid("`https` needs a TLS feature, such as `rustls` of `dp-claims`")
     } else {
         Error::plain(ErrorKind::Unavailable, "the connection failed")
     };

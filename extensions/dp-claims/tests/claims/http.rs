@@ -235,6 +235,7 @@ async fn a_closed_port_is_unavailable_and_missing_tls_is_named() {
     let address = socket.local_addr().unwrap();
     let ask = async |scheme| allows(&uncached(source(&format!("{scheme}://{address}")))).await;
     assert_fails(ask("http").await, ErrorKind::Unavailable, "the connection failed");
+    #[cfg(not(feature = "rustls"))]
     assert_fails(ask("https").await, ErrorKind::Invalid, "needs a TLS feature");
 }
 

@@ -14,6 +14,8 @@ mod globs;
 mod hal;
 #[cfg(feature = "http")]
 mod http;
+#[cfg(feature = "rustls")]
+mod https;
 #[cfg(feature = "cache")]
 mod policies;
 mod properties;

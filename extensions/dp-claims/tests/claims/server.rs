@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncWrite, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 
 pub enum Reply {
@@ -28,13 +28,27 @@ pub struct Server {
 impl Server {
     /// Gives the replies in their order, and 410 after the last. It ends with the test's runtime.
     pub async fn start(replies: impl IntoIterator<Item = Reply>) -> Self {
+        Self::start_with("http", |stream| std::future::ready(Ok(stream)), replies).await
+    }
+
+    /// `open` makes the handshake of the scheme.
+    pub async fn start_with<Stream, Opening>(
+        scheme: &str,
+        open: impl Fn(TcpStream) -> Opening + Send + 'static,
+        replies: impl IntoIterator<Item = Reply>,
+    ) -> Self
+    where
+        Stream: AsyncRead + AsyncWrite + Unpin + Send + 'static,
+        Opening: Future<Output = std::io::Result<Stream>> + Send + 'static,
+    {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let server = Self { url: format!("http://{}", listener.local_addr().unwrap()), requests: Arc::default() };
+        let server = Self { url: format!("{scheme}://{}", listener.local_addr().unwrap()), requests: Arc::default() };
         let (requests, mut replies) = (server.requests.clone(), VecDeque::from_iter(replies));
         tokio::spawn(async move {
             loop {
                 let reply = replies.pop_front().unwrap_or_else(|| Reply::Close(response(410, "", "")));
-                tokio::spawn(serve(listener.accept().await.unwrap().0, reply, requests.clone()));
+                let (stream, _) = listener.accept().await.unwrap();
+                tokio::spawn(serve(open(stream), reply, requests.clone()));
             }
         });
         server
@@ -52,12 +66,19 @@ impl Server {
     }
 }
 
-async fn serve(stream: TcpStream, reply: Reply, requests: Arc<Mutex<Vec<String>>>) -> std::io::Result<()> {
-    let (mut stream, mut head) = (BufReader::new(stream), String::new());
+async fn serve(
+    opening: impl Future<Output = std::io::Result<impl AsyncRead + AsyncWrite + Unpin>>,
+    reply: Reply,
+    requests: Arc<Mutex<Vec<String>>>,
+) -> std::io::Result<()> {
+    let (mut stream, mut head) = (BufReader::new(opening.await?), String::new());
     while stream.read_line(&mut head).await? > "\r\n".len() {}
     requests.lock().unwrap().push(head);
     match reply {
-        Reply::Close(bytes) => stream.write_all(&bytes).await,
+        Reply::Close(bytes) => {
+            stream.write_all(&bytes).await?;
+            stream.flush().await
+        }
         Reply::Stall(bytes) => {
             stream.write_all(&bytes).await?;
             std::future::pending().await
