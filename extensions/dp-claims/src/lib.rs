@@ -24,10 +24,13 @@
 //! |---|---|
 //! | `cache` | `ClaimsCache`, the `Source` trait and `FileSource`, on Tokio |
 //! | `http` | `HttpSource`, and `cache` |
+//! | `rustls` | `https` for `HttpSource`, and `http` |
 //! | `cli` | The `dp-claims` command |
 //!
 //! [Marain.Claims]: https://github.com/marain-dotnet/Marain.Claims
 
+#[cfg(feature = "cache")]
+mod backoff;
 #[cfg(feature = "cache")]
 mod cache;
 mod claims;
@@ -42,6 +45,7 @@ mod read;
 mod rule;
 #[cfg(feature = "cache")]
 mod source;
+mod warning;
 
 #[cfg(feature = "cache")]
 pub use cache::{ClaimsCache, ClaimsCacheBuilder};
@@ -55,3 +59,4 @@ pub use rule::{AccessRule, Permission};
 pub use source::HttpSource;
 #[cfg(feature = "cache")]
 pub use source::{Fetched, FileSource, Source};
+pub use warning::{Warning, WarningKind};

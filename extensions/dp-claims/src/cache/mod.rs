@@ -1,6 +1,7 @@
 //! Keeps documents by tenant and role.
 
 mod slot;
+mod state;
 
 use std::fmt;
 use std::pin::Pin;
@@ -9,7 +10,8 @@ use std::time::Duration;
 
 use moka::policy::EvictionPolicy;
 
-use self::slot::{Lifetime, Slot};
+use self::slot::Slot;
+use self::state::Lifetime;
 use crate::{Claims, Error, Fetched, Source};
 
 /// A bounded cache of a [`Source`]'s documents, by tenant and role. Make one for the process; clones share it.
@@ -36,13 +38,14 @@ pub struct ClaimsCache(Arc<Shared>);
 struct Shared {
     source: Box<dyn AnySource>,
     lifetime: Lifetime,
+    is_strict: bool,
     /// Invalidation drops the slot, so a fetch that is under way stores its result where no later caller looks.
     slots: moka::sync::Cache<Key, Arc<Slot>>,
     /// Moka's `get_with` can hand a later caller a value that was invalidated meanwhile, so this lock stands in.
     adding: Mutex<()>,
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
     tenant: Box<str>,
     id: Box<str>,
@@ -54,6 +57,7 @@ pub struct ClaimsCacheBuilder {
     source: Box<dyn AnySource>,
     lifetime: Lifetime,
     capacity: u64,
+    is_strict: bool,
 }
 
 impl ClaimsCache {
@@ -65,7 +69,7 @@ impl ClaimsCache {
     /// Starts a cache with other settings.
     pub fn builder(source: impl Source) -> ClaimsCacheBuilder {
         let lifetime = Lifetime { ttl: Duration::from_secs(60), grace: Duration::ZERO };
-        ClaimsCacheBuilder { source: Box::new(source), lifetime, capacity: 10_000 }
+        ClaimsCacheBuilder { source: Box::new(source), lifetime, capacity: 10_000, is_strict: false }
     }
 
     /// The claims of a user with these roles. Documents that are missing or expired are fetched, one by one.
@@ -112,10 +116,14 @@ impl Key {
 }
 
 impl Shared {
-    async fn claims(&self, keys: Vec<Key>) -> Result<Claims, Error> {
+    async fn claims(self: &Arc<Self>, keys: Vec<Key>) -> Result<Claims, Error> {
         let mut claims = Claims::default();
         for key in &keys {
-            claims.add_role(&key.id, self.slot(key).get(self.lifetime, |etag| self.fetch(key, etag)).await?);
+            let fetch = |etag| -> Fetching<'static> {
+                let (shared, key) = (Arc::clone(self), key.clone());
+                Box::pin(async move { shared.fetch(&key, etag).await })
+            };
+            claims.add_role(&key.id, self.slot(key).get(self.lifetime, fetch).await?);
         }
         Ok(claims)
     }
@@ -123,7 +131,7 @@ impl Shared {
     fn slot(&self, key: &Key) -> Arc<Slot> {
         self.slots.get(key).unwrap_or_else(|| {
             let _adding = self.adding.lock().unwrap_or_else(PoisonError::into_inner);
-            self.slots.entry(Key::new(&key.tenant, &key.id)).or_default().into_value()
+            self.slots.entry(key.clone()).or_default().into_value()
         })
     }
 
@@ -135,15 +143,25 @@ impl Shared {
             Ok(Fetched::Unchanged) if etag.is_none() => {
                 Err(Error::invalid("the source answered \"unchanged\", but was given no ETag"))
             }
+            Ok(Fetched::Found { document, etag }) if self.is_strict => {
+                document.strict().map(|document| Fetched::found(document, etag))
+            }
+            Ok(Fetched::Found { document, etag }) => {
+                if let [first, rest @ ..] = document.warnings() {
+                    let (tenant, role, further) = (&**tenant, &**id, rest.len());
+                    tracing::warn!(target: "dp_claims", tenant, role, further, "a document is doubtful: {first}");
+                }
+                Ok(Fetched::found(document, etag))
+            }
             fetched => fetched,
         };
-        fetched
-            .map_err(|error| error.at(format_args!("role {id:?} of tenant {tenant:?}")))
-            // In grace, no caller sees the error.
-            .inspect_err(|error| {
-                tracing::warn!(target: "dp_claims", error = error as &dyn std::error::Error, "a fetch failed");
-            })
+        fetched.map_err(|error| error.at(format_args!("role {id:?} of tenant {tenant:?}"))).inspect_err(log_failure)
     }
+}
+
+/// In grace, no caller sees the error.
+fn log_failure(error: &Error) {
+    tracing::warn!(target: "dp_claims", error = error as &dyn std::error::Error, "a fetch failed");
 }
 
 impl ClaimsCacheBuilder {
@@ -165,13 +183,18 @@ impl ClaimsCacheBuilder {
         Self { capacity, ..self }
     }
 
+    /// Refuses a document that has [warnings](crate::ClaimPermissions::warnings). Otherwise the first is logged.
+    pub fn strict(self) -> Self {
+        Self { is_strict: true, ..self }
+    }
+
     /// Makes the cache, which starts empty.
     #[must_use]
     pub fn build(self) -> ClaimsCache {
         // Moka's default policy may turn a new key away, and its callers would then not share a fetch.
         let slots = moka::sync::Cache::builder().max_capacity(self.capacity).eviction_policy(EvictionPolicy::lru());
-        let Self { source, lifetime, .. } = self;
-        ClaimsCache(Arc::new(Shared { source, lifetime, slots: slots.build(), adding: Mutex::default() }))
+        let Self { source, lifetime, is_strict, .. } = self;
+        ClaimsCache(Arc::new(Shared { source, lifetime, is_strict, slots: slots.build(), adding: Mutex::default() }))
     }
 }
 

@@ -7,12 +7,15 @@ mod cache;
 #[cfg(feature = "cli")]
 mod command;
 mod decisions;
+mod denials;
 #[cfg(feature = "cache")]
 mod files;
 mod globs;
 mod hal;
 #[cfg(feature = "http")]
 mod http;
+#[cfg(feature = "rustls")]
+mod https;
 #[cfg(feature = "cache")]
 mod policies;
 mod properties;
@@ -20,3 +23,4 @@ mod reading;
 mod rules;
 #[cfg(feature = "http")]
 mod server;
+mod warnings;
