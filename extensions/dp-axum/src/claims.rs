@@ -109,8 +109,14 @@ impl ClaimsLayer {
             let advice = if is_preflight(request) { PREFLIGHT_ADVICE } else { "" };
             problem.with_cause(format!("{} {path}: {decision}{advice}", request.method()))
         };
-        let mut readings = std::iter::once(path.into()).chain(wildcard_readings(path)?.into_iter().map(Cow::Owned));
-        readings.find_map(|path| denial(claims, request.method(), &path)).map_or(Ok(()), |it| Err(refuse(it)))
+        // A denial may name a query. It stays out of the log, since queries carry tokens.
+        let query = request.uri().query();
+        let readings = std::iter::once(path.into()).chain(wildcard_readings(path)?.into_iter().map(Cow::Owned));
+        let mut targets = readings.map(|path| match query {
+            Some(query) => Cow::Owned(format!("{path}?{query}")),
+            None => path,
+        });
+        targets.find_map(|target| denial(claims, request.method(), &target)).map_or(Ok(()), |it| Err(refuse(it)))
     }
 }
 

@@ -6,7 +6,7 @@ use sea_query::{Expr, ExprTrait};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use crate::model::{Expense, Report, User};
+use crate::model::{Expense, Report};
 use crate::policies::{ExpenseAbility, ExpensePolicy, MayApproveExpense, MayEditExpense, MayEditReport, ReportPolicy};
 use crate::resource::{Hal, Page, Resource, Viewer};
 use crate::visit::Visit;

@@ -54,6 +54,16 @@ async fn method_and_path_decide_and_the_rule_is_only_logged() {
 }
 
 #[tokio::test]
+async fn a_denial_that_names_a_query_sees_it_and_the_log_does_not() {
+    let rules = [("allow", "GET", "**"), ("deny", "GET", "api/pay?all=1")];
+    let app = signed_in(Router::new().nest("/api", everything().layer(ClaimsLayer::new())), &rules);
+    let cases = [("GET /api/pay?all=1", 403), ("GET /api/pay", 200), ("GET /api/other?all=1&next=%2F..%2F%zz", 200)];
+    assert_statuses(&app, &cases).await;
+    let reply = send(&app, "GET /api/pay?all=1&token=secret", Some(1)).await;
+    assert!(reply.log.contains("GET /api/pay: deny") && !reply.log.contains("secret"), "{}", reply.log);
+}
+
+#[tokio::test]
 async fn an_anonymous_visitor_has_only_the_anonymous_claims() {
     let open = ClaimsLayer::new().with_anonymous(claims(&[("allow", "GET", "news")]));
     for (layer, path, status) in [(ClaimsLayer::new(), "news", 401), (open.clone(), "news", 200), (open, "files", 401)]

@@ -2,6 +2,7 @@
 
 #![allow(clippy::needless_return, clippy::partialeq_to_none, clippy::op_ref, clippy::unnecessary_map_or)]
 #![allow(clippy::manual_contains, clippy::match_like_matches_macro, clippy::redundant_pattern_matching)]
+#![allow(clippy::bool_comparison, clippy::explicit_auto_deref, clippy::redundant_comparisons)]
 
 use std::collections::{BTreeMap, HashSet};
 
