@@ -90,6 +90,7 @@ impl RemotePolicy {
 }
 
 pub fn cache(store: &Arc<RedisStore>, db: Db) -> Cache<Db> {
+    crate::log::subscribe();
     Cache::with_context(db).with_store(store.clone(), "acme")
 }
 

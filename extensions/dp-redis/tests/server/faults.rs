@@ -1,9 +1,8 @@
 //! Redis is down, slow or refusing.
 
 use std::error::Error as _;
-use std::io::{self, Write};
 use std::pin::pin;
-use std::sync::{Arc, Mutex, Once};
+use std::sync::{Arc, Mutex};
 use std::task::{Context, Waker};
 use std::time::Duration;
 
@@ -12,29 +11,8 @@ use dp_redis::RedisStore;
 
 use crate::app::Answer::{Cached, Computed};
 use crate::app::{Db, ask, ask_async, cache, remember, request};
+use crate::log::warnings;
 use crate::throwaway::{Server, eventually, open};
-
-static LOG: Mutex<Vec<u8>> = Mutex::new(Vec::new());
-
-struct LogWriter;
-
-impl Write for LogWriter {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        LOG.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// The warnings about `server` since the first call. The subscriber is shared by all tests.
-fn warnings(server: &Server) -> Vec<String> {
-    static SUBSCRIBE: Once = Once::new();
-    SUBSCRIBE.call_once(|| tracing_subscriber::fmt().with_writer(|| LogWriter).init());
-    let log = String::from_utf8(LOG.lock().unwrap().clone()).unwrap();
-    log.lines().filter(|line| line.contains("WARN") && line.contains(&server.socket())).map(String::from).collect()
-}
 
 #[test]
 fn without_a_server_the_store_opens_the_condition_runs_and_the_fault_is_logged() {

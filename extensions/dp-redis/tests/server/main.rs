@@ -6,6 +6,7 @@ mod app;
 mod faults;
 mod format;
 mod inner_ids;
+mod log;
 mod production;
 mod races;
 mod sharing;

@@ -71,6 +71,7 @@ impl Deref for Server {
 }
 
 pub fn open(url: &str) -> RedisStore {
+    crate::log::subscribe();
     RedisStore::open(url).unwrap().with_timeout(PATIENCE).with_backoff(Duration::ZERO)
 }
 
