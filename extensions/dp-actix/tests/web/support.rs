@@ -113,6 +113,9 @@ pub struct Reply {
 
 /// Runs `future`, and gives what it logged.
 pub async fn logged<T>(future: impl Future<Output = T>) -> (T, String) {
+    // While there is only one subscriber, a thread without it can silence a line of the log for all.
+    static SECOND: std::sync::OnceLock<tracing::Dispatch> = std::sync::OnceLock::new();
+    SECOND.get_or_init(|| tracing::Dispatch::new(tracing_subscriber::registry()));
     let (mut file, mut log) = (Arc::new(tempfile::tempfile().unwrap()), String::new());
     let output =
         future.with_subscriber(tracing_subscriber::fmt().without_time().with_writer(file.clone()).finish()).await;

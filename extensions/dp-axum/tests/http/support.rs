@@ -92,6 +92,9 @@ pub async fn send(app: &Router, line: &str, user: Option<u64>) -> Reply {
 }
 
 pub async fn exchange(app: &Router, request: Request<Body>) -> Reply {
+    // While there is only one subscriber, a thread without it can silence a line of the log for all.
+    static SECOND: std::sync::OnceLock<tracing::Dispatch> = std::sync::OnceLock::new();
+    SECOND.get_or_init(|| tracing::Dispatch::new(tracing_subscriber::registry()));
     let log = Log::default();
     let writer = log.clone();
     let subscriber = tracing_subscriber::fmt().with_writer(move || writer.clone()).finish();
