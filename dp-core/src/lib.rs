@@ -44,6 +44,7 @@ mod bound;
 mod cache;
 mod check;
 pub mod column;
+mod declaration;
 mod denial;
 mod error;
 pub mod explain;

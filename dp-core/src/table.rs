@@ -5,6 +5,8 @@
 
 use std::time::Duration;
 
+pub use crate::declaration::Declaration;
+
 /// One policy's own functions, rules and abilities, without those of its base or delegates.
 #[derive(Debug)]
 pub struct Table {
@@ -187,6 +189,9 @@ pub struct Function {
     pub overrides: bool,
     /// How long an outside [`Store`](crate::store::Store) may keep its answer.
     pub ttl: Option<Duration>,
+    /// A hash of its parameters, its body and its `batch`, `sql` and `join`, and of what those name as `Self::x`. Its
+    /// name, comments and hints are left out, and so is any code outside the impl block.
+    pub fingerprint: u64,
     #[doc(hidden)]
     pub __non_exhaustive: (),
 }

@@ -15,6 +15,7 @@ use crate::{BoxError, Error, ErrorKind};
 #[expect(missing_docs, reason = "public only for generated code")]
 pub struct Wiring {
     pub key: PolicyKey,
+    pub type_name: &'static str,
     pub base: Option<&'static Program>,
     /// The policy of each relation and delegate, in source order. They are functions because policies may form loops.
     pub targets: Vec<fn() -> &'static Program>,
@@ -28,6 +29,8 @@ pub struct Wiring {
 /// A policy linked with its bases, made once in a process.
 pub struct Program {
     key: &'static PolicyKey,
+    pub(crate) type_name: &'static str,
+    pub(crate) base: Option<&'static Program>,
     /// The policy's own table, then those of its bases.
     pub(crate) levels: Vec<Level>,
     /// The functions of all levels, in the same order.
@@ -112,7 +115,7 @@ impl Program {
     /// If the policy and its bases have more functions than an index can name.
     #[must_use]
     pub fn link(wiring: Wiring) -> Self {
-        let Wiring { key, base, targets, effectful, fallible, row_key } = wiring;
+        let Wiring { key, type_name, base, targets, effectful, fallible, row_key } = wiring;
         let key: &'static PolicyKey = Box::leak(Box::new(key));
         let (table, groups, mut targets) = (key.table, key.groups(), targets.into_iter());
         let places =
@@ -148,6 +151,8 @@ impl Program {
             .map(|is_wanted| (0..).zip(&functions).filter(|(_, it)| is_wanted(it.meta.kind)).map(|it| it.0).collect());
         Self {
             key,
+            type_name,
+            base,
             levels,
             functions,
             links,

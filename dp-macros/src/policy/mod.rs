@@ -8,6 +8,7 @@ mod cfg;
 mod check;
 mod defaults;
 mod emit;
+mod fingerprint;
 mod lower;
 mod parse;
 mod reach;

@@ -172,6 +172,7 @@ impl<'a> Emitter<'a> {
             #(#are_shared)*
             #dp::private::Wiring {
                 key: #dp::private::PolicyKey::new(&__DP_TABLE, #std::type_name::<#ability_enum>(), #user, #subject),
+                type_name: #std::type_name::<Self>(),
                 base: #base_program,
                 targets: #std::vec![#(#programs),*],
                 effectful: &[#(#effectful),*],

@@ -7,6 +7,7 @@ use syn::Attribute;
 
 use super::Emitter;
 use crate::policy::check::Expr;
+use crate::policy::fingerprint;
 use crate::policy::lower::Sight;
 use crate::policy::parse::{self, Count, Function, Subjects, text};
 
@@ -15,7 +16,8 @@ impl Emitter<'_> {
         let Self { dp, std, name, policy, lowered, is_sound, .. } = self;
         let (doc, line, has_subject) =
             (self.doc(&policy.block.attributes), line(&policy.block.name), policy.header.subject.is_some());
-        let functions = policy.functions.iter().enumerate().map(|(index, function)| self.function(index, function));
+        let functions = policy.functions.iter().zip(fingerprint::of_functions(policy)).enumerate();
+        let functions = functions.map(|(index, (function, fingerprint))| self.function(index, function, fingerprint));
         let roles = lowered.role_conditions.iter().map(|&(fact, ability)| self.role_condition(fact, ability));
         let rules = (0..policy.rules.len()).map(|index| self.rule(index));
         let abilities = lowered.checked.abilities.iter().map(|ability| {
@@ -63,7 +65,7 @@ impl Emitter<'_> {
         quote!(#dp::private::Outline(&[#(#items),*]))
     }
 
-    fn function(&self, index: usize, function: &Function) -> TokenStream {
+    fn function(&self, index: usize, function: &Function, fingerprint: u64) -> TokenStream {
         let (dp, std, lowered) = (self.dp, &self.std, &self.lowered.functions[index]);
         let (name, doc, kind) = (
             text(&function.name),
@@ -87,7 +89,8 @@ impl Emitter<'_> {
             #dp::table::Function {
                 name: #name, doc: #doc, kind: #dp::table::FunctionKind::#kind, score: #score,
                 preferred_score: #preferred_score, likelihood: #likelihood, inputs: #inputs, is_async: #is_async,
-                is_batched: #is_batched, overrides: #overrides, ttl: #ttl, cardinality: #cardinality, #shared
+                is_batched: #is_batched, overrides: #overrides, ttl: #ttl, cardinality: #cardinality,
+                fingerprint: #fingerprint, #shared
             }
         }
     }
@@ -102,7 +105,7 @@ impl Emitter<'_> {
             #dp::table::Function {
                 name: #name, doc: "", kind: #dp::table::FunctionKind::Condition, score: 0, preferred_score: 0,
                 likelihood: #std::None, inputs: #inputs, is_async: false, is_batched: false, overrides: false,
-                ttl: #std::None, cardinality: #std::None, #shared
+                ttl: #std::None, cardinality: #std::None, fingerprint: 0, #shared
             }
         }
     }

@@ -184,6 +184,8 @@ impl fmt::Display for Expr {
             |part: &Self| if let Self::All(_) | Self::Any(_) = part { format!("({part})") } else { part.to_string() };
         match self {
             Self::Constant(value) => value.fmt(f),
+            // Without `r#`, these would read as the words of the language.
+            Self::Name(name) if matches!(text(name).as_str(), "true" | "false" | "anonymous") => name.fmt(f),
             Self::Name(name) => f.write_str(&text(name)),
             Self::Can(ability) => write!(f, "can({})", text(ability)),
             Self::CanAny(_) => f.write_str("can(_)"),
