@@ -4,12 +4,11 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
 
 use dp_core::Rule;
-use dp_core::logic::{Model, Node, Statement};
+use dp_core::logic::{Declared, Model, Node, Statement};
 use dp_core::table::{Expr, RuleKind};
 
 use crate::circuit::Wire;
 use crate::inspector::level;
-use crate::layout::parts;
 use crate::sample::Terms;
 use crate::search::Search;
 use crate::shape::Shape;
@@ -32,15 +31,16 @@ impl Inspector {
 
     /// A search under the policy's assumptions, once they are found to leave something.
     pub(crate) fn assumed(&self, terms: Terms) -> Result<Search<'_>, Error> {
-        let mut search = Search::new(self, &Shape::default(), terms)?;
+        let mut search = Search::new(&self.structure, &Shape::default(), terms)?;
         let expects_anonymous = self.assumptions.iter().all(|it| it.rule.expr != Expr::Not(&Expr::Anonymous));
 
         // Assumptions that cannot hold make every proof hollow. Those of a related policy would only leave no subject
         // of it, and come first so that they get the blame.
         let mut policies = Vec::from_iter(self.policies());
-        policies.sort_by_key(|&subject| Reverse(self.layout.start_of[subject]));
+        policies.sort_by_key(|&subject| Reverse(self.structure.layout.start_of[subject]));
         for subject in policies {
-            let (prefixes, index) = (&self.layout.prefixes, search.sample.record_of(self.layout.start_of[subject]));
+            let (prefixes, index) =
+                (&self.structure.layout.prefixes, search.sample.record_of(self.structure.layout.start_of[subject]));
             let (record, anonymous) = (&search.sample.records[index], search.sample.anonymous);
             let each = record.assumed.iter().map(|&(assumption, wire)| (self.assumptions[assumption], wire));
             let (below, mut wires): (Vec<_>, Vec<_>) =
@@ -68,17 +68,18 @@ fn is_about_replaced_condition(model: &Model, statement: &Statement) -> bool {
     if !extending.iter().flat_map(|table| table.functions).any(|function| function.overrides) {
         return false;
     }
+    let is_extending = |declared: &Declared| extending.iter().any(|&table| std::ptr::eq(table, declared.table));
     let (mut seen, mut pending) = (BTreeSet::new(), vec![statement.node]);
     while let Some(node) = pending.pop() {
         match &model.nodes[node] {
             _ if !seen.insert(node) => {}
-            Node::Condition(_, declared) if declared.function().overrides => {
-                if extending.iter().any(|&table| std::ptr::eq(table, declared.table)) {
-                    return true;
-                }
-            }
+            Node::Condition(_, declared) if declared.function().overrides && is_extending(declared) => return true,
             &Node::Related(question) => pending.push(model.questions[question].node),
-            other => pending.extend(parts(other)),
+            Node::Through(_, inner) | Node::Effect(_, inner) | Node::Allowed(inner) | Node::Not(inner) => {
+                pending.push(*inner);
+            }
+            Node::All(parts) | Node::Any(parts) => pending.extend(parts),
+            _ => {}
         }
     }
     false

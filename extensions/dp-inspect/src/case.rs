@@ -3,12 +3,11 @@
 use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 
-use dp_core::logic::{Applied, Node};
+use dp_core::logic::{Applied, Model, Node};
 use dp_core::table::Effect;
 
 use crate::Error;
 use crate::circuit::{Circuit, Values, Wire};
-use crate::layout::below;
 use crate::sample::Sample;
 use crate::search::Search;
 
@@ -27,7 +26,7 @@ pub(crate) struct Case {
 impl Search<'_> {
     /// A small case among the particular subjects in which the assumptions hold, the `given` wires do, and the node
     /// has the value `found`.
-    pub fn case(&mut self, given: &[Wire], node: usize, found: bool) -> Result<Option<Case>, Error> {
+    pub fn case(&mut self, model: &Model, given: &[Wire], node: usize, found: bool) -> Result<Option<Case>, Error> {
         let outcome = self.sample.records[0].wires[&node].is(found);
         let wires = [given, &[outcome]].concat();
         let Some(mut values) = self.find_alone(&wires, &|| "a case".to_owned())? else { return Ok(None) };
@@ -43,7 +42,7 @@ impl Search<'_> {
         circuit.evaluate(0..circuit.len(), &mut needed);
 
         // What sees no subject has several names, and one that leads through a subject which is there misleads least.
-        let mut inputs = Vec::from_iter(sample.inputs().into_iter().enumerate());
+        let mut inputs = Vec::from_iter(sample.inputs(model).into_iter().enumerate());
         if sample.particular().len() > 1 {
             inputs.sort_by_key(|(_, input)| needed.get(input.owner) != Some(true));
         }
@@ -54,16 +53,16 @@ impl Search<'_> {
             let value = needed.get(input.wire)?;
             Some((input.bare_name.filter(|_| !value).unwrap_or(input.name), value))
         });
-        Ok(Some(Case { values: values.collect(), rules: sample.settled_rules(node, &needed) }))
+        Ok(Some(Case { values: values.collect(), rules: sample.settled_rules(model, node, &needed) }))
     }
 }
 
 impl Sample<'_> {
-    fn settled_rules(&self, root: usize, values: &Values) -> Vec<String> {
-        let (model, mut settled, mut tops) = (&self.inspector.model, Vec::new(), BTreeMap::from([(0, vec![root])]));
+    fn settled_rules(&self, model: &Model, root: usize, values: &Values) -> Vec<String> {
+        let (mut settled, mut tops) = (Vec::new(), BTreeMap::from([(0, vec![root])]));
         while let Some((index, nodes)) = tops.pop_first() {
             let record = &self.records[index];
-            for node in below(model, nodes) {
+            for node in self.structure.graph.below(nodes) {
                 match (&model.nodes[node], values.get(record.wires[&node])) {
                     (&Node::Related(question), _) => {
                         let asked = model.questions[question];
@@ -96,7 +95,7 @@ impl Sample<'_> {
         value: bool,
     ) -> String {
         let effect = if effect == Effect::Enable { "enable" } else { "prevent" };
-        let path = format!("{}{}", self.records[record].prefix, self.inspector.layout.prefixes[subject]);
+        let path = format!("{}{}", self.records[record].prefix, self.structure.layout.prefixes[subject]);
         let summary = rule.doc.lines().next().map(|summary| format!("  // {summary}")).unwrap_or_default();
         format!("{value:<8}{effect} {ability}: {path}{} = {}{summary}", rule.name, rule.text)
     }

@@ -50,6 +50,11 @@ impl Values {
         self.0[gate] = value;
     }
 
+    /// Each wire, or its negation if it is not true.
+    pub fn as_true(&self, wires: &[Wire]) -> Vec<Wire> {
+        wires.iter().map(|&wire| wire.is(self.get(wire) == Some(true))).collect()
+    }
+
     pub fn hold(&self, wires: &[Wire]) -> bool {
         wires.iter().all(|&wire| self.get(wire) == Some(true))
     }

@@ -4,9 +4,9 @@ use std::fmt;
 
 use dp_core::Rule;
 
-use crate::Counterexample;
-use crate::limits::{MAX_CASE_SUBJECTS, MAX_CONFLICTS, MAX_RECURRING_STEPS, MAX_STEPS};
+use crate::limits::{MAX_CASE_SUBJECTS, MAX_CONFLICTS, MAX_RECURRING_STEPS, MAX_STEPS, MAX_UNFOLDED};
 use crate::tables::full_name;
+use crate::{Counterexample, SnapshotError};
 
 const TOO_LARGE: &str = "too large to analyse, but a smaller depth may do";
 
@@ -42,6 +42,12 @@ pub enum Error {
     TooDeep,
     /// A counterexample or a scenario passed [`MAX_CASE_SUBJECTS`].
     TooManySubjects,
+    /// A policy of a snapshot passed [`MAX_UNFOLDED`].
+    TooManyNodes,
+    /// In a snapshot, this ability or rule depends on itself without a relation or a delegate between.
+    Cycle(String),
+    /// A snapshot could not be made, read or written, or the committed one is out of date.
+    Snapshot(SnapshotError),
 }
 
 impl fmt::Display for Error {
@@ -66,6 +72,11 @@ impl fmt::Display for Error {
                 write!(f, "{TOO_LARGE}: a path may have {MAX_RECURRING_STEPS} steps along relations that recur")
             }
             Self::TooManySubjects => write!(f, "{TOO_LARGE}: a case may have {MAX_CASE_SUBJECTS} related subjects"),
+            Self::TooManyNodes => {
+                write!(f, "too large to analyse: it may unfold into {MAX_UNFOLDED} names and operators")
+            }
+            Self::Cycle(name) => write!(f, "cannot be analysed: `{name}` depends on itself"),
+            Self::Snapshot(error) => error.fmt(f),
             Self::Model(error) if error.kind() == dp_core::ErrorKind::Limit => {
                 write!(f, "{TOO_LARGE}: {error}")
             }

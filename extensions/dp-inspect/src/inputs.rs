@@ -1,12 +1,10 @@
 //! The author's names for what the logic leaves open.
 
-use dp_core::logic::{Condition, Node};
-use dp_core::table::Cardinality;
+use dp_core::logic::{Condition, Model, Node};
 
-use crate::Inspector;
 use crate::circuit::Wire;
-use crate::layout::{is_always_present, is_to_many};
 use crate::sample::{Record, Sample};
+use crate::structure::Structure;
 
 /// A condition, the presence of a delegate or a related subject, or `anonymous`.
 pub(crate) struct Input {
@@ -28,31 +26,22 @@ impl Input {
     }
 }
 
-impl Inspector {
-    /// The name of one subject of a relation, from the start that has it.
-    pub(crate) fn relative_name(&self, relation: usize, position: usize) -> String {
-        let relation = &self.model.relations[relation];
-        let name = format!("{}{}", self.layout.prefixes[relation.subject], relation.declared.function().name);
-        if is_to_many(relation) { format!("{name}[{position}]") } else { name }
-    }
-}
-
 impl Sample<'_> {
     /// Each input of the particular subjects, under each name that leads to it, the shortest first.
-    pub fn inputs(&self) -> Vec<Input> {
+    pub fn inputs(&self, model: &Model) -> Vec<Input> {
         let mut inputs = vec![Input::new("anonymous".to_owned(), self.anonymous, Wire::TRUE)];
         inputs.extend(self.particular().iter().flat_map(|record| self.delegates(record).chain(self.relatives(record))));
-        inputs.extend(self.particular().iter().flat_map(|record| self.conditions(record)));
+        inputs.extend(self.particular().iter().flat_map(|record| self.conditions(model, record)));
         inputs
     }
 
     fn delegates(&self, record: &Record) -> impl Iterator<Item = Input> {
-        let Inspector { model, layout, .. } = self.inspector;
+        let Structure { graph, layout, .. } = self.structure;
         record.paths.iter().filter_map(|(&subject, path)| {
-            let (before, delegate) = model.subjects[subject].via?;
+            let link = graph.subjects[subject].as_ref()?;
             let name = format!("{}{}", record.prefix, layout.prefixes[subject].strip_suffix('.')?);
-            let is_certain = delegate.function().cardinality == Some(Cardinality::One);
-            Some(Input { is_certain, ..Input::new(name, path.step, record.paths[&before].present) })
+            let is_certain = link.is_always_present();
+            Some(Input { is_certain, ..Input::new(name, path.step, record.paths[&link.from].present) })
         })
     }
 
@@ -60,24 +49,24 @@ impl Sample<'_> {
     fn relatives(&self, record: &Record) -> Vec<Input> {
         let mut inputs = Vec::new();
         for (&index, relatives) in &record.relatives {
-            let relation = &self.inspector.model.relations[index];
+            let (link, _) = &self.structure.graph.relations[index];
             let next = relatives.rests.first().map(|&rest| self.rests[rest].exists);
             let steps = Vec::from_iter(relatives.known.iter().map(|&(_, step)| step).chain(next));
             for (position, &step) in steps.iter().enumerate() {
-                let name = format!("{}{}", record.prefix, self.inspector.relative_name(index, position));
+                let name = format!("{}{}", record.prefix, self.structure.relative_name(index, position));
                 inputs.push(Input {
                     bare_name: name.strip_suffix("[0]").map(str::to_owned),
                     implies: steps[..position].to_vec(),
-                    is_certain: is_always_present(relation),
-                    ..Input::new(name, step, record.paths[&relation.subject].present)
+                    is_certain: link.is_always_present(),
+                    ..Input::new(name, step, record.paths[&link.from].present)
                 });
             }
         }
         inputs
     }
 
-    fn conditions(&self, record: &Record) -> impl Iterator<Item = Input> {
-        let Inspector { model, layout, .. } = self.inspector;
+    fn conditions(&self, model: &Model, record: &Record) -> impl Iterator<Item = Input> {
+        let layout = &self.structure.layout;
         model.conditions.iter().filter_map(|&Condition { subject, node, .. }| {
             let (Some(path), Node::Condition(_, declared)) = (record.paths.get(&subject), &model.nodes[node]) else {
                 return None;

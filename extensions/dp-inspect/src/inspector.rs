@@ -10,18 +10,17 @@ use dp_core::{Policy, Rule};
 
 use crate::Error;
 use crate::assume::assumptions;
-use crate::layout::{Layout, is_always_present};
 use crate::limits::{DEFAULT_DEPTH, MAX_RECURRING_STEPS};
+use crate::structure::Structure;
 
 /// A policy as logic, with its bases, relations and delegates. It never runs a condition.
 ///
 /// See the [crate's documentation](crate) for an example.
 pub struct Inspector {
     pub(crate) model: Model,
-    pub(crate) layout: Layout,
+    pub(crate) structure: Structure,
     /// Those that are in force, on each subject.
     pub(crate) assumptions: Vec<Statement>,
-    pub(crate) depth: usize,
     pub(crate) width: Option<usize>,
     /// It is set once the assumptions are found to leave something at any width.
     pub(crate) can_be_assumed: OnceLock<()>,
@@ -45,17 +44,16 @@ impl Inspector {
     /// As for [`of`](Self::of), and if relations that recur cannot be followed so far.
     pub fn with_depth<P: Policy + ?Sized>(depth: usize) -> Result<Self, Error> {
         let model = Model::of::<P>(depth).map_err(Error::Model)?;
-        let (layout, assumptions) = (Layout::of(&model), assumptions(&model));
+        let assumptions = assumptions(&model);
         let inspector = Self {
+            structure: Structure::of_model(&model, &assumptions, depth),
             model,
-            layout,
             assumptions,
-            depth,
             width: None,
             can_be_assumed: OnceLock::new(),
             read_again: Self::with_depth::<P>,
         };
-        if inspector.room() > MAX_RECURRING_STEPS { Err(Error::TooDeep) } else { Ok(inspector) }
+        if inspector.structure.room() > MAX_RECURRING_STEPS { Err(Error::TooDeep) } else { Ok(inspector) }
     }
 
     /// Limits [proofs](Self::prove) to data in which a to-many relation has at most `width` subjects. Without it they
@@ -82,23 +80,6 @@ impl Inspector {
     #[must_use]
     pub fn with_width(self, width: usize) -> Self {
         Self { width: Some(width), ..self }
-    }
-
-    /// The steps along recurring relations that data within the depth may have on one path.
-    pub(crate) fn room(&self) -> usize {
-        self.layout.room(&self.model, self.depth)
-    }
-
-    /// The steps to look at when the data does not end. More can rule out more, so a small depth does not count.
-    pub(crate) fn room_to_rule_out(&self) -> usize {
-        self.layout.room(&self.model, self.depth.max(DEFAULT_DEPTH)).min(MAX_RECURRING_STEPS)
-    }
-
-    /// Whether a search stops at the relation once it has no room. One that always has a subject is followed to the
-    /// next that may have none, if there is such.
-    pub(crate) fn can_be_cut(&self, relation: usize) -> bool {
-        self.layout.endless.contains(&relation)
-            || self.layout.recurring.contains(&relation) && !is_always_present(&self.model.relations[relation])
     }
 
     /// Whether the model leaves out the subject of some delegate.
@@ -133,6 +114,10 @@ pub(crate) fn level(model: &Model, subject: usize, rule: &Rule) -> usize {
 impl fmt::Debug for Inspector {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Inspector");
-        fields.field("policy", &self.table().name).field("depth", &self.depth).field("width", &self.width).finish()
+        fields
+            .field("policy", &self.table().name)
+            .field("depth", &self.structure.depth)
+            .field("width", &self.width)
+            .finish()
     }
 }

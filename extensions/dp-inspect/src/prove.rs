@@ -99,9 +99,9 @@ impl Inspector {
         Ok(Proof {
             invariants: statements.iter().map(|it| it.rule).collect(),
             assumptions: distinct_rules(&self.assumptions),
-            depth: needs_depth.then_some(self.depth),
+            depth: needs_depth.then_some(self.structure.depth),
             width: self.width.filter(|_| needs_width),
-            recurring: match (self.layout.recurring.is_empty(), self.delegates_recur()) {
+            recurring: match (self.structure.layout.recurring.is_empty(), self.delegates_recur()) {
                 (true, _) => "delegates",
                 (false, false) => "relations",
                 (false, true) => "relations and delegates",
@@ -110,7 +110,8 @@ impl Inspector {
     }
 
     fn counterexample(&self, statement: &Statement, shape: &Shape) -> Result<Counterexample, Error> {
-        let case = Search::new(self, shape, Terms::default())?.case(&[], statement.node, false)?;
+        let case =
+            Search::new(&self.structure, shape, Terms::default())?.case(&self.model, &[], statement.node, false)?;
         let (invariant, tables) = (statement.rule, &self.model.subjects[0].tables);
         let case = case.ok_or_else(|| Error::TooHard(full_name(invariant)))?;
         Ok(Counterexample { invariant, file: tables[level(&self.model, 0, invariant)].file, case })
@@ -118,7 +119,7 @@ impl Inspector {
 
     /// Whether invariants that hold within the depth are not shown to hold beyond it.
     fn needs_depth(&self, statements: &[&Statement]) -> Result<bool, Error> {
-        if self.model.relations.is_empty() || self.layout.recurring.is_empty() && !self.delegates_recur() {
+        if self.model.relations.is_empty() || self.structure.layout.recurring.is_empty() && !self.delegates_recur() {
             return Ok(self.delegates_recur());
         }
         Ok(!self.holds_at_any_depth(statements, self.width)?)
@@ -126,8 +127,11 @@ impl Inspector {
 
     /// If that is too hard to show, the proof within the bounds still stands.
     fn holds_at_any_depth(&self, statements: &[&Statement], width: Option<usize>) -> Result<bool, Error> {
-        let mut search =
-            Search::new(self, &Shape::default(), Terms { width, delegates_go_on: true, ..Terms::default() })?;
+        let mut search = Search::new(
+            &self.structure,
+            &Shape::default(),
+            Terms { width, delegates_go_on: true, ..Terms::default() },
+        )?;
         Ok(statements.iter().all(|statement| {
             let broken = !search.sample.records[0].wires[&statement.node];
             search.rules_out(0, &[broken], &String::new).unwrap_or(false)
@@ -139,7 +143,7 @@ impl Inspector {
         if !states_depth {
             return self.holds_at_any_depth(statements, None);
         }
-        let mut search = Search::new(self, &Shape::default(), Terms::default())?;
+        let mut search = Search::over(&self.structure)?;
         Ok(statements.iter().all(|statement| matches!(refute(&mut search, statement), Ok(None))))
     }
 }

@@ -1,20 +1,17 @@
-//! A model as a circuit: for some particular subjects, and for any that their relations may have besides.
+//! A structure as a circuit: for some particular subjects, and for any that their relations may have besides.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use dp_core::logic::{Asked, Node};
-use dp_core::table::Cardinality;
-
+use crate::Error;
 use crate::circuit::{Circuit, Wire};
-use crate::layout::{is_always_present, is_to_many};
 use crate::limits::MAX_CASE_SUBJECTS;
 use crate::shape::Shape;
-use crate::{Error, Inspector};
+use crate::structure::{Node, Question, Structure};
 
 #[derive(Clone)]
 pub(crate) struct Sample<'a> {
-    pub inspector: &'a Inspector,
+    pub structure: &'a Structure,
     /// What it was made from.
     pub shape: Shape,
     pub circuit: Circuit,
@@ -41,7 +38,7 @@ pub(crate) struct Terms {
     pub is_complete: bool,
 }
 
-/// One start of the model, with its delegates.
+/// One start, with the subjects that it spells out.
 #[derive(Clone)]
 pub(crate) struct Record {
     pub start: usize,
@@ -57,7 +54,7 @@ pub(crate) struct Record {
     pub wires: BTreeMap<usize, Wire>,
     /// That each link which returns no `Option` has its subject.
     pub certain: Vec<Wire>,
-    /// Each of the inspector's assumptions about it, by index, and that it holds where its subject is present.
+    /// Each of the assumptions about it, by index, and that it holds where its subject is present.
     pub assumed: Vec<(usize, Wire)>,
 }
 
@@ -93,12 +90,12 @@ pub(crate) struct Rest {
 }
 
 impl<'a> Sample<'a> {
-    pub fn new(inspector: &'a Inspector, shape: &Shape, terms: Terms) -> Result<Self, Error> {
+    pub fn new(structure: &'a Structure, shape: &Shape, terms: Terms) -> Result<Self, Error> {
         let mut circuit = Circuit::new();
         let anonymous = circuit.input();
         let (shared, records, stand_ins, rests, rest_inputs) = Default::default();
         let mut sample = Self {
-            inspector,
+            structure,
             shape: shape.clone(),
             circuit,
             anonymous,
@@ -118,11 +115,11 @@ impl<'a> Sample<'a> {
                 return Err(Error::TooManySubjects);
             }
         }
-        for relation in &inspector.model.relations {
-            if !sample.stand_ins.contains_key(&relation.target) {
-                let record = sample.add_record(relation.target, Vec::new(), String::new(), Wire::TRUE);
+        for &(_, target) in &structure.graph.relations {
+            if !sample.stand_ins.contains_key(&target) {
+                let record = sample.add_record(target, Vec::new(), String::new(), Wire::TRUE);
                 sample.add_relatives(record, &Shape::default(), Terms { is_complete: false, ..terms });
-                sample.stand_ins.insert(relation.target, record);
+                sample.stand_ins.insert(target, record);
             }
         }
         // A record rests on its relatives, which come after it.
@@ -147,9 +144,9 @@ impl<'a> Sample<'a> {
 
     /// On the stand-in for the relation's subjects, that it is one which the question looks for.
     pub fn sought(&self, question: usize) -> Wire {
-        let model = &self.inspector.model;
-        let Asked { relation, node, value, .. } = model.questions[question];
-        self.records[self.stand_ins[&model.relations[relation].target]].wires[&node].is(value)
+        let graph = &self.structure.graph;
+        let Question { node, value, .. } = graph.questions[question];
+        self.records[self.stand_ins[&graph.target(question)]].wires[&node].is(value)
     }
 
     /// What is taken for granted about a stand-in, or about a particular subject and all the others.
@@ -160,7 +157,7 @@ impl<'a> Sample<'a> {
 
     /// That the data ends before these subjects. A relation that cannot end answers no to every question.
     pub fn ending(&self, rest: &Rest) -> Vec<Wire> {
-        let is_endless = self.inspector.layout.endless.contains(&rest.relation);
+        let is_endless = self.structure.layout.endless.contains(&rest.relation);
         if is_endless { rest.answers.values().map(|&answer| !answer).collect() } else { vec![!rest.exists] }
     }
 
@@ -171,13 +168,13 @@ impl<'a> Sample<'a> {
     }
 
     fn add_record(&mut self, start: usize, place: Vec<(usize, usize)>, prefix: String, present: Wire) -> usize {
-        let Inspector { model, layout, .. } = self.inspector;
+        let Structure { graph, layout, .. } = self.structure;
         let (mut paths, mut certain) = (BTreeMap::from([(start, Path { step: Wire::TRUE, present })]), Vec::new());
-        for (index, subject) in model.subjects.iter().enumerate().filter(|it| layout.start_of[it.0] == start) {
-            let Some((before, delegate)) = subject.via else { continue };
+        for (index, via) in graph.subjects.iter().enumerate().filter(|it| layout.start_of[it.0] == start) {
+            let Some(link) = via else { continue };
             let step = self.circuit.input();
-            paths.insert(index, Path { step, present: self.circuit.all([paths[&before].present, step]) });
-            certain.extend((delegate.function().cardinality == Some(Cardinality::One)).then_some(step));
+            paths.insert(index, Path { step, present: self.circuit.all([paths[&link.from].present, step]) });
+            certain.extend(link.is_always_present().then_some(step));
         }
         let (relatives, wires, assumed) = Default::default();
         self.records.push(Record { start, place, prefix, paths, relatives, wires, certain, assumed });
@@ -186,36 +183,36 @@ impl<'a> Sample<'a> {
 
     /// Gives the shape of each record that it adds.
     fn add_relatives(&mut self, record: usize, shape: &Shape, terms: Terms) -> Vec<Rc<Shape>> {
-        let (inspector, mut added) = (self.inspector, Vec::new());
-        for (index, relation) in inspector.model.relations.iter().enumerate() {
-            let Some(&Path { present: owner, .. }) = self.records[record].paths.get(&relation.subject) else {
+        let (structure, mut added) = (self.structure, Vec::new());
+        for (index, (link, target)) in structure.graph.relations.iter().enumerate() {
+            let Some(&Path { present: owner, .. }) = self.records[record].paths.get(&link.from) else {
                 continue;
             };
             let mut shapes = shape.0.get(&index).cloned().unwrap_or_default();
             let has_room =
-                !inspector.layout.endless.contains(&index) || self.records[record].place.len() < inspector.depth;
-            if terms.is_complete && is_always_present(relation) && has_room && shapes.is_empty() {
+                !structure.layout.endless.contains(&index) || self.records[record].place.len() < structure.depth;
+            if terms.is_complete && link.is_always_present() && has_room && shapes.is_empty() {
                 shapes.push(Rc::default());
             }
 
             let (mut relatives, mut present) = (Relatives::default(), owner);
             for position in 0..shapes.len() {
                 let (step, before) = (self.circuit.input(), &self.records[record]);
-                let prefix = format!("{}{}.", before.prefix, inspector.relative_name(index, position));
+                let prefix = format!("{}{}.", before.prefix, structure.relative_name(index, position));
                 let place = [&before.place[..], &[(index, position)]].concat();
                 present = self.circuit.all([present, step]);
-                relatives.known.push((self.add_record(relation.target, place, prefix, present), step));
+                relatives.known.push((self.add_record(*target, place, prefix, present), step));
             }
             // With a subject for each question, every answer is possible, so that such a width limits nothing.
-            let questions = inspector.model.questions.iter().filter(|it| it.relation == index).count();
+            let questions = structure.graph.questions.iter().filter(|it| it.relation == index).count();
             let (count, is_single) = match terms.width.filter(|&width| width < questions) {
-                _ if !is_to_many(relation) => (usize::from(shapes.is_empty()), true),
+                _ if !link.is_to_many() => (usize::from(shapes.is_empty()), true),
                 Some(width) => (width.saturating_sub(shapes.len()), true),
                 None => (1, false),
             };
             relatives.rests = (0..count).map(|_| self.add_rest(record, index, is_single)).collect();
 
-            if is_always_present(relation) {
+            if link.is_always_present() {
                 let rests = relatives.rests.iter().map(|&rest| self.rests[rest].exists);
                 let has_one = self.circuit.any(relatives.known.iter().map(|it| it.1).chain(rests).chain([!owner]));
                 self.records[record].certain.push(has_one);
@@ -234,23 +231,21 @@ impl<'a> Sample<'a> {
     }
 
     fn lower(&mut self, record: usize, terms: Terms) {
-        let Inspector { model, layout, assumptions, .. } = self.inspector;
+        let Structure { graph, layout, .. } = self.structure;
         let mut wires = BTreeMap::new();
         for &index in &layout.nodes[&self.records[record].start] {
-            let wire = match model.nodes[index] {
-                Node::Condition(_, declared) if !declared.function().scope.has_subject() => {
-                    *self.shared.entry(index).or_insert_with(|| self.circuit.input())
-                }
-                Node::Beyond(..) if !terms.delegates_go_on => Wire::FALSE,
+            let wire = match graph.nodes[index] {
+                Node::Shared(_) => *self.shared.entry(index).or_insert_with(|| self.circuit.input()),
+                Node::Beyond if !terms.delegates_go_on => Wire::FALSE,
                 Node::Related(question) => self.answer(record, question),
                 ref node => self.join(record, node, |part| wires[&part]),
             };
             wires.insert(index, wire);
         }
         let Record { paths, assumed, .. } = &mut self.records[record];
-        for (index, assumption) in assumptions.iter().enumerate() {
-            let Some(path) = paths.get(&assumption.subject) else { continue };
-            assumed.push((index, self.circuit.any([!path.present, wires[&assumption.node]])));
+        for (index, (subject, node)) in graph.assumptions.iter().enumerate() {
+            let Some(path) = paths.get(subject) else { continue };
+            assumed.push((index, self.circuit.any([!path.present, wires[node]])));
         }
         self.records[record].wires = wires;
     }
@@ -261,19 +256,18 @@ impl<'a> Sample<'a> {
             Node::Constant(value) => Wire::TRUE.is(*value),
             Node::Anonymous => self.anonymous,
             Node::Through(subject, inner) => self.circuit.all([self.records[record].paths[subject].step, wire(*inner)]),
-            Node::Effect(_, inner) | Node::Allowed(inner) => wire(*inner),
+            Node::Same(inner) => wire(*inner),
             Node::Not(inner) => !wire(*inner),
             Node::All(parts) => self.circuit.all(parts.iter().map(|&part| wire(part))),
             Node::Any(parts) => self.circuit.any(parts.iter().map(|&part| wire(part))),
-            // A condition. Leaving any other kind of node open too can lose a proof, but cannot make one.
-            _ => self.circuit.input(),
+            Node::Input(_) | Node::Shared(_) | Node::Beyond | Node::Related(_) => self.circuit.input(),
         }
     }
 
     /// Whether the relation has a subject that the question looks for.
     fn answer(&mut self, record: usize, question: usize) -> Wire {
-        let model = &self.inspector.model;
-        let Asked { relation, node, value, .. } = model.questions[question];
+        let graph = &self.structure.graph;
+        let Question { relation, node, value } = graph.questions[question];
         let Relatives { known, rests } = &self.records[record].relatives[&relation];
         let (mut ways, mut present) = (Vec::new(), Wire::TRUE);
         for &(relative, step) in known {
@@ -281,7 +275,7 @@ impl<'a> Sample<'a> {
             ways.push(self.circuit.all([present, self.records[relative].wires[&node].is(value)]));
         }
         for &rest in rests {
-            let answer = if let Node::Constant(constant) = model.nodes[node] {
+            let answer = if let Node::Constant(constant) = graph.nodes[node] {
                 Wire::TRUE.is(constant == value)
             } else {
                 let answer = self.circuit.input();

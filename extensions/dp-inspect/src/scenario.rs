@@ -19,6 +19,7 @@ use crate::{Error, Inspector};
 #[must_use = "a scenario tests nothing without `assert_allows` or `assert_denies`"]
 pub struct Scenario<'a> {
     /// It has each related subject that is named.
+    inspector: &'a Inspector,
     sample: Sample<'a>,
     values: Vec<(String, bool)>,
     has_nothing_else: bool,
@@ -59,7 +60,8 @@ impl Inspector {
         let values = Vec::from_iter(values.into_iter().map(|(name, value)| (name.to_owned(), value)));
         let mut shape = Shape::default();
         values.iter().for_each(|(name, _)| shape.include(self, name));
-        let scenario = Scenario { sample: sample(self, &shape, false), values, has_nothing_else: false };
+        let scenario =
+            Scenario { inspector: self, sample: sample(self, &shape, false), values, has_nothing_else: false };
         // A wrong name fails here, where it is written.
         scenario.fixed(&scenario.sample);
         scenario
@@ -74,7 +76,7 @@ impl Scenario<'_> {
     /// If the subjects that they must have are too many.
     #[track_caller]
     pub fn and_nothing_else(self) -> Self {
-        Self { sample: sample(self.sample.inspector, &self.sample.shape, true), has_nothing_else: true, ..self }
+        Self { sample: sample(self.inspector, &self.sample.shape, true), has_nothing_else: true, ..self }
     }
 
     /// Asserts that the ability is allowed.
@@ -105,7 +107,7 @@ impl Scenario<'_> {
     }
 
     fn objection(&self, ability: &str, expected: bool) -> Result<Option<String>, Error> {
-        let (inspector, text) = (self.sample.inspector, self.text());
+        let (inspector, text) = (self.inspector, self.text());
         let node = inspector.answer(ability)?;
         inspector.check_assumptions()?;
 
@@ -124,7 +126,9 @@ impl Scenario<'_> {
         let Some(shape) = find(&[&fixed[..], &[otherwise]].concat())? else { return Ok(None) };
 
         let mut search = Search::of(sample(inspector, &shape, self.has_nothing_else));
-        let case = search.case(&self.fixed(&search.sample), node, !expected)?.map(|case| format!("\n{case}"));
+        let case = search
+            .case(&inspector.model, &self.fixed(&search.sample), node, !expected)?
+            .map(|case| format!("\n{case}"));
         let (policy, verb) = (inspector.table().name, if expected { "denies" } else { "allows" });
         Ok(Some(format!("given {text}, {policy} {verb} `{ability}`{}", case.unwrap_or_default())))
     }
@@ -132,12 +136,12 @@ impl Scenario<'_> {
     /// The inputs that are fixed, as true wires.
     #[track_caller]
     fn fixed(&self, sample: &Sample<'_>) -> Vec<Wire> {
-        let (inputs, mut fixed) = (sample.inputs(), Vec::new());
+        let (inputs, mut fixed) = (sample.inputs(&self.inspector.model), Vec::new());
         for (name, value) in &self.values {
             let Some(input) = inputs.iter().find(|it| it.name == *name || it.bare_name.as_ref() == Some(name)) else {
                 let nearest = inputs.iter().min_by_key(|input| strsim::damerau_levenshtein(&input.name, name));
-                let (policy, nearest) = (sample.inspector.table().name, nearest.map_or("", |input| &input.name));
-                let links = if sample.inspector.model.relations.is_empty() { "" } else { ", relation" };
+                let (policy, nearest) = (self.inspector.table().name, nearest.map_or("", |input| &input.name));
+                let links = if self.inspector.model.relations.is_empty() { "" } else { ", relation" };
                 fail(&format!("{policy} has no condition{links} or delegate `{name}`; the nearest is `{nearest}`"));
             };
             fixed.push(input.wire.is(*value));
@@ -163,13 +167,13 @@ impl Scenario<'_> {
 
 impl fmt::Debug for Scenario<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Scenario").field("inspector", self.sample.inspector).field("given", &self.text()).finish()
+        f.debug_struct("Scenario").field("inspector", self.inspector).field("given", &self.text()).finish()
     }
 }
 
 #[track_caller]
 fn sample<'a>(inspector: &'a Inspector, shape: &Shape, is_complete: bool) -> Sample<'a> {
-    match Sample::new(inspector, shape, Terms { is_complete, ..Terms::default() }) {
+    match Sample::new(&inspector.structure, shape, Terms { is_complete, ..Terms::default() }) {
         Ok(sample) => sample,
         Err(error) => fail(&error.to_string()),
     }

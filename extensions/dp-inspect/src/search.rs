@@ -7,24 +7,34 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
+use crate::Error;
 use crate::circuit::{Values, Wire};
 use crate::sample::{Sample, Terms};
 use crate::shape::Shape;
 use crate::solve::{Budget, Solver};
+use crate::structure::Structure;
 use crate::unfounded::Unfounded;
-use crate::{Error, Inspector};
 
 /// A yes needs a subject, and a no only restricts one, so a small case has few of the first.
 const COST_OF_YES: usize = 8;
 
 pub(crate) struct Search<'a> {
     pub sample: Sample<'a>,
-    budget: Budget,
+    pub budget: Budget,
     /// Inputs that cannot all be true, for each rest of the sample, and for the room at which the data ends if it does.
     lessons: HashMap<(usize, Option<usize>), Vec<Vec<Wire>>>,
     /// What was found for a stand-in.
     found: HashMap<(usize, Reach, Vec<Wire>), Rc<Shape>>,
     unfounded: HashMap<Vec<Wire>, Unfounded>,
+}
+
+/// A solver for one record, which keeps what it learns from one question to the next.
+pub(crate) struct Session {
+    pub solver: Solver,
+    facts: Vec<Wire>,
+    /// The inputs that are the same on every subject, if there are related ones.
+    shared: Vec<Wire>,
+    reach: Reach,
 }
 
 /// How far recurring relations are followed.
@@ -47,8 +57,13 @@ type Relatives = Vec<(usize, Rc<Shape>)>;
 type Purpose<'p> = &'p dyn Fn() -> String;
 
 impl<'a> Search<'a> {
-    pub fn new(inspector: &'a Inspector, shape: &Shape, terms: Terms) -> Result<Self, Error> {
-        Sample::new(inspector, shape, terms).map(Self::of)
+    pub fn new(structure: &'a Structure, shape: &Shape, terms: Terms) -> Result<Self, Error> {
+        Sample::new(structure, shape, terms).map(Self::of)
+    }
+
+    /// With no particular subject but the policy's own, and no bound on the width.
+    pub fn over(structure: &'a Structure) -> Result<Self, Error> {
+        Self::new(structure, &Shape::default(), Terms::default())
     }
 
     pub fn of(sample: Sample<'a>) -> Self {
@@ -68,9 +83,9 @@ impl<'a> Search<'a> {
         wires: &[Wire],
         purpose: Purpose<'_>,
     ) -> Result<Option<Shape>, Error> {
-        let inspector = self.sample.inspector;
+        let structure = self.sample.structure;
         // Shallow data comes first, because it reads best. But it is made up where a relation cannot end.
-        let (all, is_endless) = (inspector.room(), !inspector.layout.endless.is_empty());
+        let (all, is_endless) = (structure.room(), !structure.layout.endless.is_empty());
         let mut room = if is_endless { all } else { 0 };
         let relatives = loop {
             match self.satisfy(record, wires, &[], Reach { room, ends: true }, purpose)? {
@@ -86,7 +101,7 @@ impl<'a> Search<'a> {
 
     /// Whether it is shown that the wires and the assumptions are not true together, at any depth or in any loop.
     pub fn rules_out(&mut self, record: usize, wires: &[Wire], purpose: Purpose<'_>) -> Result<bool, Error> {
-        let reach = Reach { room: self.sample.inspector.room_to_rule_out(), ends: false };
+        let reach = Reach { room: self.sample.structure.room_to_rule_out(), ends: false };
         Ok(self.satisfy(record, &[&self.sample.facts(record), wires].concat(), &[], reach, purpose)?.is_err())
     }
 
@@ -112,16 +127,53 @@ impl<'a> Search<'a> {
         reach: Reach,
         purpose: Purpose<'_>,
     ) -> Result<Outcome<Relatives>, Error> {
-        let goal = [facts, wanted].concat();
+        let mut session = self.open(record, facts, wanted, reach);
+        match self.resume(&mut session, wanted, &[], purpose)? {
+            Some((_, relatives)) => Ok(Ok(relatives)),
+            None => Ok(Err(session.solver.blame(wanted, &mut self.budget, purpose)?)),
+        }
+    }
+
+    /// For many questions about the `wires` of the policy's own subject, under the assumptions, in data of any depth.
+    pub fn session(&self, wires: &[Wire]) -> Session {
+        self.open(
+            0,
+            &self.sample.facts(0),
+            wires,
+            Reach { room: self.sample.structure.room_to_rule_out(), ends: false },
+        )
+    }
+
+    /// Values with which the `wanted` wires are true, unless that is ruled out. The related subjects can also give the
+    /// `watched` wires the values that they have there.
+    pub fn example(
+        &mut self,
+        session: &mut Session,
+        wanted: &[Wire],
+        watched: &[Wire],
+    ) -> Result<Option<Values>, Error> {
+        Ok(self.resume(session, wanted, watched, &|| "a case".to_owned())?.map(|(values, _)| values))
+    }
+
+    fn open(&self, record: usize, facts: &[Wire], wires: &[Wire], reach: Reach) -> Session {
         let shared = Vec::from_iter(self.sample.shared_inputs().filter(|_| !self.sample.rests.is_empty()));
-        let mut solver = Solver::new(&self.sample.circuit, &[&goal[..], &shared].concat());
+        let mut solver = Solver::new(&self.sample.circuit, &[facts, wires, &shared].concat());
         facts.iter().for_each(|&fact| solver.forbid(&[!fact]));
         self.teach(&mut solver, record, reach);
+        Session { solver, facts: facts.to_vec(), shared, reach }
+    }
+
+    fn resume(
+        &mut self,
+        &mut Session { ref mut solver, ref facts, ref shared, reach }: &mut Session,
+        wanted: &[Wire],
+        watched: &[Wire],
+        purpose: Purpose<'_>,
+    ) -> Result<Option<(Values, Relatives)>, Error> {
         loop {
-            let Some(values) = solver.solve(wanted, &mut self.budget, purpose)? else {
-                return Ok(Err(solver.blame(wanted, &mut self.budget, purpose)?));
-            };
-            let shared = Vec::from_iter(shared.iter().map(|&input| input.is(values.get(input) == Some(true))));
+            let Some(values) = solver.solve(wanted, &mut self.budget, purpose)? else { return Ok(None) };
+            let goal = [facts, wanted, &values.as_true(watched)].concat();
+            let shared = values.as_true(shared);
             let (mut relatives, mut is_real) = (Vec::new(), true);
             for (rest, answers) in self.needed_answers(&goal, &values, solver.cone()) {
                 match self.supply(rest, &answers, &shared, reach, purpose)? {
@@ -136,14 +188,14 @@ impl<'a> Search<'a> {
                 }
             }
             if is_real {
-                return Ok(Ok(relatives));
+                return Ok(Some((values, relatives)));
             }
         }
     }
 
     /// Gives the solver what is already known about the record's relations.
     fn teach(&self, solver: &mut Solver, record: usize, reach: Reach) {
-        let is_cut = |relation| reach.ends && reach.room == 0 && self.sample.inspector.can_be_cut(relation);
+        let is_cut = |relation| reach.ends && reach.room == 0 && self.sample.structure.can_be_cut(relation);
         let is_own = |owner: usize| owner == record || record == 0 && owner < self.sample.particular().len();
         for (index, rest) in self.sample.rests.iter().enumerate().filter(|(_, rest)| is_own(rest.record)) {
             if is_cut(rest.relation) {
@@ -184,23 +236,23 @@ impl<'a> Search<'a> {
         reach: Reach,
         purpose: Purpose<'_>,
     ) -> Result<Outcome<Vec<Rc<Shape>>>, Error> {
-        let (sample, inspector) = (&self.sample, self.sample.inspector);
+        let (sample, structure) = (&self.sample, self.sample.structure);
         let (relation, is_single) = (sample.rests[rest].relation, sample.rests[rest].is_single);
         let asked = answers.iter().filter_map(|&answer| Some((answer, sample.rest_inputs[&answer.gate].1?)));
         let (noes, yeses): (Vec<_>, Vec<_>) = asked.partition(|(answer, _)| answer.negated);
 
-        if !reach.ends && !inspector.layout.recurring.is_empty() {
+        if !reach.ends && !structure.layout.recurring.is_empty() {
             let unfounded = self.unfounded.entry(shared.to_vec()).or_insert_with(|| Unfounded::of(sample, shared));
             if let Some(&(yes, question)) = yeses.iter().find(|(_, question)| unfounded.has(*question)) {
                 return Ok(Err([vec![yes], unfounded.reasons(sample, question)].concat()));
             }
         }
-        let recurs = inspector.layout.recurring.contains(&relation);
-        if reach.room == 0 && inspector.can_be_cut(relation) {
+        let recurs = structure.layout.recurring.contains(&relation);
+        if reach.room == 0 && structure.can_be_cut(relation) {
             return Ok(Ok(Vec::new()));
         }
 
-        let stand_in = sample.stand_ins[&inspector.model.relations[relation].target];
+        let stand_in = sample.stand_ins[&structure.graph.relations[relation].1];
         let reach = Reach { room: reach.room.saturating_sub(recurs.into()), ..reach };
         let (mut shapes, share) = (Vec::new(), if is_single { yeses.len().max(1) } else { 1 });
         for yeses in yeses.chunks(share).chain(yeses.is_empty().then_some(&[][..])) {

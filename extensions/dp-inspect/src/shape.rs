@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use crate::Inspector;
-use crate::layout::is_to_many;
 use crate::limits::MAX_CASE_SUBJECTS;
 
 /// The subjects of each relation of one subject and its delegates. The keys are indexes of the model's relations.
@@ -35,7 +34,14 @@ impl Shape {
                 (Some(delegate), ..) => delegate,
                 (_, Some(index), Ok(position)) => {
                     let relation = &model.relations[index];
-                    path.push((index, if is_to_many(relation) { position.min(MAX_CASE_SUBJECTS) } else { 0 }));
+                    path.push((
+                        index,
+                        if inspector.structure.graph.relations[index].0.is_to_many() {
+                            position.min(MAX_CASE_SUBJECTS)
+                        } else {
+                            0
+                        },
+                    ));
                     relation.target
                 }
                 _ => break,

@@ -37,7 +37,23 @@ impl Budget {
         Self(MAX_STEPS)
     }
 
-    fn spend(&mut self, steps: usize) -> Result<(), Error> {
+    pub fn of(steps: usize) -> Self {
+        Self(steps)
+    }
+
+    /// Takes out up to so many steps, for one part of an analysis.
+    pub fn lend(&mut self, steps: usize) -> Self {
+        let lent = self.0.min(steps);
+        self.0 -= lent;
+        Self(lent)
+    }
+
+    /// Takes back what that part has left.
+    pub fn reclaim(&mut self, lent: &mut Self) {
+        self.0 += std::mem::take(&mut lent.0);
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<(), Error> {
         self.0 = self.0.checked_sub(steps).ok_or(Error::TooMuchWork)?;
         Ok(())
     }
@@ -121,6 +137,12 @@ impl Solver {
         }
     }
 
+    /// After [`solve`](Self::solve) has found nothing, those of the `wanted` wires that it used to show that.
+    pub fn used(&self, wanted: &[Wire]) -> Vec<Wire> {
+        let is_used = |wire: &Wire| self.literal(*wire).is_some_and(|it| self.inner.unsat_core_contains_var(it.var()));
+        wanted.iter().copied().filter(is_used).collect()
+    }
+
     /// After [`solve`](Self::solve) has found nothing, as few of the `wanted` wires as still cannot be true together.
     pub fn blame(
         &mut self,
@@ -128,8 +150,7 @@ impl Solver {
         budget: &mut Budget,
         question: &dyn Fn() -> String,
     ) -> Result<Vec<Wire>, Error> {
-        let is_used = |wire: &Wire| self.literal(*wire).is_some_and(|it| self.inner.unsat_core_contains_var(it.var()));
-        let mut blamed = Vec::from_iter(wanted.iter().copied().filter(is_used));
+        let mut blamed = self.used(wanted);
         for position in (0..blamed.len()).rev() {
             let wire = blamed.remove(position);
             if self.solve(&blamed, budget, question)?.is_some() {

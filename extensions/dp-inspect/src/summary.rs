@@ -5,8 +5,9 @@ use dp_core::table::{Cardinality, Effect, RuleKind};
 use serde::Serialize;
 
 use crate::Inspector;
+use crate::markdown::{self, escaped};
 use crate::outline::{Outline, Outlines};
-use crate::tables::{granting_fact, is_grant, one_line};
+use crate::tables::{granting_fact, is_grant};
 
 /// Each ability with its rules, from [`Inspector::summary`].
 ///
@@ -188,9 +189,8 @@ impl Summary {
 
     /// The same as an indented JSON array.
     #[must_use]
-    #[expect(clippy::expect_used, reason = "serde_json fails only on a map's key, and there is no map")]
     pub fn json(&self) -> String {
-        serde_json::to_string_pretty(&self.policies).expect("lists and text are valid JSON") + "\n"
+        crate::json::indented(&self.policies)
     }
 }
 
@@ -206,16 +206,11 @@ fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; 
     if rows.is_empty() { rows } else { format!("\n| {} |\n|{}\n{rows}", header.join(" | "), "---|".repeat(N)) }
 }
 
-/// For names and expressions, which have no backticks.
+/// In a table, even code ends at a bar.
 fn code(text: &str) -> String {
-    format!("`{}`", text.replace('|', "\\|"))
+    markdown::code(&text.replace('|', "\\|"))
 }
 
 fn codes(names: &[impl AsRef<str>]) -> String {
     Vec::from_iter(names.iter().map(|name| code(name.as_ref()))).join(", ")
-}
-
-fn escaped(doc: &str) -> String {
-    let escape = |it: char| "\\`*_[]<>|&~$".contains(it).then_some('\\').into_iter().chain([it]);
-    one_line(doc).chars().flat_map(escape).collect()
 }

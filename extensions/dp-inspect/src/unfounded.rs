@@ -17,7 +17,7 @@ impl Unfounded {
     /// Starts from every `any`, and takes out each that may find a subject even so. `shared` is known to be true.
     pub fn of(sample: &Sample<'_>, shared: &[Wire]) -> Self {
         // In a loop an `all` fails for want of a reason to hold, so the search for a failing subject needs none.
-        let is_any = |&question: &usize| sample.inspector.model.questions[question].value;
+        let is_any = |&question: &usize| sample.structure.graph.questions[question].value;
         let answers = || sample.rests.iter().flat_map(|rest| &rest.answers);
         let mut questions = BTreeSet::from_iter(answers().map(|(&question, _)| question).filter(is_any));
         loop {

@@ -6,7 +6,6 @@ use dp_core::Rule;
 use dp_core::logic::Node;
 
 use crate::circuit::Wire;
-use crate::layout::{below, parts};
 use crate::search::Search;
 use crate::tables::full_name;
 use crate::{Error, Inspector};
@@ -19,24 +18,27 @@ pub(super) struct Influence {
     users: Vec<Vec<usize>>,
     /// The policy's abilities, and all that a relation is asked. While those stay the same, so does every check.
     answers: HashSet<usize>,
+    /// Those that say whether an ability is allowed on some subject.
+    abilities: HashSet<usize>,
 }
 
 impl Influence {
-    pub fn of(Inspector { model, layout, .. }: &Inspector) -> Self {
+    pub fn of(Inspector { model, structure, .. }: &Inspector) -> Self {
         let answers =
             Vec::from_iter(model.abilities.iter().map(|it| it.1).chain(model.questions.iter().map(|it| it.node)));
         let mut effects =
             HashMap::from_iter(model.effects.iter().map(|it| (std::ptr::from_ref(it.rule), BTreeMap::new())));
         let mut users = vec![Vec::new(); model.nodes.len()];
-        for index in below(model, answers.clone()) {
-            parts(&model.nodes[index]).iter().for_each(|&part| users[part].push(index));
+        for index in structure.graph.below(answers.clone()) {
+            structure.graph.nodes[index].parts().iter().for_each(|&part| users[part].push(index));
             if let Node::Effect(effect, _) = model.nodes[index] {
                 let applied = &model.effects[effect];
                 let by_start: &mut BTreeMap<_, Vec<_>> = effects.entry(std::ptr::from_ref(applied.rule)).or_default();
-                by_start.entry(layout.start_of[applied.subject]).or_default().push(index);
+                by_start.entry(structure.layout.start_of[applied.subject]).or_default().push(index);
             }
         }
-        Self { effects, users, answers: answers.into_iter().collect() }
+        let abilities = (0..model.nodes.len()).filter(|&it| matches!(model.nodes[it], Node::Allowed(_))).collect();
+        Self { effects, users, answers: answers.into_iter().collect(), abilities }
     }
 
     pub fn has_effects(&self, rule: &Rule) -> bool {
@@ -61,7 +63,7 @@ impl Influence {
         effects: &[usize],
         search: &mut Search<'_>,
     ) -> Result<bool, Error> {
-        let (nodes, mut changed) = (&search.sample.inspector.model.nodes, HashMap::new());
+        let (nodes, mut changed) = (&search.sample.structure.graph.nodes, HashMap::new());
         let mut pending = BTreeSet::from_iter(effects.iter().copied());
         while let Some(node) = pending.pop_first() {
             let wires = &search.sample.records[record].wires;
@@ -70,7 +72,7 @@ impl Influence {
                 Wire::FALSE
             } else {
                 let wire = |part: &usize| (*part, changed.get(part).copied().unwrap_or(wires[part]));
-                let parts: HashMap<usize, Wire> = parts(&nodes[node]).iter().map(wire).collect();
+                let parts: HashMap<usize, Wire> = nodes[node].parts().iter().map(wire).collect();
                 search.sample.join(record, &nodes[node], |part| parts[&part])
             };
             if without == with {
@@ -78,7 +80,7 @@ impl Influence {
             }
             // Comparing at each `can`, and stopping where it is the same, keeps the later questions easy.
             let is_answer = self.answers.contains(&node);
-            if is_answer || matches!(nodes[node], Node::Allowed(_)) {
+            if is_answer || self.abilities.contains(&node) {
                 let differs = search.sample.circuit.differ(without, with);
                 if search.rules_out(record, &[differs], &|| format!("whether {} matters", full_name(rule)))? {
                     continue;

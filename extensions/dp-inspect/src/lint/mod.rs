@@ -95,7 +95,8 @@ impl Inspector {
         let deeper = self.deep_enough();
         let (inspector, table) = (deeper.as_ref().unwrap_or(self), self.table());
         let (mut search, outlines) = (inspector.assumed(Terms::default())?, inspector.outlines());
-        let mut lints = [ability_lints(&mut search)?, narrowed::find(&outlines, &mut search)?].concat();
+        let mut lints =
+            [ability_lints(inspector, &mut search)?, narrowed::find(inspector, &outlines, &mut search)?].concat();
 
         let mut usage = Usage::default();
         usage.add(&outlines);
@@ -127,12 +128,12 @@ impl Inspector {
     /// The policy at a greater depth, if a rule names a delegate's subject that this one leaves out and that fits.
     fn deep_enough(&self) -> Option<Self> {
         let needed = if self.delegates_recur() { reach::of_rules(&self.outlines()) } else { 0 };
-        (needed > self.depth).then(|| (self.read_again)(needed).ok()).flatten()
+        (needed > self.structure.depth).then(|| (self.read_again)(needed).ok()).flatten()
     }
 }
 
-fn ability_lints(search: &mut Search<'_>) -> Result<Vec<Lint>, Error> {
-    let (inspector, anonymous, mut lints) = (search.sample.inspector, search.sample.anonymous, Vec::new());
+fn ability_lints(inspector: &Inspector, search: &mut Search<'_>) -> Result<Vec<Lint>, Error> {
+    let (anonymous, mut lints) = (search.sample.anonymous, Vec::new());
     let table = inspector.table();
     let own: HashSet<&str> = table.abilities.iter().map(|ability| ability.name).collect();
     let only_prevented = only_prevented(inspector);
@@ -153,7 +154,8 @@ fn ability_lints(search: &mut Search<'_>) -> Result<Vec<Lint>, Error> {
 /// The abilities that exist only because a rule prevents them.
 fn only_prevented(inspector: &Inspector) -> HashSet<&'static str> {
     let table = inspector.table();
-    let inheriting = inspector.model.subjects.iter().zip(&inspector.layout.start_of).filter(|(_, start)| **start == 0);
+    let inheriting =
+        inspector.model.subjects.iter().zip(&inspector.structure.layout.start_of).filter(|(_, start)| **start == 0);
     let others = inheriting.flat_map(|(subject, _)| &subject.tables).filter(|other| !std::ptr::eq(**other, table));
     let named_elsewhere: HashSet<&str> = others.flat_map(|other| other.abilities).map(|it| it.name).collect();
     let is_granted = |&rule: &u16| table.rules[usize::from(rule)].grants.is_some();

@@ -7,16 +7,16 @@ use dp_core::logic::{Declared, Inherited, Node};
 use dp_core::table::{Effect, Expr};
 
 use super::{Lint, LintKind};
-use crate::Error;
 use crate::mentions::Mention;
 use crate::outline::Outlines;
 use crate::search::Search;
 use crate::tables::full_name;
+use crate::{Error, Inspector};
 
 /// A rule is reported only if there is a real case in which it fails, no other rule of the policy enables the ability,
 /// and the delegate allows it even so.
-pub(super) fn find(outlines: &Outlines, search: &mut Search<'_>) -> Result<Vec<Lint>, Error> {
-    let (model, table) = (&search.sample.inspector.model, search.sample.inspector.table());
+pub(super) fn find(inspector: &Inspector, outlines: &Outlines, search: &mut Search<'_>) -> Result<Vec<Lint>, Error> {
+    let (model, table) = (&inspector.model, inspector.table());
     let mut lints = Vec::new();
     for &Inherited { delegate, ability, node: brought, .. } in &model.inherited {
         let own = outlines[&0].rules_for(Some(ability), Effect::Enable).into_iter().filter(|&(level, _)| level == 0);
@@ -28,7 +28,7 @@ pub(super) fn find(outlines: &Outlines, search: &mut Search<'_>) -> Result<Vec<L
                 (applied.subject == 0 && applied.ability == ability && applied.effect == Effect::Enable)
                     .then_some(index)
             });
-            let (wires, allowed) = (&search.sample.records[0].wires, search.sample.inspector.answer(ability)?);
+            let (wires, allowed) = (&search.sample.records[0].wires, inspector.answer(ability)?);
             let failing = holds.chain(enables).filter_map(|node| Some(!*wires.get(&node)?));
             let bypassed = Vec::from_iter(failing.chain([wires[&allowed], wires[&brought]]));
             if search.find(&bypassed, &|| format!("whether {} narrows `{ability}`", full_name(rule)))?.is_some() {
