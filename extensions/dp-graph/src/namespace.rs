@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 const PREFIX: &str = "dp_graph_";
 /// PostgreSQL cuts a longer name short, so two tenants could share it.
-const MAX_NAME_BYTES: usize = 63;
+pub(crate) const MAX_NAME_BYTES: usize = 63;
 
 /// A PostgreSQL schema, for [`Graph::migrate_in`](crate::Graph::migrate_in) and
 /// [`Graph::open_in`](crate::Graph::open_in). Such a graph ignores `search_path`. It is cheap to clone.

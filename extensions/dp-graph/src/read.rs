@@ -6,18 +6,24 @@ use std::hash::Hash;
 
 use crate::db::Argument::{MaybeText, Text};
 use crate::dialect::{self, Statement};
+use crate::level::Rank;
 use crate::target::check_id;
 use crate::{Db, Graph, NodeKind, Result, Target};
 
 static ON_NODE: Statement =
     Statement::new(|d| d.planned_once("SELECT level FROM dp_graph_access WHERE user_id = $1 AND node_id = $2"));
 
+/// The owner counts as a link above every level, so that PostgreSQL sets up one search and not two. A small table is
+/// read whole, and there the id rules out more rows than the kind.
 static ON_ITEM: Statement = Statement::new(|d| {
     d.planned_once(&format!(
-        "SELECT onward FROM dp_graph_access WHERE user_id = $1 AND node_id = $2
-         UNION ALL
-         SELECT {}(a.onward, l.level) FROM dp_graph_item_links l {} WHERE l.kind = $3 AND l.item_id = $4",
+        "SELECT {}(a.onward, l.level) FROM (
+             SELECT $2 AS source, {} AS level
+             UNION ALL
+             SELECT source, level FROM dp_graph_item_links WHERE item_id = $4 AND kind = $3
+         ) l {}",
         d.least(),
+        Rank::MAX,
         d.seek("access", "a", "a.user_id = $1 AND a.node_id = l.source"),
     ))
 });

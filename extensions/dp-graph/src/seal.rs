@@ -18,8 +18,8 @@ use crate::{Error, Result, Schema, namespace, search_path};
 const REFUSAL: &str = "this prepared statement belongs to dp-graph and was run by another client of a pooler";
 
 const NUMBER: usize = 0;
-/// NULL if the tables are the right ones. It is empty if the schema lacks them, and otherwise tells of `search_path`.
-const ASTRAY: usize = 1;
+/// From [`search_path::report`], or NULL if the statement names its schema.
+const REPORT: usize = 1;
 /// NULL in the row that stands for none.
 const PRESENT: usize = 2;
 const OWN_COLUMNS: usize = 3;
@@ -39,14 +39,9 @@ impl Sealed {
         let key = [&[0xff, 0, 0xff], &number.to_be_bytes()[..]].concat();
         let parameter = (1..=9).rev().find(|n| sql.contains(&format!("${n}"))).unwrap_or(0) + 1;
         let found = if has_rows { "SELECT 1, * FROM sealed" } else { "SELECT 1 WHERE false" };
-        let astray = match schema {
+        let report = match schema {
             Some(_) => "NULL::text".to_owned(),
-            None => format!(
-                "CASE WHEN NOT {} THEN 'search_path (' || current_setting('search_path') || ')'
-                 WHEN NOT {} THEN '' END",
-                search_path::FIRST_IS_USED,
-                search_path::has_tables(namespace::tables(sql)),
-            ),
+            None => search_path::report(namespace::tables(sql)),
         };
         let sql = namespace::qualify(sql, schema);
         // The cast is how plain SQL raises an error. A join from a single row keeps the order of the others.
@@ -54,7 +49,7 @@ impl Sealed {
             "WITH sealed AS ({sql})
              SELECT seal.*, found.* FROM (
                  SELECT CAST(CASE WHEN ${parameter} = decode('ff00ff{number:016x}', 'hex') THEN '{number}'
-                     ELSE '{REFUSAL}' END AS BIGINT), {astray} OFFSET 0
+                     ELSE '{REFUSAL}' END AS BIGINT), {report} OFFSET 0
              ) seal LEFT JOIN ({found}) found ON true"
         );
         Self { sql: sql.into(), number, key }
@@ -81,20 +76,18 @@ impl Sealed {
         };
         let first = rows.first().filter(|row| row.big_integer(NUMBER).is_ok_and(|number| number == self.number));
         let first = first.ok_or(Error::Pooler(None))?;
-        if let Some(path) = first.maybe_text(ASTRAY)? {
+        if let Some(report) = first.maybe_text(REPORT)?
+            && let Err(astray) = search_path::check(&report)
+        {
             // A prepared statement would keep to the wrong tables even when the right ones are there.
             connection.script("DISCARD PLANS").await?;
-            return Err(if path.is_empty() { Error::NotMigrated } else { passed_over(&path) });
+            return Err(astray);
         }
         if first.is_null(PRESENT)? {
             return Ok(Vec::new());
         }
         Ok(rows.into_iter().map(|row| Box::new(Unsealed(row)) as _).collect())
     }
-}
-
-fn passed_over(path: &str) -> Error {
-    Error::Schema(format!("the first schema of {path} is missing, needs quotes, or may not be used by this role"))
 }
 
 fn is_mix_up(error: &sqlx::Error) -> bool {

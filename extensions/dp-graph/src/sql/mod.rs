@@ -16,6 +16,7 @@
 //! ```
 
 mod either;
+mod first_schema;
 pub mod indexed;
 mod reached;
 mod tied;

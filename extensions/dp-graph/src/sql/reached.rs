@@ -2,8 +2,8 @@
 
 use sea_query::{Expr, ExprTrait, IntoTableRef, Query, SelectStatement, TableRef};
 
-use super::either::either;
-use crate::{Ladder, Schema, search_path};
+use super::first_schema;
+use crate::{Ladder, Schema};
 
 const ACCESS: &str = "dp_graph_access";
 const LINKS: &str = "dp_graph_item_links";
@@ -29,7 +29,7 @@ pub(super) fn linked_items<L: Ladder>(schema: Option<&Schema>, user: &str, level
 fn rows_of<L: Ladder>(schema: Option<&Schema>, user: &str, column: &'static str, level: L) -> SelectStatement {
     Query::select()
         .from(table(schema, ACCESS))
-        .and_where_option(schema.is_none().then(in_first_schema))
+        .and_where_option(schema.is_none().then(|| first_schema::has([ACCESS, LINKS])))
         .and_where(Expr::col((ACCESS, "user_id")).eq(user))
         .and_where(Expr::col((ACCESS, column)).gte(rank(level)))
         .take()
@@ -37,17 +37,6 @@ fn rows_of<L: Ladder>(schema: Option<&Schema>, user: &str, column: &'static str,
 
 fn table(schema: Option<&Schema>, name: &'static str) -> TableRef {
     schema.map_or_else(|| name.into_table_ref(), |schema| (schema.name().to_owned(), name).into_table_ref())
-}
-
-/// True, or else the cast fails the query. False would allow, in a rule that prevents.
-fn in_first_schema() -> Expr {
-    let postgres = format!(
-        "CAST(CASE WHEN {} AND {} THEN 'true' \
-         ELSE 'the tables of dp-graph are not in the first schema of search_path' END AS BOOLEAN)",
-        search_path::FIRST_IS_USED,
-        search_path::has_tables([ACCESS, LINKS]),
-    );
-    either(Expr::cust(format!("(SELECT {postgres})")), Expr::cust("1"))
 }
 
 /// A count of ours, not input. In the text, it lets PostgreSQL keep one plan for all users.

@@ -119,6 +119,60 @@ async fn the_first_schema_serves_however_the_path_spells_it() {
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL; run tests/run"]
+async fn calls_and_forms_pass_over_no_entry_of_any_path_but_a_leading_user() {
+    let (db, graph) = public().await;
+    let long = "n".repeat(63);
+    for name in [&long, r#"t,"dp" ,"#, r#"a"b"#, "École", "select"] {
+        db.execute(&format!(r#"CREATE SCHEMA "{}""#, name.replace('"', r#""""#))).await;
+        let tenant: Graph = Graph::migrate_in(&db.pool, &Schema::new(name).unwrap()).await.unwrap();
+        tenant.apply(&db.pool, Edits::new().add_user("ann").add_group("own", Some("ann"))).await.unwrap();
+    }
+    let (too_long, too_short) = (format!("{long}x"), &long[1..]);
+    let users = ["$user", r#""$user""#];
+    let publics = ["public", "Public", r#""public""#];
+    let tenants = [&long, &too_long, r#""t,""dp"" ,""#, r#"a"b"#, r#""a""b""#, "ÉCOLE", r#""École""#, "select"];
+    let missing = [too_short, "t", "dp", "école", "publi", r#"public""#, r#""Public""#, r#"" public""#, r#""""#];
+    let entries = [&users[..], &users, &publics, &tenants, &missing].concat();
+
+    let (mut rng, mut connection) = (fastrand::Rng::with_seed(1), db.connection().await);
+    for _ in 0..400 {
+        let mut chosen = Vec::from_iter((0..rng.usize(1..4)).map(|_| entries[rng.usize(..entries.len())]));
+        chosen.extend(rng.bool().then_some("public"));
+        let mut space = || ["", "", " ", "\t\n"][rng.usize(..4)];
+        let path = Vec::from_iter(chosen.iter().map(|entry| [space(), entry, space()].concat())).join(",");
+        sqlx::query("SELECT set_config('search_path', $1, false)").bind(&path).execute(&mut connection).await.unwrap();
+
+        let expected = match chosen.get(usize::from(users.contains(&chosen[0]))) {
+            Some(first) if publics.contains(first) => Some((Some(Manage), vec![1])),
+            Some(first) if tenants.contains(first) => Some((None, vec![2])),
+            _ => None,
+        };
+        let level = graph.level(&mut connection, "ann", &Target::node("vault")).await;
+        let ids = filter(&mut connection, readable()).await;
+        assert_eq!((level.ok(), ids.ok()), expected.unzip(), "{path:?}");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL; run tests/run"]
+async fn a_schema_that_lacks_one_table_borrows_it_from_no_other() {
+    let (db, graph) = public().await;
+    let report = Target::item("report", 2);
+    graph.grant(&db.pool, "ann", &report, Read).await.unwrap();
+    db.execute("CREATE SCHEMA partial").await;
+    let mut tenant = with_path(&db, "partial, public").await;
+    Graph::<Level>::migrate(&mut tenant).await.unwrap();
+    graph.add_user(&mut tenant, "ann").await.unwrap();
+    assert_eq!(graph.level(&mut tenant, "ann", &report).await.unwrap(), None);
+
+    db.execute("DROP TABLE partial.dp_graph_item_links").await;
+    assert!(matches!(graph.level(&mut tenant, "ann", &report).await, Err(Error::NotMigrated)));
+    let error = filter(&mut tenant, readable()).await.unwrap_err();
+    assert!(error.to_string().contains("not in the first schema"), "{error}");
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL; run tests/run"]
 async fn a_tied_graph_keeps_to_its_schema_whatever_the_path() {
     let (db, public) = public().await;
     let (schema, own) = (Schema::new(r#"Ac"me's $9 ? dp_graph_"#).unwrap(), Target::node("own"));
