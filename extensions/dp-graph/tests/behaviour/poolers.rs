@@ -134,6 +134,40 @@ async fn session_mode_works_and_so_does_transaction_mode_without_the_statement_c
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL and PgBouncer; run tests/run"]
+async fn statement_mode_refuses_writes_and_answers_a_read_rightly_or_not_at_all() {
+    for cache in [100, 0] {
+        let db = Database::postgres().await;
+        let (graph, vault) = (db.graph(&["ann", "bob"], &["vault"]).await, Target::node("vault"));
+        db.link(&graph, &[("ann", Manage, "vault")]).await;
+        let pooler = PgBouncer::start(&db.url, &["pool_mode = statement", "default_pool_size = 2"]).unwrap();
+        let url = format!("{}&statement-cache-capacity={cache}", pooler.url());
+        let pool = PgPoolOptions::new().acquire_timeout(PATIENCE).connect(&url).await.unwrap();
+
+        for refusal in [graph.grant(&pool, "bob", &vault, Read).await, graph.begin(&pool).await.map(drop)] {
+            assert!(format!("{refusal:?}").contains("statement pooling mode"), "{refusal:?}");
+        }
+        assert_eq!(db.level(&graph, "bob", "vault").await, None);
+        assert_eq!(graph.level(&pool, "ann", &vault).await.unwrap(), Some(Manage));
+
+        let read = |(user, level)| {
+            let (graph, pool, vault) = (graph.clone(), pool.clone(), vault.clone());
+            async move {
+                for _ in 0..50 {
+                    match graph.level(&pool, user, &vault).await {
+                        Ok(found) => assert_eq!(found, level),
+                        Err(Error::Pooler(_)) => {}
+                        Err(error) => assert!(format!("{error:?}").contains("statement pooling mode"), "{error:?}"),
+                    }
+                    let _ = sqlx::query("SELECT 3 WHERE $1 <> $2").bind("x").bind("y").execute(&pool).await;
+                }
+            }
+        };
+        JoinSet::from_iter([("ann", Some(Manage)), ("bob", None)].repeat(2).into_iter().map(read)).join_all().await;
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL and PgBouncer; run tests/run"]
 async fn transaction_mode_with_the_statement_cache_answers_rightly_or_names_the_cause() {
     let errors = work_through(&["pool_mode = transaction", "default_pool_size = 1"], 100).await;
     errors.into_iter().for_each(|error| assert_names_the_pooler::<()>(Err(error)));
