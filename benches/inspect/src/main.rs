@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use dp_core::Policy;
-use dp_inspect::{Error, Inspector};
+use dp_inspect::{Change, Error, Inspector, Snapshot, diff, snapshot};
 use harness::print_figure;
 
 mod policies {
@@ -32,7 +32,31 @@ fn main() -> Result<(), Error> {
     let (seconds, refusal) = median(|| Ok(Inspector::of::<HardPolicy>()?.prove()))?;
     assert!(matches!(refusal, Err(Error::TooHard(_))));
     print_figure("refuse_hard_seconds", seconds);
+
+    let (flat, nested) = (snapshot![LargePolicy]?.json(), snapshot![NestedPolicy]?.json());
+    // The first rule is that of the ability on which most others build. A `prevent_all` binds them all.
+    let first = table.rules[table.abilities[0].enabled_by[0] as usize].name;
+    print_figure("diff_large_seconds", time_diff(&flat, first)?);
+    print_figure("diff_prevent_all_seconds", time_diff(&flat, table.rules[table.prevent_all[0] as usize].name)?);
+    print_figure("diff_nested_seconds", time_diff(&nested, NestedPolicy::TABLE.rules[0].name)?);
     Ok(())
+}
+
+/// Reads two snapshots, of which one has a rule changed so that it both gains and loses, and writes their diff as text.
+fn time_diff(old: &str, rule: &str) -> Result<f64, Error> {
+    let start = format!("\"name\": \"{rule}\",\n          \"when\": \"");
+    let new = old.replace(&start, &format!("{start}c98 & c99 | c97 & "));
+    let (seconds, (_, diff)) = median(|| {
+        let diff = diff(&Snapshot::from_json(old)?, &Snapshot::from_json(&new)?);
+        Ok((diff.to_string(), diff))
+    })?;
+    assert!(diff.abilities.iter().all(|it| it.doubts.is_empty()), "{diff}");
+    let changed = diff.abilities.iter().filter(|it| it.change != Change::Same).count();
+    let cases = Vec::from_iter(diff.abilities.iter().flat_map(|it| it.gained.iter().chain(&it.lost)));
+    let complete = cases.iter().filter(|it| it.is_complete).count();
+    assert!(changed > 0 && cases.iter().all(|it| !it.cases.is_empty() && !it.causes.is_empty()), "{diff}");
+    eprintln!("{rule} changes {changed} abilities; {complete} of {} gains and losses are told completely", cases.len());
+    Ok(seconds)
 }
 
 /// The seconds, and what that run gave.

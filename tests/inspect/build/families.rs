@@ -116,7 +116,7 @@ fn family(index: usize) -> String {
         {policies}
         pub const FAMILY: Family = Family {{
             depth: {depth}, relations_recur: {recurs}, table: Main::TABLE, inspect: Inspector::with_depth::<Main>, model: Model::of::<Main>,
-            can: main_can, assumed: main_assumed, invariants: INVARIANTS,
+            declaration: Declaration::of::<Main>, can: main_can, assumed: main_assumed, invariants: INVARIANTS,
         }};"
     )
 }

@@ -89,7 +89,7 @@ fn spelling<'a>(linked: &'a Linked, mark: Mark<'a>) -> (&'a str, (&'a str, Optio
                 (when, from.as_deref()),
             )
         }
-        Item::Inherited(delegate, ..) => (&linked.function(delegate).name, (&linked.function(delegate).code, None)),
+        Item::Inherited(delegate, ..) => (&linked.function(delegate).name, ("", Some(&linked.function(delegate).code))),
         Item::Given(argument) => (argument, (argument, None)),
         _ => Default::default(),
     }

@@ -6,6 +6,7 @@ use super::cover::{Cube, cover};
 use super::{Case, Cases, causes};
 use crate::circuit::Wire;
 use crate::search::Search;
+use crate::snapshot::linked::Expr;
 use crate::solve::Budget;
 use crate::structure::Node;
 use crate::unfold::Unfolded;
@@ -91,7 +92,10 @@ impl<'a> Describer<'a> {
             if let Some((mark, text)) =
                 draft.marks[node].filter(is_word).and_then(|it| Some((it, self.unfolded.word(it)?)))
             {
-                let wire = sample.circuit.all([record.paths[&mark.on.subject].present, record.wires[&merged[node]]]);
+                // Where its subject is absent, a word is false, unless it is about all of no subjects.
+                let is_usual = !matches!(mark.item, Item::Related(Expr::Related { is_all: true, .. }));
+                let parts = [record.paths[&mark.on.subject].present, record.wires[&merged[node]].is(is_usual)];
+                let wire = sample.circuit.all(parts).is(is_usual);
                 let is_before = mark.on.side == OLD && self.differs_now(&text, node);
                 words.insert(Word { rank: rank(mark.on.subject, 2), text, is_before, wire });
                 continue;

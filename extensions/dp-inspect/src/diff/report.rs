@@ -140,13 +140,14 @@ impl Outline {
             (Some(only), true) => self.add(1, format!("{start} when {}", code(&only.to_string()))),
             (Some(common), false) => {
                 let common = if *is_complete { common } else { common.keeping(|_| false) };
-                let both = common.values().next().map(|_| format!("{} and ", code(&common.to_string())));
-                self.add(1, format!("{start} when {}one of these holds", both.unwrap_or_default()));
-                for case in cases {
-                    self.add(2, code(&case.clone().keeping(|term| common.values().all(|it| it != term)).to_string()));
+                let both = common.values().next().map(|_| format!(" {} and", code(&common.to_string())));
+                self.add(1, format!("{start} when{}", both.unwrap_or_default()));
+                for (index, case) in cases.iter().enumerate() {
+                    let rest = case.clone().keeping(|term| common.values().all(|it| it != term));
+                    self.add(2, format!("{} {}", if index == 0 { "either" } else { "or" }, code(&rest.to_string())));
                 }
                 if !is_complete {
-                    self.add(2, "and in more cases than can be listed".to_owned());
+                    self.add(2, "or in more cases than can be listed".to_owned());
                 }
             }
         }

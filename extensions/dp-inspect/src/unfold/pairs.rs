@@ -101,7 +101,9 @@ pub(crate) fn changed_code(sides: [&Linked; 2], pair: Pair<Place>) -> Vec<String
     while let Some(pair) = pending.pop() {
         let [Some(old), Some(new)] = pair else { continue };
         let (before, now) = (sides[OLD].function(old), sides[NEW].function(new));
-        if before.code != now.code {
+        // The instances of a generic policy have the same text, and not the same code.
+        let instance = |side: usize, it: Place| sides[side].policy(it.policy).name.split_once('<').map(|name| name.1);
+        if before.code != now.code || instance(OLD, old) != instance(NEW, new) {
             changed.push(sides[NEW].full_name(new.policy, &now.name));
         } else if seen.insert(pair) {
             let taken =

@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 
 use dp_core::logic::Model;
-use dp_core::table::Table;
+use dp_core::table::{Declaration, Table};
 use dp_core::{Cache, Policy, Rule, policy};
 use dp_inspect::Inspector;
 
@@ -25,6 +25,7 @@ pub struct Family {
     pub table: &'static Table,
     pub inspect: fn(usize) -> Result<Inspector, dp_inspect::Error>,
     pub model: fn(usize) -> Result<Model, dp_core::Error>,
+    pub declaration: fn() -> Declaration,
     pub can: fn(&World, &Cache<&'static World>, &Node, NamesAbility) -> bool,
     /// Whether the assumptions hold on every subject.
     pub assumed: Claim,

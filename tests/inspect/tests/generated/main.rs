@@ -1,6 +1,7 @@
 //! `dp-inspect` on generated policies.
 
 mod brute_force;
+mod diffs;
 mod families;
 mod hard;
 mod picture;
