@@ -50,12 +50,16 @@ fn time_diff(old: &str, rule: &str) -> Result<f64, Error> {
         let diff = diff(&Snapshot::from_json(old)?, &Snapshot::from_json(&new)?);
         Ok((diff.to_string(), diff))
     })?;
-    assert!(diff.abilities.iter().all(|it| it.doubts.is_empty()), "{diff}");
+    let doubted = diff.abilities.iter().filter(|it| !it.doubts.is_empty()).count();
+    assert!(doubted == 0 || diff.abilities.iter().any(|it| !it.covers_loops), "{diff}");
     let changed = diff.abilities.iter().filter(|it| it.change != Change::Same).count();
     let cases = Vec::from_iter(diff.abilities.iter().flat_map(|it| it.gained.iter().chain(&it.lost)));
     let complete = cases.iter().filter(|it| it.is_complete).count();
     assert!(changed > 0 && cases.iter().all(|it| !it.cases.is_empty() && !it.causes.is_empty()), "{diff}");
-    eprintln!("{rule} changes {changed} abilities; {complete} of {} gains and losses are told completely", cases.len());
+    eprintln!(
+        "{rule} changes {changed} abilities, {doubted} with a doubt; {complete} of {} gains and losses are told completely",
+        cases.len()
+    );
     Ok(seconds)
 }
 

@@ -109,11 +109,16 @@ impl Circuit {
 
     /// The gates that the wires rest on, parts first.
     pub fn cone(&self, wires: &[Wire]) -> Vec<usize> {
+        self.cone_above(wires, &[])
+    }
+
+    /// The same without what only the `opaque` gates rest on. Those have to be sorted.
+    pub fn cone_above(&self, wires: &[Wire], opaque: &[usize]) -> Vec<usize> {
         let (mut seen, mut cone, mut pending) = (vec![false; self.len()], Vec::new(), wires.to_vec());
         while let Some(Wire { gate, .. }) = pending.pop() {
             if !std::mem::replace(&mut seen[gate], true) {
                 cone.push(gate);
-                pending.extend(self.parts(gate).unwrap_or_default());
+                pending.extend(self.parts(gate).filter(|_| opaque.binary_search(&gate).is_err()).unwrap_or_default());
             }
         }
         cone.sort_unstable();

@@ -18,6 +18,8 @@ pub(crate) struct Solver {
     cone: Vec<usize>,
     variables: Vec<Var>,
     unknown: Values,
+    /// It turns on what is forbidden for now.
+    switch: Option<Lit>,
 }
 
 struct Conflicts(usize);
@@ -78,7 +80,15 @@ impl Budget {
 
 impl Solver {
     pub fn new(circuit: &Circuit, wires: &[Wire]) -> Self {
-        let (mut inner, cone) = (batsat::Solver::new(SolverOpts::default(), Conflicts(0)), circuit.cone(wires));
+        Self::above(circuit, wires, &[])
+    }
+
+    /// It takes the `opaque` gates, which have to be sorted, for inputs. What it finds may not be real, but what it
+    /// rules out is ruled out.
+    pub fn above(circuit: &Circuit, wires: &[Wire], opaque: &[usize]) -> Self {
+        let cone = circuit.cone_above(wires, opaque);
+        let mut inner = batsat::Solver::new(SolverOpts::default(), Conflicts(0));
+        let parts = |gate: usize| circuit.parts(gate).filter(|_| opaque.binary_search(&gate).is_err());
         let variables = Vec::from_iter(cone.iter().map(|_| inner.new_var_default()));
         let literal = |wire: &Wire| Lit::new(variables[cone.partition_point(|&gate| gate < wire.gate)], !wire.negated);
 
@@ -89,12 +99,12 @@ impl Solver {
             inner.add_clause_reuse(&mut clause);
         };
         for (&gate, &variable) in cone.iter().zip(&variables) {
-            let Some(parts) = circuit.parts(gate) else { continue };
+            let Some(parts) = parts(gate) else { continue };
             let output = Lit::new(variable, true);
             parts.iter().for_each(|part| require_one_of(&mut [!output, literal(part)].into_iter()));
             require_one_of(&mut parts.iter().map(|part| !literal(part)).chain([output]));
         }
-        Self { inner, cone, variables, unknown: circuit.unknown() }
+        Self { inner, cone, variables, unknown: circuit.unknown(), switch: None }
     }
 
     /// The gates that it has, parts first.
@@ -113,6 +123,20 @@ impl Solver {
         }
     }
 
+    /// The same until [`relent`](Self::relent).
+    pub fn forbid_for_now(&mut self, wires: &[Wire]) {
+        let switch = *self.switch.get_or_insert_with(|| Lit::new(self.inner.new_var_default(), true));
+        if let Some(mut clause) = wires.iter().map(|&wire| self.literal(!wire)).chain([Some(!switch)]).collect() {
+            self.inner.add_clause_reuse(&mut clause);
+        }
+    }
+
+    pub fn relent(&mut self) {
+        if let Some(switch) = self.switch.take() {
+            self.inner.add_clause_reuse(&mut vec![!switch]);
+        }
+    }
+
     /// Values that make the `wanted` wires true, or `None` if there are none. `question` is for an error.
     pub fn solve(
         &mut self,
@@ -121,7 +145,8 @@ impl Solver {
         question: &dyn Fn() -> String,
     ) -> Result<Option<Values>, Error> {
         budget.spend(self.cone.len())?;
-        let (wanted, before) = (Vec::from_iter(wanted.iter().filter_map(|&it| self.literal(it))), self.inner.cb().0);
+        let wanted = Vec::from_iter(wanted.iter().filter_map(|&it| self.literal(it)).chain(self.switch));
+        let before = self.inner.cb().0;
         let result = self.inner.solve_limited(&wanted);
         budget.spend((self.inner.cb().0 - before) * STEPS_PER_CONFLICT)?;
         match result {

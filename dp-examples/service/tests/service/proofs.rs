@@ -39,3 +39,8 @@ async fn the_database_lists_what_checks_allow() -> Result<(), BoxError> {
     }
     Ok(())
 }
+
+#[test]
+fn the_committed_snapshot_is_current() -> Result<(), dp_inspect::Error> {
+    dp_inspect::snapshot![UserPolicy, TeamPolicy, CommentPolicy]?.check("policies.json")
+}

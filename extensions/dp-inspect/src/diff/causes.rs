@@ -1,6 +1,6 @@
 //! The edits behind a change: of the rules, delegates and arguments that an ability rests on, those that differ.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use dp_core::table::Effect;
 
@@ -37,22 +37,29 @@ pub(super) fn of(unfolded: &Unfolded<'_>, search: &mut Search<'_>, nodes: Pair<u
                 (None, _) => None,
             };
             let Some(others) = others else { continue };
-            for &(node, mark) in
-                parts.iter().filter(|it| others.iter().all(|other| unfolded.merged[other.0] != unfolded.merged[it.0]))
-            {
+            let alike = HashSet::<usize>::from_iter(others.iter().map(|other| unfolded.merged[other.0]));
+            let spelt = others.iter().map(|other| (spelling(draft.sides[1 - side], other.1), other));
+            let (named, texts): (HashMap<_, _>, HashSet<_>) =
+                spelt.map(|((name, text), other)| ((name, other), text)).unzip();
+            for &(node, mark) in parts.iter().filter(|it| !alike.contains(&unfolded.merged[it.0])) {
                 let (name, text) = spelling(draft.sides[side], mark);
-                let namesake = others.iter().find(|other| spelling(draft.sides[1 - side], other.1).0 == name);
-                let reads_the_same = others.iter().any(|other| spelling(draft.sides[1 - side], other.1).1 == text);
+                let namesake = named.get(name);
+                let reads_the_same = texts.contains(&text);
                 // A rule that changed is found among the rules, and one that came or went among the effects.
                 let is_edit = !reads_the_same && matches!(group, Group::Rules(_)) == namesake.is_some();
-                if is_edit && matters(unfolded, search, flips, mark.on.subject, [Some(node), namesake.map(|it| it.0)]) {
+                if is_edit {
                     let edit = edit(unfolded, mark, namesake.map(|it| it.1));
-                    edits.entry(edit.name.clone()).or_insert(edit);
+                    let (_, places) = edits.entry(edit.name.clone()).or_insert((edit, Vec::new()));
+                    places.push((mark.on.subject, [Some(node), namesake.map(|it| it.0)]));
                 }
             }
         }
     }
-    edits.into_values().collect()
+    // Something has to cause it, so one alone needs no test.
+    let is_alone = edits.len() == 1;
+    let mut has_part =
+        |places: &[_]| places.iter().any(|&(subject, nodes)| matters(unfolded, search, flips, subject, nodes));
+    edits.into_values().filter(|(_, places)| is_alone || has_part(places)).map(|(edit, _)| edit).collect()
 }
 
 fn groups<'a>(unfolded: &Unfolded<'a>, top: usize) -> Groups<'a> {

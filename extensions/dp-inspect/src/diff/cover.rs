@@ -9,6 +9,7 @@ use crate::Error;
 use crate::circuit::Wire;
 use crate::limits::MAX_CASES;
 use crate::search::{Search, Session};
+use crate::solve::Solver;
 
 /// The true wires among the words and their negations, in the order of the words.
 pub(super) type Cube = Vec<Wire>;
@@ -24,23 +25,40 @@ pub(super) struct Cover {
     pub is_complete: bool,
 }
 
+/// What a cover is made of.
+pub(super) struct Words {
+    /// They settle the target. Earlier ones are preferred.
+    pub wires: Vec<Wire>,
+    /// The gates of those that stand for whole rules, sorted. A cube has to imply the target whatever these mean.
+    pub opaque: Vec<usize>,
+    /// It gives up at a cube of more words.
+    pub most: usize,
+}
+
 struct Coverer<'s, 'a> {
     search: &'s mut Search<'a>,
+    session: &'s mut Session,
     target: Wire,
-    words: &'s [Wire],
-    session: Session,
+    words: &'s Words,
+    /// A solver without what the opaque words rest on, which is most of a large policy.
+    shallow: Option<Solver>,
     /// Whether each cube that has been tried implies the target.
     implying: HashMap<Cube, bool>,
 }
 
-/// The `words` have to settle the target, and earlier ones are preferred. It gives up at a cube that is `too_long`,
-/// and gives what it has when the search's budget ends.
-pub(super) fn cover(search: &mut Search<'_>, target: Wire, words: &[Wire], too_long: usize) -> Cover {
-    let session = search.session(&[words, &[target]].concat());
-    let mut coverer = Coverer { search, target, words, session, implying: HashMap::new() };
+/// The session has to have the target and the words. It gives what it has when the search's budget ends.
+pub(super) fn cover(search: &mut Search<'_>, session: &mut Session, target: Wire, words: &Words) -> Cover {
+    let shallow = (!words.opaque.is_empty()).then(|| {
+        let facts = search.sample.facts(0);
+        let wires = [&words.wires[..], &facts, &[target]].concat();
+        let mut solver = Solver::above(&search.sample.circuit, &wires, &words.opaque);
+        facts.iter().for_each(|&fact| solver.forbid(&[!fact]));
+        solver
+    });
+    let mut coverer = Coverer { search, session, target, words, shallow, implying: HashMap::new() };
     let mut cover = Cover { cubes: Vec::new(), is_complete: false };
     // Each step leaves a cover that is true, so an error only ends the improving.
-    let _ = coverer.improve(&mut cover, too_long);
+    let _ = coverer.improve(&mut cover);
     cover.is_complete &= cover.cubes.len() <= MAX_CASES;
     cover.cubes.sort_by_key(Vec::len);
     cover.cubes.truncate(MAX_CASES);
@@ -48,14 +66,18 @@ pub(super) fn cover(search: &mut Search<'_>, target: Wire, words: &[Wire], too_l
 }
 
 impl Coverer<'_, '_> {
-    fn improve(&mut self, cover: &mut Cover, too_long: usize) -> Result<(), Error> {
-        let (mut points, mut outside) = (Vec::new(), self.outside(&[]));
-        while let Some(point) = self.point(&mut outside)? {
+    fn improve(&mut self, cover: &mut Cover) -> Result<(), Error> {
+        let mut points = Vec::new();
+        self.session.solver.relent();
+        while let Some(point) = self.uncovered()? {
             if points.len() == MAX_FIRST_CUBES {
                 return Ok(());
+            } else if self.shallow.is_some() && self.proof(&point)?.is_none() {
+                // An opaque gate is also a part of something that no word names.
+                self.shallow = None;
             }
-            let Some(cube) = self.grown(&point)?.filter(|cube| cube.len() < too_long) else { return Ok(()) };
-            outside.solver.forbid(&cube);
+            let Some(cube) = self.grown(&point)? else { return Ok(()) };
+            self.session.solver.forbid_for_now(&cube);
             cover.cubes.push(cube);
             points.push(point);
         }
@@ -66,8 +88,11 @@ impl Coverer<'_, '_> {
             if !self.group(&points, &mut groups, MAX_CASES.min(cover.cubes.len() - 1))? {
                 break;
             }
-            let cubes = groups.iter().filter_map(|it| self.grown(it).transpose()).collect::<Result<Vec<_>, _>>()?;
-            match self.point(&mut self.outside(&cubes))? {
+            let grown = groups.iter().map(|group| self.grown(group)).collect::<Result<Option<Vec<_>>, _>>()?;
+            let Some(cubes) = grown else { break };
+            self.session.solver.relent();
+            cubes.iter().for_each(|cube| self.session.solver.forbid_for_now(cube));
+            match self.uncovered()? {
                 // It is the one most likely not to fit, so it is placed first.
                 Some(point) => points.insert(0, point),
                 None => cover.cubes = cubes,
@@ -76,30 +101,32 @@ impl Coverer<'_, '_> {
         Ok(())
     }
 
-    /// A session for the points that none of the cubes covers.
-    fn outside(&self, cubes: &[Cube]) -> Session {
-        let mut session = self.search.session(&[self.words, &[self.target]].concat());
-        cubes.iter().for_each(|cube| session.solver.forbid(cube));
-        session
-    }
-
-    fn point(&mut self, session: &mut Session) -> Result<Option<Cube>, Error> {
-        Ok(self.search.example(session, &[self.target], self.words)?.map(|values| values.as_true(self.words)))
+    /// A point of the target outside the cubes that are forbidden for now.
+    fn uncovered(&mut self) -> Result<Option<Cube>, Error> {
+        let values = self.search.example(self.session, &[self.target], &self.words.wires)?;
+        Ok(values.map(|values| values.as_true(&self.words.wires)))
     }
 
     /// The part of the cube that is used to show that it implies the target. `None` if it does not.
+    ///
+    /// What is forbidden for now implies the target, and so makes no difference here.
     fn proof(&mut self, cube: &[Wire]) -> Result<Option<Cube>, Error> {
-        let outside = self.search.example(&mut self.session, &[cube, &[!self.target]].concat(), &[])?;
-        Ok(outside.is_none().then(|| self.session.solver.used(cube)))
+        let outside = [cube, &[!self.target]].concat();
+        let (example, solver) = match &mut self.shallow {
+            Some(solver) => (solver.solve(&outside, &mut self.search.budget, &String::new)?, &*solver),
+            None => (self.search.example(self.session, &outside, &[])?, &self.session.solver),
+        };
+        Ok(example.is_none().then(|| solver.used(cube)))
     }
 
-    /// The cube without every word that it can spare.
+    /// The cube without every word that it can spare. `None` if that leaves too many.
     fn grown(&mut self, cube: &[Wire]) -> Result<Option<Cube>, Error> {
         let Some(mut open) = self.proof(cube)? else { return Ok(None) };
         let mut needed = Vec::new();
         while let Some(last) = open.pop() {
             match self.proof(&[&open[..], &needed].concat())? {
                 Some(used) => open.retain(|wire| used.contains(wire)),
+                None if needed.len() == self.words.most => return Ok(None),
                 None => needed.insert(0, last),
             }
         }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::cover::{Cube, cover};
+use super::cover::{Cube, Words, cover};
 use super::{Case, Cases, causes};
 use crate::circuit::Wire;
 use crate::search::Search;
@@ -13,8 +13,8 @@ use crate::unfold::Unfolded;
 use crate::unfold::draft::{Item, Mark};
 use crate::unfold::pairs::{NEW, OLD, Pair};
 
-/// With so many conditions in one case, the names of rules and abilities read better.
-const TOO_MANY_CONDITIONS: usize = 13;
+/// With more conditions in one case, the names of rules and abilities read better.
+const MAX_CONDITIONS: usize = 12;
 
 /// The steps for one attempt to describe one change.
 const STEPS_PER_ATTEMPT: usize = 2_000_000;
@@ -40,6 +40,8 @@ struct Word {
     /// Whether it has the old side's meaning, which is not the new one's.
     is_before: bool,
     wire: Wire,
+    /// The gate of the rule or the ability that it names.
+    opaque: Option<usize>,
 }
 
 impl<'a> Describer<'a> {
@@ -56,12 +58,20 @@ impl<'a> Describer<'a> {
         let for_verdicts = std::mem::replace(&mut search.budget, budget.lend(STEPS_PER_ATTEMPT));
         let causes = causes::of(self.unfolded, search, nodes, flips);
         let mut found = Cases { cases: Vec::new(), is_complete: false, causes };
-        for (vocabulary, too_long) in [(Vocabulary::Conditions, TOO_MANY_CONDITIONS), (Vocabulary::Rules, usize::MAX)] {
+        let [conditions, rules] = [Vocabulary::Conditions, Vocabulary::Rules].map(|it| self.words(search, nodes, it));
+        let mut session =
+            search.session(&Vec::from_iter(conditions.iter().chain(&rules).map(|it| it.wire).chain([flips])));
+        for (words, most) in [(conditions, MAX_CONDITIONS), (rules, usize::MAX)] {
             if !found.is_complete {
                 budget.reclaim(&mut search.budget);
                 search.budget = budget.lend(STEPS_PER_ATTEMPT);
-                let words = self.words(search, nodes, vocabulary);
-                let cover = cover(search, flips, &Vec::from_iter(words.iter().map(|it| it.wire)), too_long);
+                let opaque = Vec::from_iter(BTreeSet::from_iter(words.iter().filter_map(|it| it.opaque)));
+                let cover = cover(
+                    search,
+                    &mut session,
+                    flips,
+                    &Words { wires: words.iter().map(|it| it.wire).collect(), opaque, most },
+                );
                 found.cases = cover.cubes.iter().map(|cube| case(&words, cube)).collect();
                 found.is_complete = cover.is_complete;
             }
@@ -78,7 +88,13 @@ impl<'a> Describer<'a> {
         let unchanged = if vocabulary == Vocabulary::Rules { self.unchanged_rules(nodes) } else { HashSet::new() };
         let tops = Vec::from_iter(nodes.into_iter().flatten().flat_map(|it| draft.graph.nodes[it].parts()).copied());
         let (mut words, mut seen, mut pending) = (BTreeSet::new(), HashSet::new(), tops.clone());
-        words.insert(Word { rank: (0, 1), text: "anonymous".to_owned(), is_before: false, wire: sample.anonymous });
+        words.insert(Word {
+            rank: (0, 1),
+            text: "anonymous".to_owned(),
+            is_before: false,
+            opaque: None,
+            wire: sample.anonymous,
+        });
         while let Some(node) = pending.pop() {
             if !seen.insert(node) {
                 continue;
@@ -96,8 +112,9 @@ impl<'a> Describer<'a> {
                 let is_usual = !matches!(mark.item, Item::Related(Expr::Related { is_all: true, .. }));
                 let parts = [record.paths[&mark.on.subject].present, record.wires[&merged[node]].is(is_usual)];
                 let wire = sample.circuit.all(parts).is(is_usual);
+                let opaque = (!self.unfolded.is_open(mark)).then_some(parts[1].gate);
                 let is_before = mark.on.side == OLD && self.differs_now(&text, node);
-                words.insert(Word { rank: rank(mark.on.subject, 2), text, is_before, wire });
+                words.insert(Word { rank: rank(mark.on.subject, 2), text, is_before, wire, opaque });
                 continue;
             } else if let Node::Through(subject, _) = draft.graph.nodes[node] {
                 let text = structure.layout.prefixes[subject].trim_end_matches('.').to_owned();
@@ -105,6 +122,7 @@ impl<'a> Describer<'a> {
                     rank: rank(subject, 0),
                     text,
                     is_before: false,
+                    opaque: None,
                     wire: record.paths[&subject].present,
                 });
             }

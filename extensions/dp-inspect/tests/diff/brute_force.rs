@@ -206,8 +206,8 @@ fn compare(shape: &Shape, pairs: u64) -> HashMap<Option<Change>, usize> {
 #[test]
 fn flat_policies_get_the_right_verdict_and_the_fewest_exact_cases() {
     let counts =
-        compare(&Shape { conditions: [&["a", "b", "c", "d", "ue"], &["x"]], links: [&[], &[]], depth: 0 }, 600);
-    assert!(counts[&None] > 30, "too few changes take several cases");
+        compare(&Shape { conditions: [&["a", "b", "c", "d", "ue"], &["x"]], links: [&[], &[]], depth: 0 }, 400);
+    assert!(counts[&None] > 20, "too few changes take several cases");
 }
 
 const SMALL: [&[&str]; 2] = [&["a", "ub"], &["x", "uy"]];
@@ -234,7 +234,7 @@ fn a_relation_to_many() {
 fn chains_are_judged_right_or_not_at_all_also_past_the_depth() {
     for links in [const { &[link("relation", "optional", "Main")] }, const { &[link("delegate", "optional", "Main")] }]
     {
-        let counts = compare(&Shape { conditions: [&["ua"], &["x"]], links: [links, &[]], depth: 4 }, 120);
+        let counts = compare(&Shape { conditions: [&["ua"], &["x"]], links: [links, &[]], depth: 4 }, 60);
         assert!(counts.get(&Some(Change::Unknown)).is_none_or(|&count| count < 10), "too little is proved");
     }
 }

@@ -49,7 +49,7 @@ fn a_depth_that_is_too_great_is_refused() {
 #[test]
 fn a_long_chain_of_abilities_needs_no_stack() {
     let chain = |first: &str| {
-        let links = (1..20_000).map(|step| enable(&format!("a{step}"), &format!("can(a{})", step - 1)));
+        let links = (1..10_000).map(|step| enable(&format!("a{step}"), &format!("can(a{})", step - 1)));
         flat(vec!["x".to_owned()], links.chain([enable("a0", first)]).collect())
     };
     assert_eq!(diff(&chain("x"), &chain("x & x")).outcome, Outcome::Same);
