@@ -63,10 +63,6 @@ impl HttpSource {
     /// As [`new`](Self::new), and if the client cannot be built.
     pub fn from_builder(base_url: &str, client: ClientBuilder) -> Result<Self, Error> {
         let base = parse_base(base_url)?;
-        // reqwest panics without a provider. This fails only if the process has chosen one, which then serves.
-        #[cfg(feature = "rustls")]
-        #[allow(deprecated, reason = "`ring` has no post-quantum key exchange, but is far smaller to build")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
         let client = client.redirect(redirect::Policy::none()).retry(retry::never()).build();
         let client = client.map_err(|cause| Error::invalid("the HTTP client cannot be built").caused_by(cause))?;
         let headers = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static("application/json"))]);

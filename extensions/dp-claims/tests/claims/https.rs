@@ -18,8 +18,7 @@ use crate::server::{Server, response};
 async fn start(name: &str) -> (Server, Certificate) {
     let made = rcgen::generate_simple_self_signed([name.to_owned()]).unwrap();
     let key = PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into());
-    #[allow(deprecated, reason = "`ring` has no post-quantum key exchange, but is far smaller to build")]
-    let config = ServerConfig::builder_with_provider(Arc::new(crypto::ring::default_provider()));
+    let config = ServerConfig::builder_with_provider(Arc::new(crypto::aws_lc_rs::default_provider()));
     let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
     let acceptor = TlsAcceptor::from(Arc::new(config.with_single_cert(vec![made.cert.der().clone()], key).unwrap()));
 
@@ -61,4 +60,12 @@ async fn a_server_with_an_unknown_certificate_or_another_name_gets_no_request() 
         assert!(causes.any(|found| found.to_string().contains(cause)), "{error:?}");
         assert_eq!((error.kind(), server.requests().len()), (ErrorKind::Unavailable, 0));
     }
+}
+
+/// These tests link `ring` too, so rustls could not choose a provider by itself.
+#[tokio::test]
+async fn https_leaves_the_choice_of_the_process_s_provider_to_the_application() {
+    let (server, certificate) = start("127.0.0.1").await;
+    with_secret(trusting(certificate, &server)).fetch("acme", "clerk", None).await.unwrap();
+    assert!(crypto::CryptoProvider::get_default().is_none());
 }
