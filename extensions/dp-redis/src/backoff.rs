@@ -25,6 +25,11 @@ impl Backoff {
         }
     }
 
+    /// True at most once in each pause.
+    pub fn admits_and_begins(&self) -> bool {
+        self.admits().then(|| self.begin()).is_some()
+    }
+
     pub fn begin(&self) {
         *self.paused_at() = Some(Instant::now());
     }

@@ -26,7 +26,31 @@ pub(crate) fn load_scripts() -> Pipeline {
     pipeline
 }
 
-pub(crate) type Request = ScriptInvocation<'static>;
+pub(crate) struct Request {
+    script: &'static Script,
+    /// The horizon is the first.
+    pub keys: Vec<String>,
+    arguments: Vec<String>,
+}
+
+impl Request {
+    fn new(script: &'static Script, answer: Option<&str>, tags: &[String], arguments: Vec<String>) -> Self {
+        let keys = [HORIZON].into_iter().chain(answer).map(String::from).chain(tags.iter().cloned()).collect();
+        Self { script, keys, arguments }
+    }
+
+    /// `term` is empty on a single server. `is_sole` says that no earlier primary can be in use.
+    pub fn script(&self, term: &str, is_sole: bool) -> ScriptInvocation<'static> {
+        let mut script = self.script.key(&self.keys);
+        script.arg(&self.arguments).arg(term).arg(u8::from(is_sole));
+        script
+    }
+
+    #[cfg(any(feature = "cluster", feature = "sentinel"))]
+    pub fn is_invalidation(&self) -> bool {
+        std::ptr::eq(self.script, &*INVALIDATE)
+    }
+}
 
 /// The answer, the digest of its tags' stamps, and the server's time in microseconds.
 pub(crate) type Found = (Option<bool>, String, u64);
@@ -35,9 +59,7 @@ pub(crate) type Found = (Option<bool>, String, u64);
 pub(crate) fn get(key: &Key) -> Option<Request> {
     let ttl = ttl_millis(key)?;
     let nonce = nonce().inspect_err(|error| tracing::warn!(%error, "no random bytes for a lookup")).ok()?;
-    let mut request = GET.key(HORIZON);
-    request.key(&key.text).key(&key.tags).arg(nonce).arg(ttl).arg(key.inner_tags);
-    Some(request)
+    Some(Request::new(&GET, Some(&key.text), &key.tags, vec![nonce, ttl.to_string(), key.inner_tags.to_string()]))
 }
 
 pub(crate) fn lookup(key: &Key, (answer, digest, server_time): Found) -> Lookup {
@@ -55,16 +77,13 @@ pub(crate) fn lookup(key: &Key, (answer, digest, server_time): Found) -> Lookup 
 pub(crate) fn put(key: &Key, ticket: &[u8], answer: bool) -> Option<Request> {
     let (digest, since) = str::from_utf8(ticket).ok()?.split_once(':')?;
     let since: u64 = since.parse().ok()?;
-    let mut request = PUT.key(HORIZON);
-    request.key(&key.text).key(&key.tags).arg(u8::from(answer)).arg(ttl_millis(key)?).arg(digest).arg(since);
-    Some(request)
+    let arguments = vec![u8::from(answer).to_string(), ttl_millis(key)?.to_string(), digest.into(), since.to_string()];
+    Some(Request::new(&PUT, Some(&key.text), &key.tags, arguments))
 }
 
 pub(crate) fn invalidate(tags: &[String]) -> Result<Request, String> {
     let nonce = nonce().map_err(|error| format!("no random bytes for an invalidation: {error}"))?;
-    let mut request = INVALIDATE.key(HORIZON);
-    request.key(tags).arg(nonce);
-    Ok(request)
+    Ok(Request::new(&INVALIDATE, None, tags, vec![nonce]))
 }
 
 fn ttl_millis(key: &Key) -> Option<u64> {

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 /// Long enough for a busy machine.
 const PATIENCE: Duration = Duration::from_secs(30);
 
-/// A Redis of its own, reached only through a socket in a temporary directory. Dropping it kills the server.
+/// A Redis of its own, reached through a socket in a temporary directory. Dropping it kills the server.
 #[derive(Debug)]
 pub struct Redis {
     directory: TempDir,
@@ -32,8 +32,21 @@ impl Redis {
     /// # Errors
     /// If Redis is not installed, or does not start.
     pub fn start(&mut self, options: &[&str]) -> io::Result<()> {
-        let mut command = Command::new("redis-server");
-        command.args(["--port", "0", "--save", "", "--unixsocket", &self.socket(), "--dir"]).arg(self.directory.path());
+        self.spawn(Command::new("redis-server").args(["--save", ""]), options)
+    }
+
+    /// Starts the server as a sentinel, with these lines in its configuration file and more `options`.
+    ///
+    /// # Errors
+    /// As [`start`](Self::start).
+    pub fn start_sentinel(&mut self, configuration: &str, options: &[&str]) -> io::Result<()> {
+        let file = self.directory.path().join("sentinel.conf");
+        std::fs::write(&file, configuration)?;
+        self.spawn(Command::new("redis-server").arg(file).arg("--sentinel"), options)
+    }
+
+    fn spawn(&mut self, command: &mut Command, options: &[&str]) -> io::Result<()> {
+        command.args(["--port", "0", "--unixsocket", &self.socket(), "--dir"]).arg(self.directory.path());
         self.process = Some(command.args(options).stdout(Stdio::null()).spawn()?);
         let start = Instant::now();
         while !self.ping().is_ok_and(|reply| [*b"+PONG", *b"-NOAU"].contains(&reply)) {

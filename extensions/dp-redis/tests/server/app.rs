@@ -1,6 +1,6 @@
 //! The policies under test, and a database that counts its queries.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -10,14 +10,14 @@ use dp_redis::RedisStore;
 use crate::throwaway::eventually;
 
 pub struct Db {
-    answer: bool,
+    answer: AtomicBool,
     queries: AtomicUsize,
     meanwhile: Mutex<Option<Box<dyn FnOnce() + Send>>>,
 }
 
 impl Db {
     pub fn says(answer: bool) -> Self {
-        Self { answer, queries: AtomicUsize::new(0), meanwhile: Mutex::new(None) }
+        Self { answer: answer.into(), queries: AtomicUsize::new(0), meanwhile: Mutex::new(None) }
     }
 
     /// Runs `event` during the first query, which is between the lookup and the write.
@@ -25,12 +25,17 @@ impl Db {
         Self { meanwhile: Mutex::new(Some(Box::new(event))), ..self }
     }
 
+    #[cfg(all(feature = "cluster", feature = "sentinel"))]
+    pub fn now_says(&self, answer: bool) {
+        self.answer.store(answer, Ordering::Relaxed);
+    }
+
     pub fn query(&self) -> bool {
         self.queries.fetch_add(1, Ordering::Relaxed);
         if let Some(event) = self.meanwhile.lock().unwrap().take() {
             event();
         }
-        self.answer
+        self.answer.load(Ordering::Relaxed)
     }
 }
 

@@ -3,8 +3,12 @@
 #![expect(clippy::unwrap_used, reason = "helpers of tests fail by panicking")]
 
 mod app;
+#[cfg(all(feature = "cluster", feature = "sentinel"))]
+mod failover;
 mod faults;
 mod format;
+#[cfg(feature = "tls")]
+mod identity;
 mod inner_ids;
 mod log;
 mod production;

@@ -70,8 +70,7 @@ fn a_full_server_still_serves_what_it_has() {
 #[ignore = "needs redis-server; run tests/run"]
 fn the_documented_permissions_are_enough() {
     let server = Server::running();
-    let commands = "+evalsha +script|load +info +time +mget +set +del +pttl +pexpire +select";
-    server.run::<()>(&Vec::from_iter("ACL SETUSER app on >sesame ~/dp/*".split(' ').chain(commands.split(' '))));
+    server.add_user("+select");
     let store = Arc::new(open(&format!("{}?user=app&pass=sesame&db=2", server.url())));
     remember(&store, true);
     cache(&store, Db::says(false)).invalidate(Stale::everything()).unwrap();
@@ -84,19 +83,16 @@ fn the_documented_permissions_are_enough() {
 fn tls_needs_only_the_feature_and_checks_the_certificate() {
     use std::error::Error as _;
 
-    let (mut server, identity) = (Server::stopped(), rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap());
-    let [certificate, key] = ["crt", "key"].map(|ending| format!("{}.{ending}", server.socket()));
-    std::fs::write(&certificate, identity.cert.pem()).unwrap();
-    std::fs::write(&key, identity.signing_key.serialize_pem()).unwrap();
+    let (mut server, identity) = (Server::stopped(), crate::identity::Identity::new());
+    let [certificate, key] = identity.files();
     let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port().to_string();
-    let files = ["--tls-cert-file", &certificate, "--tls-key-file", &key];
+    let files = ["--tls-cert-file", certificate, "--tls-key-file", key];
     server.start(&[&["--bind", "127.0.0.1", "--tls-port", &port, "--tls-auth-clients", "no"], &files[..]].concat());
     let url = format!("rediss://127.0.0.1:{port}");
 
     let error = cache(&Arc::new(open(&url)), Db::says(true)).invalidate(Stale::everything()).unwrap_err();
     assert!(error.source().unwrap().to_string().contains("certificate"), "{error:?}");
 
-    let trusted = redis::TlsCertificates { client_tls: None, root_cert: Some(identity.cert.pem().into_bytes()) };
-    let store = RedisStore::from_client(redis::Client::build_with_tls(url, trusted).unwrap()).unwrap();
+    let store = RedisStore::from_client(identity.client(&url)).unwrap();
     remember(&Arc::new(store.with_timeout(PATIENCE)), true);
 }

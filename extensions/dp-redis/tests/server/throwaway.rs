@@ -9,14 +9,14 @@ use std::time::{Duration, Instant};
 use dp_core::Cache;
 use dp_redis::RedisStore;
 use dp_test_servers::Redis;
-use redis::{Client, FromRedisValue};
+use redis::{Client, FromRedisValue, RedisResult};
 
 use crate::app::{Db, ask};
 
 /// Long enough for a busy machine.
 pub const PATIENCE: Duration = Duration::from_secs(30);
 
-pub struct Server(Redis);
+pub struct Server(pub Redis);
 
 impl Server {
     pub fn stopped() -> Self {
@@ -51,8 +51,17 @@ impl Server {
     }
 
     pub fn run<T: FromRedisValue>(&self, words: &[&str]) -> T {
-        let mut connection = Client::open(self.url()).unwrap().get_connection().unwrap();
-        redis::cmd(words[0]).arg(&words[1..]).query(&mut connection).unwrap()
+        self.try_run(words).unwrap()
+    }
+
+    pub fn try_run<T: FromRedisValue>(&self, words: &[&str]) -> RedisResult<T> {
+        redis::cmd(words[0]).arg(&words[1..]).query(&mut Client::open(self.url())?.get_connection()?)
+    }
+
+    /// Makes the user `app`, with the password `sesame`, the permissions of the manual for a primary, and `more`.
+    pub fn add_user(&self, more: &str) {
+        let commands = "+evalsha +script|load +info +time +mget +set +pttl +pexpire";
+        self.run::<()>(&Vec::from_iter(format!("ACL SETUSER app on >sesame ~/dp/* {commands} {more}").split(' ')));
     }
 
     pub fn keys(&self, pattern: &str) -> Vec<String> {
