@@ -122,6 +122,8 @@ impl Server {
     fn explain(&self, error: &RedisError) -> Fault {
         let (kind, remark) = match error.code() {
             Some("OOM") => (Kind::Full, ""),
+            // Redis 6 wraps a script's error in one of its own.
+            Some("ERR") if error.detail().is_some_and(|detail| detail.contains("-OOM ")) => (Kind::Full, ""),
             Some("EARLY") => (Kind::Early, ""),
             Some("ASK" | "MOVED" | "TRYAGAIN") => (Kind::Moving, "the slot is moving to another node: "),
             _ if error.kind() == ServerErrorKind::CrossSlot.into() => {

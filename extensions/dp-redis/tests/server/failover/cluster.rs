@@ -1,8 +1,25 @@
-//! A primary of a cluster dies or is cut off.
+//! A primary of a cluster is new to a store, dies or is cut off.
+
+use std::sync::Arc;
+
+use dp_redis::RedisStore;
 
 use super::load::Load;
+use super::revoke;
 use super::topologies::Cluster;
+use crate::app::Answer::Cached;
+use crate::app::{remember, request};
 use crate::throwaway::eventually;
+
+#[test]
+#[ignore = "needs redis-server; run tests/run"]
+fn a_new_store_with_the_default_timeout_can_invalidate_and_read_with_its_first_request() {
+    let cluster = Cluster::start(None);
+    let new = || Arc::new(RedisStore::open_cluster([cluster.replica.address() + "?protocol=resp3"]).unwrap());
+    eventually(|| revoke(&new(), 7).is_ok());
+    remember(&new(), true);
+    eventually(|| request(&new(), false) == Cached(true));
+}
 
 #[test]
 #[ignore = "needs redis-server; run tests/run"]

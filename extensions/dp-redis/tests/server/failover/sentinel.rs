@@ -43,6 +43,23 @@ fn a_failover_by_hand_leaves_two_primaries_under_load() {
 
 #[test]
 #[ignore = "needs redis-server; run tests/run"]
+fn a_store_that_was_idle_during_a_failover_neither_reads_nor_invalidates_on_the_old_primary() {
+    let group = Sentinels::start(None);
+    let [reader, writer, busy] = group.stores();
+    remember(&reader, true);
+    remember(&writer, true);
+    group.fail_over();
+    group.replica.tell("FLUSHALL");
+    eventually(|| revoke(&busy, 7).is_ok() && !group.replica.keys("/dp/tag/*").is_empty());
+    assert_eq!(request(&reader, false), Computed(false));
+
+    remember(&busy, false);
+    eventually(|| revoke(&writer, 7).is_ok());
+    assert_eq!(request(&busy, true), Computed(true));
+}
+
+#[test]
+#[ignore = "needs redis-server; run tests/run"]
 fn the_late_reply_of_a_primary_that_was_paused_and_replaced_is_not_believed() {
     let group = Sentinels::start(None);
     let patient = RedisStore::open_sentinel([group.sentinels[0].address()], "dp").unwrap().with_timeout(Duration::MAX);

@@ -69,6 +69,9 @@ fn a_slot_moves_away_and_back_under_load() {
 fn a_half_moved_slot_refuses_an_invalidation_and_old_copies_of_its_keys_answer_nothing() {
     let cluster = Cluster::start(None);
     let (slot, home, away, [store, ..]) = (&cluster.slot, &cluster.owner, &cluster.others[0], cluster.stores());
+    // Redis 6 has no host names.
+    let is_named = home.try_run::<()>(&["CONFIG", "SET", "cluster-announce-hostname", "localhost"]).is_ok();
+    let refusal = format!("{}:{}: the slot is moving", if is_named { "localhost" } else { "127.0.0.1" }, home.port);
     remember(&store, true);
 
     // A move that is broken off leaves copies behind. Here the tag of user 7 has gone ahead.
@@ -77,7 +80,7 @@ fn a_half_moved_slot_refuses_an_invalidation_and_old_copies_of_its_keys_answer_n
     moving.migrate(&rest, "COPY");
     moving.migrate(&tag, "REPLACE");
     assert_eq!(request(&store, false), Computed(false));
-    eventually(|| revoke(&store, 7).unwrap_err().contains("the slot is moving"));
+    eventually(|| revoke(&store, 7).unwrap_err().contains(&refusal));
     home.tell(&format!("CLUSTER SETSLOT {slot} STABLE"));
     eventually(|| revoke(&store, 7).is_ok());
 
@@ -95,8 +98,6 @@ fn a_half_moved_slot_refuses_an_invalidation_and_old_copies_of_its_keys_answer_n
 fn each_namespace_has_one_slot_and_keys_of_its_own_whatever_its_text() {
     let cluster = Cluster::start(None);
     let [store, ..] = cluster.stores();
-    // The first request of all, which has to wait for the primary.
-    eventually(|| revoke(&store, 7).is_ok());
     remember(&store, true);
     let keys = [
         r#"/dp/condition/{"acme"}/server::app::TeamPolicy/member/user=7/subject="red""#,
