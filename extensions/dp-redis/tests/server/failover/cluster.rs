@@ -29,8 +29,7 @@ fn a_primary_is_killed_under_load_and_its_replica_lacks_invalidations() {
     cluster.replica.fall_behind();
     load.goes_on();
     cluster.owner.kill();
-    cluster.replica.tell("CONFIG SET cluster-replica-no-failover no");
-    cluster.nodes()[1..].iter().for_each(|node| node.tell("CONFIG SET cluster-node-timeout 1000"));
+    cluster.nodes()[1..].iter().for_each(|node| node.tell("CONFIG SET cluster-node-timeout 2000"));
     eventually(|| cluster.replica.reports("role:master"));
     load.reaches(&cluster.replica);
     cluster.owner.start();

@@ -65,7 +65,7 @@ impl Load {
     #[track_caller]
     pub fn reaches(&self, primary: &Node) {
         primary.tell("CONFIG RESETSTAT");
-        eventually(|| primary.run::<String>(&["INFO", "commandstats"]).contains("cmdstat_set:"));
+        eventually(|| primary.reports("cmdstat_set:"));
         self.goes_on();
     }
 

@@ -57,8 +57,9 @@ impl Node {
         self.run::<()>(&Vec::from_iter(command.split(' ')));
     }
 
+    /// A sentinel closes the connections of a server that it promotes, so no reply is not a failure.
     pub fn reports(&self, text: &str) -> bool {
-        self.run::<String>(&["INFO"]).contains(text)
+        self.try_run::<String>(&["INFO", "all"]).is_ok_and(|info| info.contains(text))
     }
 
     /// Makes a replica miss every later write, until it is promoted.

@@ -89,10 +89,9 @@ fn the_primary_is_used_only_while_a_majority_of_the_sentinels_answers() {
     eventually(|| revoke(&store, 8).is_ok());
 
     group.sentinels[1].signal("STOP");
-    eventually(|| request(&store, false) == Computed(false));
-    let cause = revoke(&store, 8).unwrap_err();
-    assert!(cause.contains("no majority of the 3 known servers"), "{cause}");
-    assert!(cause.contains(&format!("127.0.0.1:{}: no re", group.sentinels[1].port)), "{cause}");
+    eventually(|| request(&store, true) == Computed(true));
+    let parts = ["no majority of the 3 known servers".to_owned(), format!(":{}: no reply", group.sentinels[1].port)];
+    eventually(|| revoke(&store, 8).is_err_and(|cause| parts.iter().all(|part| cause.contains(part))));
     group.sentinels[1].signal("CONT");
     eventually(|| request(&store, false) == Cached(true));
 

@@ -63,8 +63,8 @@ impl Cluster {
             let listener = TcpListener::bind("127.0.0.1:0").unwrap();
             let proxy = listener.local_addr().unwrap().port();
             let options = format!(
-                "--cluster-enabled yes --cluster-announce-bus-port {proxy} --cluster-node-timeout 1000 \
-                 --cluster-replica-no-failover yes --cluster-replica-validity-factor 0"
+                "--cluster-enabled yes --cluster-announce-bus-port {proxy} --cluster-node-timeout 60000 \
+                 --cluster-replica-validity-factor 0"
             );
             let node = Node::running(tls, &options);
             node.tell(&format!("CLUSTER SET-CONFIG-EPOCH {epoch}"));
@@ -83,10 +83,10 @@ impl Cluster {
         nodes.swap(0, slot / 5462);
         let [owner, second, third, replica] = nodes;
         eventually(|| replica.try_run::<()>(&["CLUSTER", "REPLICATE", &id(&owner)]).is_ok());
+        // Otherwise the others would hear of its new role only by gossip.
+        proxies[..3].iter().for_each(|other| replica.tell(&format!("CLUSTER MEET {other}")));
         let cluster = Self { owner, others: [second, third], replica, slot: slot.to_string(), bus };
         eventually(|| cluster.replica.reports("master_link_status:up") && cluster.nodes().into_iter().all(knows_all));
-        // The short timeout has made the nodes talk often.
-        cluster.nodes().iter().for_each(|node| node.tell("CONFIG SET cluster-node-timeout 60000"));
         cluster
     }
 
