@@ -1,4 +1,4 @@
-//! Proves, lints, tests, covers, profiles and draws a policy. Add it under `[dev-dependencies]`.
+//! Proves, lints, tests, covers, profiles and draws a policy, and says who gains access by a change to it. Add it under `[dev-dependencies]`.
 //!
 //! State an `#[invariant]` beside the rules. [`Inspector::prove`] shows that it holds for every combination of
 //! conditions, or gives a small case in which it does not.
