@@ -110,6 +110,7 @@ pub fn print_figures() {
     });
     assert!(ours.iter().zip(eager).all(|(ours, eager)| ours.1 <= eager.1), "a loader got more keys than eager loading");
     print_figure("loader_calls_100k", ours.iter().map(|(calls, _)| *calls as f64).sum());
+    print_figure("eager_loader_calls_100k", eager.iter().map(|(calls, _)| *calls as f64).sum());
     print_figure("keys_100k", ours.iter().map(|(_, keys)| *keys as f64).sum());
     print_figure("eager_keys_100k", eager.iter().map(|(_, keys)| *keys as f64).sum());
 
