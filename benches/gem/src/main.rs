@@ -2,6 +2,7 @@
 
 mod dp;
 mod gem;
+mod turns;
 
 use std::process::ExitCode;
 
@@ -9,9 +10,9 @@ use dp::{CHECKERS, Checkers};
 use dp_core::BoxError;
 use gem::Gem;
 use gem_cases::Case;
-use harness::{Contender, print_figure, race};
+use harness::{Contender, print_figure};
 
-/// A race repeats its pass many times, which with all requests would keep the gem busy for long.
+/// The gem needs seconds for all requests, too long for a sample.
 const TIMED_REQUESTS: usize = 240;
 
 fn main() -> Result<ExitCode, BoxError> {
@@ -33,8 +34,7 @@ fn main() -> Result<ExitCode, BoxError> {
 
 fn print_work(case: &Case, checkers: &Checkers, gem: &mut Gem) -> Result<(), BoxError> {
     let Case { name, requests, .. } = case;
-    let expected =
-        Vec::from_iter(requests.iter().flat_map(|request| request.checks.iter().map(|it| case.answer(request, it))));
+    let expected = case.answers(requests);
     let work_of = |contender: &str, run: &mut dyn FnMut(&mut [bool]) -> Result<u64, BoxError>| {
         let mut answers = vec![false; expected.len()];
         let work = run(&mut answers)?;
@@ -56,17 +56,18 @@ fn print_work(case: &Case, checkers: &Checkers, gem: &mut Gem) -> Result<(), Box
 }
 
 fn print_speed(case: &Case, checkers: &Checkers, gem: &mut Gem) {
-    let requests = &case.requests[..TIMED_REQUESTS];
-    let checks = requests.iter().map(|request| request.checks.len()).sum();
-    let timings = race(&mut [
+    let (name, requests) = (case.name, &case.requests[..TIMED_REQUESTS]);
+    let expected = case.answers(requests);
+    let checks = expected.len();
+    let contenders = [
         Contender::per_pass("gem", checks, |answers| _ = gem.run(requests.len(), answers).expect("the gem failed")),
         Contender::per_pass("dp", checks, |answers| _ = dp::run(checkers.plain, requests, answers)),
         Contender::per_pass("hinted", checks, |answers| _ = dp::run(checkers.hinted, requests, answers)),
-    ]);
-    for contender in ["gem", "dp", "hinted"] {
-        print_figure(&format!("{}_{contender}_ns", case.name), timings.of(contender));
-    }
-    for contender in ["dp", "hinted"] {
-        print_figure(&format!("{}_time_gem_over_{contender}", case.name), timings.of("gem") / timings.of(contender));
+    ];
+    let [gem, plain, hinted] = turns::fastest_nanoseconds(contenders, &expected);
+    print_figure(&format!("{name}_gem_ns"), gem);
+    for (contender, nanoseconds) in [("dp", plain), ("hinted", hinted)] {
+        print_figure(&format!("{name}_{contender}_ns"), nanoseconds);
+        print_figure(&format!("{name}_time_gem_over_{contender}"), gem / nanoseconds);
     }
 }

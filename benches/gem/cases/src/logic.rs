@@ -4,8 +4,12 @@ use crate::model::{Case, Check, Effect, Expr, Policy, Request};
 use crate::world::{holds, parent};
 
 impl Case {
-    /// The answer to one of the request's checks.
-    pub fn answer(&self, request: &Request, check: &Check) -> bool {
+    /// The answer to each check of these requests, in order.
+    pub fn answers(&self, requests: &[Request]) -> Vec<bool> {
+        Vec::from_iter(requests.iter().flat_map(|request| request.checks.iter().map(|it| self.answer(request, it))))
+    }
+
+    fn answer(&self, request: &Request, check: &Check) -> bool {
         let policy = &self.policies[check.policy];
         Pair { case: self, world: request.world, policy, user: check.user, subject: check.subject }.can(check.ability)
     }
