@@ -29,6 +29,10 @@ pub const MAX_NESTING: usize = 100;
 /// The most names and operators that one policy of a diff or a page may unfold into, with all that it leads to.
 pub const MAX_UNFOLDED: usize = 1_000_000;
 
+/// The most names and operators that the policies of one snapshot may unfold into for a page. Those that come after
+/// that are left out.
+pub const MAX_PAGE_UNFOLDED: usize = 3 * MAX_UNFOLDED;
+
 /// The steps that a diff may take for all its policies together. Each has [`MAX_STEPS`] of them at most.
 pub const MAX_DIFF_STEPS: usize = 10 * MAX_STEPS;
 
