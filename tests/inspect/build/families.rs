@@ -110,6 +110,7 @@ fn family(index: usize) -> String {
     let has_other = main_delegates.contains(&"Other") || main_relations.iter().any(|it| it.1 == "Other");
     let recurs = !other_relations.is_empty() || main_relations.iter().any(|it| it.1 == "Main");
     let used = policies.iter().filter(|policy| policy.name != "Other" || has_other);
+    let other_can = if has_other { "other_can" } else { "|_, _, _, _| unreachable!()" };
     let policies: String = used.map(|policy| family.policy(policy)).collect();
     format!(
         "use super::*;
@@ -117,6 +118,7 @@ fn family(index: usize) -> String {
         pub const FAMILY: Family = Family {{
             depth: {depth}, relations_recur: {recurs}, table: Main::TABLE, inspect: Inspector::with_depth::<Main>, model: Model::of::<Main>,
             declaration: Declaration::of::<Main>, can: main_can, assumed: main_assumed, invariants: INVARIANTS,
+            other_can: {other_can},
         }};"
     )
 }

@@ -27,6 +27,8 @@ pub struct Family {
     pub model: fn(usize) -> Result<Model, dp_core::Error>,
     pub declaration: fn() -> Declaration,
     pub can: fn(&World, &Cache<&'static World>, &Node, NamesAbility) -> bool,
+    /// The same for a record of `Other`.
+    pub other_can: fn(&World, &Cache<&'static World>, &Node, NamesAbility) -> bool,
     /// Whether the assumptions hold on every subject.
     pub assumed: Claim,
     pub invariants: &'static [(&'static str, Claim)],

@@ -4,6 +4,8 @@ mod brute_force;
 mod diffs;
 mod families;
 mod hard;
+mod meaning;
+mod page;
 mod picture;
 mod relations;
 mod trial;

@@ -114,8 +114,9 @@ class Case {
    */
   judge(wire) {
     const [canFail, canHold] = [wire ^ 1, wire].map((it) => this.possible.admits(it));
-    if (canHold === false) return "no";
-    if (canFail === false) return "yes";
+    // Anything follows from premises that cannot hold, so each answer also needs a solution that gives it.
+    if (canFail && canHold === false) return "no";
+    if (canHold && canFail === false) return "yes";
     return canHold && canFail && this.real.admits(wire) && this.real.admits(wire ^ 1) ? "open" : "untold";
   }
 
@@ -146,6 +147,7 @@ class Case {
       const parts = ends.has(gate) ? [] : gates[gate] ?? [];
       for (const part of parts) if (!areOpen || !this.possible.forced?.[part]) reached.add(part >> 1);
     }
-    return controls.filter((it) => reached.has(it.read >> 1) && !(areOpen && this.settings.has(it.name)));
+    const behind = controls.filter((it) => reached.has(it.read >> 1));
+    return areOpen ? behind.filter((it) => !["yes", "no"].includes(this.truth(it.wire))) : behind;
   }
 }
