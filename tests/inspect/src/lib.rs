@@ -121,8 +121,12 @@ impl Browser {
 
     /// The names of the conditions that are listed.
     pub fn controls(&self) -> Vec<String> {
-        let script = "return [...document.querySelectorAll('[data-control]')].map((it) => it.dataset.control)";
-        serde_json::from_value(self.run(script, &[])).unwrap()
+        self.controls_in("body")
+    }
+
+    pub fn controls_in(&self, selector: &str) -> Vec<String> {
+        let script = "return [...document.querySelectorAll(arguments[0])].map((it) => it.dataset.control)";
+        serde_json::from_value(self.run(script, &[json!(format!("{selector} [data-control]"))])).unwrap()
     }
 }
 

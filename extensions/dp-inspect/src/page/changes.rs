@@ -39,7 +39,7 @@ pub(super) fn of(diff: &Diff, vocabularies: [&[(&str, Vocabulary)]; 2]) -> Chang
 
 fn changed_ability(diff: &AbilityDiff, vocabularies: &[&Vocabulary]) -> Changed {
     let cases = |found: &crate::Cases| Cases {
-        cases: found.cases.iter().map(|it| case(it, vocabularies)).collect(),
+        cases: found.cases.iter().map(|it| case(it, diff.change == Change::Gone, vocabularies)).collect(),
         is_complete: found.is_complete,
         causes: found.causes.iter().map(cause).collect(),
     };
@@ -57,13 +57,16 @@ fn changed_ability(diff: &AbilityDiff, vocabularies: &[&Vocabulary]) -> Changed 
     }
 }
 
-fn case(case: &crate::Case, vocabularies: &[&Vocabulary]) -> Case {
+fn case(case: &crate::Case, is_gone: bool, vocabularies: &[&Vocabulary]) -> Case {
     let (mut terms, mut settings, mut can_be_set) = (Vec::new(), BTreeMap::new(), true);
     for (word, value) in case.values() {
+        // An ability that is gone is tried on the old rules, where such a word has its old meaning.
+        let word = word.strip_prefix("before(").and_then(|it| it.strip_suffix(')')).filter(|_| is_gone).unwrap_or(word);
         let meaning_of = |word: &str| vocabularies.iter().find_map(|it| it.get(word))?.as_ref();
         let Some(meaning) = meaning_of(word) else {
             let text = english::of_text(word);
-            terms.push(if value { text } else { format!("not ({text})") });
+            let negated = if text.starts_with('(') { format!("not {text}") } else { format!("not ({text})") };
+            terms.push(if value { text } else { negated });
             can_be_set = false;
             continue;
         };

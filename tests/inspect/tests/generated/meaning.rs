@@ -6,25 +6,28 @@ use serde_json::Value;
 use crate::families::Family;
 use crate::world::{Node, World};
 
+pub struct Names {
+    pub snapshot: Value,
+    /// Those that the page lists as the same for every record.
+    pub shared: Vec<String>,
+}
+
 pub struct Meaning<'a> {
     pub family: &'a Family,
-    /// The JSON of its snapshot.
-    pub snapshot: &'a Value,
+    pub names: &'a Names,
     pub world: &'a World,
     pub cache: &'a Cache<&'static World>,
 }
 
 impl Meaning<'_> {
     pub fn of(&self, name: &str, root: &Node) -> bool {
-        // A condition that sees no subject is one setting, whichever path names it.
-        let (links, last) = name.rsplit_once('.').unwrap_or(("", name));
-        if !name.contains(['(', '[']) {
-            let policy = links.split_terminator('.').fold("Main", |policy, link| self.target(policy, link));
-            if last != "anonymous" && self.function(policy, last)["kind"] == "condition" && !self.sees(policy, last) {
-                return self.holds(last, policy, root);
+        // Such a condition is one setting, whichever path names it, and whether or not that leads anywhere.
+        match name.rsplit_once('.').filter(|_| self.names.shared.iter().any(|it| it == name)) {
+            Some((links, last)) => {
+                self.holds(last, links.split('.').fold("Main", |it, link| self.target(it, link)), root)
             }
+            None => self.holds(name, "Main", root),
         }
-        self.holds(name, "Main", root)
     }
 
     fn holds(&self, text: &str, policy: &str, node: &Node) -> bool {
@@ -60,12 +63,9 @@ impl Meaning<'_> {
         }
     }
 
-    fn sees(&self, policy: &str, condition: &str) -> bool {
-        self.function(policy, condition)["sees_subject"] == true
-    }
-
     fn function(&self, policy: &str, name: &str) -> &Value {
-        let policy = self.snapshot["policies"].as_array().unwrap().iter().find(|it| it["name"] == policy).unwrap();
+        let policy =
+            self.names.snapshot["policies"].as_array().unwrap().iter().find(|it| it["name"] == policy).unwrap();
         let own = policy["functions"].as_array().unwrap().iter().find(|it| it["name"] == name);
         own.unwrap_or_else(|| self.function(policy["extends"].as_str().expect(name), name))
     }

@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use dp_inspect::{Page, Snapshot};
 use dp_inspect_tests::{Browser, settings};
 use fastrand::Rng;
-use serde_json::Value;
 
 use crate::families::{FAMILIES, Family, RELATED};
-use crate::meaning::Meaning;
+use crate::meaning::{Meaning, Names};
 use crate::trial::Trial;
 use crate::world::Data;
 
@@ -23,16 +22,16 @@ struct Case {
 }
 
 impl Trial {
-    fn value(&self, snapshot: &Value, name: &str) -> bool {
-        self.world.ask(|world, cache, node| Meaning { family: self.family, snapshot, world, cache }.of(name, node))
+    fn value(&self, known: &Names, name: &str) -> bool {
+        self.world.ask(|world, cache, node| Meaning { family: self.family, names: known, world, cache }.of(name, node))
     }
 
-    fn random_cases(&self, snapshot: &Value, names: &[String]) -> Vec<Case> {
+    fn random_cases(&self, known: &Names, names: &[String]) -> Vec<Case> {
         let (mut cases, mut rng) = (Vec::new(), Rng::with_seed(names.len() as u64));
         self.world.sometimes(Data::Trees, 200, &[], || {
             if self.is_possible() {
                 let set = names.iter().filter(|_| rng.u8(..10) < TENTHS[cases.len()]);
-                let values = set.map(|name| (name.clone(), self.value(snapshot, name))).collect();
+                let values = set.map(|name| (name.clone(), self.value(known, name))).collect();
                 let answers = self.abilities().into_iter().map(|it| (it.to_string(), self.can(it))).collect();
                 cases.push(Case { values, answers });
             }
@@ -48,20 +47,22 @@ fn compare(families: &'static [Family]) -> BTreeMap<String, usize> {
     for trial in Trial::each(families) {
         let snapshot = Snapshot::of([(trial.family.declaration)()]).unwrap();
         browser.open(Page::of(&snapshot).html(), "policy=Main");
-        let (snapshot, mut names) = (serde_json::from_str(&snapshot.json()).unwrap(), browser.controls());
+        let shared = browser.controls_in("#controls > :first-child");
+        let known = Names { snapshot: serde_json::from_str(&snapshot.json()).unwrap(), shared };
+        let mut names = browser.controls();
         // No check says what a delegate's rules do by themselves, and the switches of rules are assumed to be on.
         let delegates_recur = names.iter().any(|it| it.contains(".enables(") || it.contains(".prevents("));
         let is_switch = |name: &str| name.rsplit('.').next().unwrap().starts_with("on");
         names.retain(|it| !it.contains(".enables(") && !it.contains(".prevents(") && !is_switch(it));
         let recurs = delegates_recur || trial.family.relations_recur;
 
-        for Case { values, answers } in trial.random_cases(&snapshot, &names) {
+        for Case { values, answers } in trial.random_cases(&known, &names) {
             browser.follow(&format!("policy=Main{}", settings(values.iter().map(|it| (it.0.as_str(), it.1)))));
             assert_eq!(browser.text(".notice"), "", "real data gives {values:?}");
             let shown = browser.answers();
             assert!(shown.keys().eq(answers.keys()));
             for (ability, is_allowed) in answers {
-                let fits = || values.iter().all(|(name, value)| trial.value(&snapshot, name) == *value);
+                let fits = || values.iter().all(|(name, value)| trial.value(&known, name) == *value);
                 let differs = || fits() && trial.can(ability.parse().unwrap()) != is_allowed;
                 let can_differ = match recurs {
                     true => trial.world.sometimes(Data::Trees, TRIES, &[], || differs() && trial.is_possible()),

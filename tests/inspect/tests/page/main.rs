@@ -25,3 +25,8 @@ fn set(browser: &Browser, name: &str, choice: &str) {
 fn row(browser: &Browser, ability: &str) -> String {
     browser.text(&format!(r#"[data-ability="{ability}"]"#))
 }
+
+#[test]
+fn the_snapshot_from_which_the_manual_makes_its_picture_is_that_of_these_policies() -> Result<(), dp_inspect::Error> {
+    policies::expenses().check("tests/page/expenses.json")
+}
