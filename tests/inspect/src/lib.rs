@@ -45,9 +45,9 @@ impl Browser {
 
     /// Opens the HTML as a file, with this after the `#`.
     pub fn open(&self, html: &str, state: &str) {
-        let file = self.folder.path().join("page.html");
+        let (_, file) = tempfile::Builder::new().suffix(".html").tempfile_in(&self.folder).unwrap().keep().unwrap();
         fs::write(&file, html).unwrap();
-        self.load(&format!("file://{}#{state}", file.display()));
+        self.runtime.block_on(self.client.goto(&format!("file://{}#{state}", file.display()))).unwrap();
     }
 
     /// Loads the address anew, as someone does who is sent it.

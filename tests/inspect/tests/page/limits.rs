@@ -42,3 +42,37 @@ fn a_policy_that_cannot_be_unfolded_says_why_and_the_others_work() {
         assert!(browser.answers().is_empty() && browser.text("#tally").is_empty());
     }
 }
+
+#[test]
+#[ignore = "needs Chromium; run tests/run"]
+fn tangled_rules_get_the_answers_of_a_truth_table() {
+    const CONDITIONS: usize = 12;
+    // With about so many clauses, half of such rules can hold, and finding out takes a search.
+    const CLAUSES: usize = 52;
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut clause = || [(); 3].map(|()| (rng.usize(..CONDITIONS), rng.bool()));
+    let formulas = [(); 40].map(|()| [(); CLAUSES].map(|()| clause()));
+    let word = |(condition, value): (usize, bool)| format!("{}c{condition}", if value { "" } else { "!" });
+    // Every other ability is allowed where its formula is false.
+    let rules = formulas.iter().enumerate().map(|(index, formula)| {
+        let text = formula.map(|clause| format!("({})", clause.map(word).join(" | "))).join(" & ");
+        ("enables", format!("a{index}"), format!("{}({text})", ["", "!"][index % 2]))
+    });
+    let conditions = Vec::from_iter((0..CONDITIONS).map(|index| format!("c{index}")));
+    let browser = crate::opened(&of_policies(&[policy("Tangled", &conditions, &Vec::from_iter(rules))]), "");
+
+    let mut seen = std::collections::BTreeSet::new();
+    for known in [0, 1, 2, 0] {
+        browser.follow(&dp_inspect_tests::settings(conditions[..known].iter().map(|it| (it.as_str(), false))));
+        let answers = browser.answers();
+        for (index, formula) in formulas.iter().enumerate() {
+            let holds =
+                |row: usize| formula.iter().all(|it| it.iter().any(|&(bit, value)| (row >> bit & 1 == 1) == value));
+            let can_hold = (0..1 << CONDITIONS).step_by(1 << known).any(holds);
+            let expected = if can_hold { "Open" } else { ["Denied", "Allowed"][index % 2] };
+            assert_eq!(answers[&format!("a{index}")], expected, "a{index} with {known} known");
+            seen.insert(expected);
+        }
+    }
+    assert_eq!(seen.len(), 3);
+}

@@ -130,7 +130,7 @@ function abilityRow({ state, case: current, update }, ability, other) {
   const [truth, isPicked] = [current.truth(ability.wire), ability.name === state.ability];
   const pick = () => {
     update({ ability: isPicked ? "" : ability.name });
-    if (!isPicked && matchMedia("(max-width: 1000px)").matches) part("detail").focus();
+    if (!isPicked && matchMedia("(max-width: 1000px)").matches) goTo("detail");
   };
   const row = button(
     { id: `ability:${ability.name}`, class: "ability", tabindex: "-1", "aria-pressed": String(isPicked) },

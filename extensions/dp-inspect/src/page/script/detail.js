@@ -10,7 +10,9 @@ function drawDetail(view) {
   const ability = current.abilities.find((it) => it.name === view.state.ability);
   if (!ability) {
     const isMissing = view.state.ability && !current.clash;
-    const text = isMissing ? `This version has no ability “${view.state.ability}”.` : "Pick an ability to see the ways to get it, and what blocks it.";
+    const text = isMissing
+      ? `This version has no ability “${view.state.ability}”.`
+      : "Pick an ability to see the ways to get it, and what blocks it.";
     fill(part("detail"), element("p", { class: "empty" }, text));
     return;
   }

@@ -45,6 +45,13 @@ function part(id) {
 }
 
 /** @param {string} id */
+function goTo(id) {
+  // By itself, the focus would put the middle of a tall part in sight.
+  part(id).focus({ preventScroll: true });
+  part(id).scrollIntoView();
+}
+
+/** @param {string} id */
 function field(id) {
   return /** @type {HTMLInputElement | HTMLSelectElement} */ (part(id));
 }

@@ -29,8 +29,8 @@ class Explorer {
       ["reset", "click", () => this.update({ settings: new Map() })],
       ["show-explorer", "click", () => this.update({ showsChanges: false })],
       ["show-changes", "click", () => this.update({ showsChanges: true })],
-      ["to-conditions", "click", () => part("conditions").focus()],
-      ["to-abilities", "click", () => part("abilities").focus()],
+      ["to-conditions", "click", () => goTo("conditions")],
+      ["to-abilities", "click", () => goTo("abilities")],
     ];
     actions.forEach(([id, type, action]) => part(id).addEventListener(type, action));
     part("list").addEventListener("keydown", moveInList);
@@ -44,7 +44,7 @@ class Explorer {
     const wasOnChanges = this.state.showsChanges;
     ({ state: this.state, faults: this.faults } = stateOf(this.data, location.hash));
     this.draw();
-    if (wasOnChanges && !this.state.showsChanges) part("detail").focus();
+    if (wasOnChanges && !this.state.showsChanges) goTo("detail");
   }
 
   /** @param {string} policy */
