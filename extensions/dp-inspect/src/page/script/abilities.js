@@ -34,14 +34,19 @@ function fewOf(names, last) {
 function decision(current, ability) {
   const truth = current.truth(ability.wire);
   if (truth === "open" || truth === "untold") {
-    const names = current.controlsBehind(ability.wire, true).map((it) => element("span", { class: "name" }, fullLabel(it)));
+    const names = current
+      .controlsBehind(ability.wire, true)
+      .map((it) => element("span", { class: "name" }, fullLabel(it)));
     const limit = truth === "untold" && "It is too hard to work out, or turns on records that are too far away. ";
     return [limit, ...(names.length ? ["Its rules still ask about ", ...fewOf(names), "."] : [])];
   }
   /** @param {Effect[]} effects */
   const names = (effects) => {
     const possible = effects.filter((it) => current.truth(it.wire) !== "no");
-    return fewOf(possible.map((it) => nameOf(current.model.rules[it.rule])), " or ");
+    return fewOf(
+      possible.map((it) => nameOf(current.model.rules[it.rule])),
+      " or ",
+    );
   };
   const assumptions = current.restsOn(ability.wire).map((it) => element("span", { class: "name" }, it.name));
   const end = assumptions.length ? [", assuming ", ...fewOf(assumptions), "."] : ["."];
@@ -94,7 +99,12 @@ function drawAbilities(view) {
   }
   const other = otherAnswers(view);
   /** @param {Ability[]} abilities */
-  const list = (abilities) => element("ul", {}, abilities.map((it) => abilityRow(view, it, other(it))));
+  const list = (abilities) =>
+    element(
+      "ul",
+      {},
+      abilities.map((it) => abilityRow(view, it, other(it))),
+    );
   const groups = grouped(shown, (it) => groupOf(view, it));
   if (state.group !== "answer") groups.sort(([left], [right]) => left.localeCompare(right));
   const sections = groups.map(([title, group]) => {
@@ -102,7 +112,11 @@ function drawAbilities(view) {
     // What a search finds is shown, also in a group that was closed.
     return title ? folding(`group:${title}:${state.find}`, true, summary, () => [list(group)]) : list(group);
   });
-  const none = current.clash ? "There are no answers for this case." : state.find ? "No ability matches." : "It has no abilities.";
+  const none = current.clash
+    ? "There are no answers for this case."
+    : state.find
+      ? "No ability matches."
+      : "It has no abilities.";
   fill(part("list"), sections, !shown.length && element("p", { class: "empty" }, none));
 
   // The list is one stop for the Tab key, and the arrow keys move within it.
@@ -157,7 +171,12 @@ function listStops() {
 function moveInList(event) {
   const stops = listStops();
   const index = stops.findIndex((it) => it === event.target);
-  const moves = new Map([["ArrowDown", index + 1], ["ArrowUp", index - 1], ["Home", 0], ["End", stops.length - 1]]);
+  const moves = new Map([
+    ["ArrowDown", index + 1],
+    ["ArrowUp", index - 1],
+    ["Home", 0],
+    ["End", stops.length - 1],
+  ]);
   const next = stops[moves.get(event.key) ?? -1];
   if (!next) return;
   event.preventDefault();

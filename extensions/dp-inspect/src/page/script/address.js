@@ -88,7 +88,8 @@ function stateOf(data, address) {
         state.settings.set(value, key === "yes");
       }
     } else if (key === "ability") {
-      if (models.some((model) => model.abilities.slice(0, model.own).some((it) => it.name === value))) state.ability = value;
+      if (models.some((model) => model.abilities.slice(0, model.own).some((it) => it.name === value)))
+        state.ability = value;
       else faults.push(`${policy} has no ability “${value}”.`);
     } else if (key === "view" && value === "changes" && data.changes) {
       state.showsChanges = true;

@@ -1,7 +1,7 @@
 // @ts-check
 // What follows from the reader's settings. It is the one place that decides an answer.
 
-/** The solver's steps for all the abilities of one case, and as many again to explain them. */
+/** The solver's steps for all the abilities of one case, and as many again each time that it is drawn. */
 const MAX_STEPS = 30_000_000;
 
 /**
@@ -74,6 +74,9 @@ class Case {
 
     this.abilities = this.clash ? [] : model.abilities.slice(0, model.own);
     this.abilities.forEach((ability) => this.truth(ability.wire));
+  }
+
+  refill() {
     this.budget.steps = MAX_STEPS;
   }
 
@@ -144,7 +147,7 @@ class Case {
     const ends = new Set(controls.filter((it) => areOpen && gates[it.read >> 1]).map((it) => it.read >> 1));
     const reached = new Set(wire === null ? [] : [wire >> 1]);
     for (const gate of reached) {
-      const parts = ends.has(gate) ? [] : gates[gate] ?? [];
+      const parts = ends.has(gate) ? [] : (gates[gate] ?? []);
       for (const part of parts) if (!areOpen || !this.possible.forced?.[part]) reached.add(part >> 1);
     }
     const behind = controls.filter((it) => reached.has(it.read >> 1));

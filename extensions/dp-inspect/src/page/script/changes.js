@@ -8,7 +8,14 @@ const OUTCOMES = {
   wider: "Access is wider.",
 };
 
-const CHANGES = { wider: "Wider", narrower: "Narrower", both: "Wider and narrower", new: "New", gone: "Gone", unknown: "Not known" };
+const CHANGES = {
+  wider: "Wider",
+  narrower: "Narrower",
+  both: "Wider and narrower",
+  new: "New",
+  gone: "Gone",
+  unknown: "Not known",
+};
 
 /**
  * @param {Data} data
@@ -21,7 +28,12 @@ function drawChanges(data, changes, state) {
   const shown = changes.abilities.filter((it) => matches(field("find-change").value, it.policy, it.ability));
   part("find-change").hidden = changes.abilities.length === 0;
   const policies = grouped(shown, (it) => it.policy).map(([policy, abilities]) =>
-    element("section", {}, element("h3", {}, policy), abilities.map((it) => changeCard(data, state, it))),
+    element(
+      "section",
+      {},
+      element("h3", {}, policy),
+      abilities.map((it) => changeCard(data, state, it)),
+    ),
   );
   fill(
     part("change-list"),
@@ -44,9 +56,10 @@ function changeCard(data, state, changed) {
   const row = ({ terms, settings }) => {
     const words = terms.flatMap((term, index) => [index > 0 && " and ", element("span", { class: "term" }, term)]);
     const target = { ...state, showsChanges: false, isOld, policy, ability, find: "", settings: new Map(settings) };
-    const link = settings && namesakes(data, policy)[isOld ? 1 : 0]?.model
-      ? element("a", { href: addressOf(data, target) }, "Try this case")
-      : element("span", { class: "why" }, "Names something that cannot be set");
+    const link =
+      settings && namesakes(data, policy)[isOld ? 1 : 0]?.model
+        ? element("a", { href: addressOf(data, target) }, "Try this case")
+        : element("span", { class: "why" }, "Names something that cannot be set");
     return element("li", {}, element("span", { class: "words" }, words.length ? words : "always"), link);
   };
   /**
@@ -68,19 +81,34 @@ function changeCard(data, state, changed) {
   return element(
     "article",
     { "data-change": `${policy}::${ability}` },
-    element("div", { class: "line" }, element("strong", {}, ability), badge(gained ? "open" : "untold", CHANGES[change])),
+    element(
+      "div",
+      { class: "line" },
+      element("strong", {}, ability),
+      badge(gained ? "open" : "untold", CHANGES[change]),
+    ),
     section("gained", change === "new" ? "Allowed" : "Now also allowed", gained),
     section("lost", isOld ? "Was allowed" : "No longer allowed", lost),
     isIdle && element("p", { class: "why" }, isOld ? "It was never allowed." : "It is never allowed."),
-    doubts.map((doubt) => element("p", { class: "why" }, `${gained || lost ? "More" : "It"} may have changed: ${doubt}.`)),
+    doubts.map((doubt) =>
+      element("p", { class: "why" }, `${gained || lost ? "More" : "It"} may have changed: ${doubt}.`),
+    ),
   );
 }
 
 /** @param {Cause} cause */
 function causeOf({ name, doc, before, now }) {
   const what = before === null ? " was added." : now === null ? " was removed." : " changed.";
-  const texts = [["Before", before], ["After", now]].flatMap(([title, text]) =>
-    text === null ? [] : [element("dt", {}, title), element("dd", {}, text)],
+  const texts = [
+    ["Before", before],
+    ["After", now],
+  ].flatMap(([title, text]) => (text === null ? [] : [element("dt", {}, title), element("dd", {}, text)]));
+  return element(
+    "div",
+    { class: "cause" },
+    element("span", { class: "name" }, name),
+    what,
+    docOf(doc),
+    element("dl", {}, texts),
   );
-  return element("div", { class: "cause" }, element("span", { class: "name" }, name), what, docOf(doc), element("dl", {}, texts));
 }

@@ -2,7 +2,11 @@
 // The list of what the reader can set.
 
 /** @type {[string, boolean | undefined][]} */
-const CHOICES = [["yes", true], ["no", false], ["unknown", undefined]];
+const CHOICES = [
+  ["yes", true],
+  ["no", false],
+  ["unknown", undefined],
+];
 
 /** @param {Control} control */
 function fullLabel({ path, label }) {
@@ -23,7 +27,10 @@ function setControl({ state, update }, name, value) {
 
 /** @param {View} view */
 function drawConditions(view) {
-  const { state, case: { model } } = view;
+  const {
+    state,
+    case: { model },
+  } = view;
   const picked = model.abilities.slice(0, model.own).find((it) => it.name === state.ability);
   const isNarrowed = picked && /** @type {HTMLInputElement} */ (part("only-picked")).checked;
   const controls = isNarrowed ? view.case.controlsBehind(picked.wire, false) : model.controls;
@@ -34,7 +41,12 @@ function drawConditions(view) {
   /** @param {Control} control */
   const heading = ({ path }) => (path === null ? "Whatever the record" : path ? `Its ${path}` : "This record");
   const groups = grouped(shown, heading).map(([title, group]) =>
-    element("section", {}, element("h3", {}, title), group.map((control) => controlRow(view, control))),
+    element(
+      "section",
+      {},
+      element("h3", {}, title),
+      group.map((control) => controlRow(view, control)),
+    ),
   );
   fill(part("controls"), groups, !shown.length && element("p", { class: "empty" }, "No condition matches."));
 }

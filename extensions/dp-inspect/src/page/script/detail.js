@@ -27,7 +27,8 @@ function drawDetail(view) {
       button({ id: "close", class: "quiet" }, () => closeDetail(view), "Close"),
     ),
     element("p", { class: "why" }, decision(current, ability)),
-    passed.length > 0 && element("p", { class: "why" }, "This is for a check that passes ", passed, ". Any other is denied."),
+    passed.length > 0 &&
+      element("p", { class: "why" }, "This is for a check that passes ", passed, ". Any other is denied."),
     effectsOf(current, ability, `detail:${ability.name}`),
   );
 }
@@ -53,11 +54,20 @@ function effectsOf(current, ability, place) {
   return kinds.map(([kind, title, effects, none]) => {
     const cards = effects.map(({ rule, wire, grant }) => {
       const truth = wire !== null && current.truth(wire);
-      const heading = [nameOf(current.model.rules[rule]), truth && element("span", { class: "status" }, APPLIES[truth])];
+      const heading = [
+        nameOf(current.model.rules[rule]),
+        truth && element("span", { class: "status" }, APPLIES[truth]),
+      ];
       const body = ruleBody(current, current.model.rules[rule], `${place}/${kind}${rule}`, grant);
       return element("div", { class: `rule ${truth || ""}` }, element("div", { class: "line" }, heading), body);
     });
-    return element("section", { class: kind }, element("h3", {}, title), cards, !cards.length && element("p", { class: "why" }, none));
+    return element(
+      "section",
+      { class: kind },
+      element("h3", {}, title),
+      cards,
+      !cards.length && element("p", { class: "why" }, none),
+    );
   });
 }
 
@@ -92,6 +102,11 @@ function sentence(current, words) {
     const truth = current.truth(word.wire);
     const sign = truth === "yes" ? "✓" : truth === "no" ? "✗" : "";
     const label = truth === "yes" ? "true:" : "false:";
-    return element("span", { class: `term ${truth}` }, sign && element("span", { role: "img", "aria-label": label }, `${sign} `), word.text);
+    return element(
+      "span",
+      { class: `term ${truth}` },
+      sign && element("span", { role: "img", "aria-label": label }, `${sign} `),
+      word.text,
+    );
   });
 }

@@ -119,7 +119,10 @@ function grouped(items, keyOf) {
  */
 function matches(query, ...texts) {
   const whole = texts.join(" ").toLowerCase();
-  return query.toLowerCase().split(/[\s_]+/).every((word) => whole.includes(word));
+  return query
+    .toLowerCase()
+    .split(/[\s_]+/)
+    .every((word) => whole.includes(word));
 }
 
 /** @param {string} doc */

@@ -14,8 +14,14 @@ class Explorer {
 
   start() {
     const names = [this.data.new, this.data.old].flatMap((it) => it?.policies ?? []).map((it) => it.name);
-    fill(part("policy"), [...new Set(names)].sort().map((name) => element("option", { value: name }, name)));
-    fill(part("group"), Object.entries(GROUPINGS).map(([value, text]) => element("option", { value }, `Group ${text}`)));
+    fill(
+      part("policy"),
+      [...new Set(names)].sort().map((name) => element("option", { value: name }, name)),
+    );
+    fill(
+      part("group"),
+      Object.entries(GROUPINGS).map(([value, text]) => element("option", { value }, `Group ${text}`)),
+    );
 
     /** @type {[string, string, () => void][]} */
     const actions = [
@@ -88,7 +94,8 @@ class Explorer {
       fill(part("notices"), notice("failure", `The page failed, and has no answers: ${error}`));
       throw error;
     }
-    if (focused && document.activeElement?.id !== focused) document.getElementById(focused)?.focus({ preventScroll: true });
+    if (focused && document.activeElement?.id !== focused)
+      document.getElementById(focused)?.focus({ preventScroll: true });
   }
 
   drawParts() {
@@ -104,6 +111,7 @@ class Explorer {
     const earlier = this.view?.case;
     const isSame = earlier && earlier.model === model && earlier.settings === state.settings;
     const current = model && (isSame ? earlier : new Case(model, state.settings));
+    current?.refill();
     this.view = current ? { data, state, case: current, update: (change) => this.update(change) } : null;
     const refusal = policy ? `There are no answers for ${policy.name} (${policy.refusal}).` : "There are no policies.";
     const notices = this.view ? caseNotices(this.view) : [!state.showsChanges && notice("refusal", refusal)];

@@ -12,7 +12,10 @@ function notice(id, ...children) {
 /** @param {string[]} faults */
 function linkNotice(faults) {
   const items = faults.map((fault) => element("li", {}, fault));
-  return faults.length > 0 && notice("stale", element("strong", {}, "This link does not quite fit this page."), element("ul", {}, items));
+  return (
+    faults.length > 0 &&
+    notice("stale", element("strong", {}, "This link does not quite fit this page."), element("ul", {}, items))
+  );
 }
 
 /**
@@ -26,10 +29,16 @@ function caseNotices(view) {
    * @param {string} label
    */
   const undo = (name, label) =>
-    button({ class: "quiet" }, () => setControl(view, name, undefined), `Unset ${label} (${state.settings.get(name) ? "yes" : "no"})`);
+    button(
+      { class: "quiet" },
+      () => setControl(view, name, undefined),
+      `Unset ${label} (${state.settings.get(name) ? "yes" : "no"})`,
+    );
   const known = new Set(current.model.controls.map((it) => it.name));
   const foreign = [...state.settings.keys()].filter((name) => !known.has(name));
-  const broken = current.broken?.map((it) => element("li", {}, nameOf(it), ": ", sentence(current, it.words), docOf(it.doc)));
+  const broken = current.broken?.map((it) =>
+    element("li", {}, nameOf(it), ": ", sentence(current, it.words), docOf(it.doc)),
+  );
   return [
     current.clash &&
       notice(
@@ -60,7 +69,9 @@ function caseNotices(view) {
  */
 function drawTerms(current) {
   const { assumptions, distrustsAssumptions, recurs } = current.model;
-  const items = assumptions.map((it) => element("p", { class: "words" }, nameOf(it), ": ", sentence(current, it.words), docOf(it.doc)));
+  const items = assumptions.map((it) =>
+    element("p", { class: "words" }, nameOf(it), ": ", sentence(current, it.words), docOf(it.doc)),
+  );
   fill(
     part("terms"),
     items.length > 0 && folding("assumed", false, [`What is assumed about the data (${items.length})`], () => items),
@@ -69,7 +80,8 @@ function drawTerms(current) {
     element(
       "p",
       {},
-      "Allowed and denied hold whatever the unknown conditions are. Open means that both can still happen. A real check that fails is never allowed.",
+      "Allowed and denied hold whatever the unknown conditions are. Open means that both can still happen. ",
+      "A real check that fails is never allowed.",
       recurs && " Nor is one that, through a loop in the data, rests on its own negation.",
     ),
   );

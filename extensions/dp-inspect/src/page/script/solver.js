@@ -78,7 +78,7 @@ class Solver {
    * @param {Budget} budget
    */
   search(wires, budget) {
-    for (let conflicts = 0, next = 0; ; ) {
+    for (let conflicts = 0, next = 0; ;) {
       const conflict = this.propagate(budget);
       if (conflict) {
         if (this.starts.length === 0) return null;
