@@ -59,7 +59,7 @@ pub enum Error {
     /// Every further write in it fails. Drop it, and begin another.
     TransactionLost(Option<sqlx::Error>),
     /// PostgreSQL did not have the prepared statement that was meant, as behind a pooler in transaction mode.
-    /// `docs/graph.md` in the repository lists the set-ups that work.
+    /// `docs/reference/graph.md` in the repository lists the set-ups that work.
     Pooler(Option<sqlx::Error>),
     /// The database failed, or could not be reached.
     Database(sqlx::Error),

@@ -25,7 +25,7 @@
 //! - **Items** are the application's own rows. One is reached by a link to it, or through its owner.
 //!
 //! Writers take turns: each holds one lock until its transaction ends. Readers take none.
-//! `docs/graph.md` in the repository has the tables, the limits and how it scales.
+//! `docs/reference/graph.md` in the repository has the tables, the limits and how it scales.
 //! The model, and the idea of flattening it, are those of Arvados.
 //!
 //! | Feature | Adds |

@@ -1,4 +1,4 @@
-//! What is asked of Redis, and what its replies mean. `docs/redis.md` describes the stored format.
+//! What is asked of Redis, and what its replies mean. `docs/reference/redis.md` describes the stored format.
 
 use std::sync::LazyLock;
 use std::time::Duration;
