@@ -4,7 +4,7 @@
 
 use std::cell::RefCell;
 
-use dp_graph::sql::indexed::{self, Column};
+use dp_graph::sql::indexed::{self, IdColumn};
 use dp_graph::{Level, sql};
 use harness::{Contender, race};
 use sea_query::{Expr, Order, PostgresQueryBuilder, Query, SqliteQueryBuilder, Values};
@@ -29,7 +29,7 @@ type Form = fn(&str, Expr, Expr) -> Expr;
 const FORMS: [(&str, Form); 2] = [
     ("form", |user, id, owner| sql::reaches_item(user, Level::Read, "item", id, owner)),
     ("indexed", |user, id, owner| {
-        indexed::reaches_item(user, Level::Read, "item", Column::Integer(id), Column::Text(owner))
+        indexed::reaches_item(user, Level::Read, "item", IdColumn::Integer(id), IdColumn::Text(owner))
     }),
 ];
 

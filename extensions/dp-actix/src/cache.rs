@@ -17,6 +17,7 @@ use crate::{LocalFuture, Problem, RequestCache};
 
 /// Middleware that gives each request its own [`Cache`], which [`RequestCache`] extracts. The
 /// [crate's example](crate) wraps an app in one. Make it inside the closure of `HttpServer::new`.
+#[must_use = "a layer does nothing until it is given to `wrap`"]
 pub struct CacheLayer<C = ()> {
     make: Rc<Make<C>>,
     requires_check: bool,
@@ -60,7 +61,6 @@ impl<C: 'static> CacheLayer<C> {
     /// An `Err` from an inner middleware passes as it is.
     ///
     /// It finds a check that was forgotten, not one that was ignored, and the handler has run by then.
-    #[must_use]
     pub fn require_check(self) -> Self {
         Self { requires_check: true, ..self }
     }

@@ -33,6 +33,9 @@ pub trait Load: Sized + 'static {
     type Key: FromRequest;
 
     /// The stored record, or `None` for a 404. The cache takes it for the record with its id.
+    ///
+    /// # Errors
+    /// The `Problem` is the response. For a failed query, write `.map_err(Problem::unavailable)?`.
     fn load(key: Self::Key, cache: &Cache<Self::Context>) -> impl Future<Output = Result<Option<Self>, Problem>>;
 }
 

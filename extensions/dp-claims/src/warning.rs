@@ -14,7 +14,7 @@ use crate::Error;
 /// assert!(definition.strict().is_err());
 /// # Ok::<(), dp_claims::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Warning {
     pub(crate) kind: WarningKind,
     pub(crate) message: String,

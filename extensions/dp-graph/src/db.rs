@@ -122,7 +122,9 @@ impl dyn Connection + '_ {
     ) -> Result<Rows> {
         match (self.dialect()?, schema) {
             (Dialect::Sqlite, None) => Ok(self.query(statement.for_sqlite(), arguments).await?),
-            (Dialect::Sqlite, Some(_)) => Err(Error::Schema("SQLite has no schemas; use a file for each graph".into())),
+            (Dialect::Sqlite, Some(_)) => {
+                Err(Error::UnusableSchema("SQLite has no schemas; use a file for each graph".into()))
+            }
             (Dialect::Postgres, None) => statement.for_postgres().fetch(self, arguments).await,
             (Dialect::Postgres, Some(schema)) => schema.sealed(statement).fetch(self, arguments).await,
         }

@@ -44,7 +44,7 @@ pub enum Error {
     /// The tables are missing, or from an earlier release.
     NotMigrated,
     /// The graph's PostgreSQL schema cannot be used, for this reason.
-    Schema(String),
+    UnusableSchema(String),
     /// The tables have this version, from a later release.
     NewerSchema(u32),
     /// The tables were changed from outside, in this way.
@@ -80,7 +80,7 @@ impl fmt::Display for Error {
                 write!(f, "the database has the levels {}, not {}", stored.join(", "), given.join(", "))
             }
             Self::NotMigrated => f.write_str("the graph's tables are missing or out of date; migrate first"),
-            Self::Schema(reason) => write!(f, "the graph's schema cannot be used: {reason}"),
+            Self::UnusableSchema(reason) => write!(f, "the graph's schema cannot be used: {reason}"),
             Self::NewerSchema(found) => write!(
                 f,
                 "the graph's tables have version {found}, and this dp-graph knows only up to {SCHEMA_VERSION}; upgrade it"

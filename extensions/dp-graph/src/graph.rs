@@ -15,7 +15,7 @@ use crate::{Db, Driver, Error, Ladder, Level, Result, Schema, schema, session};
 /// # Errors
 /// Any call can fail with [`Error::Database`], [`Error::Conflict`] or [`Error::TransactionLost`], and one that takes
 /// ids with [`Error::IdTooLong`] or [`Error::IdHasNul`]. On PostgreSQL there are also [`Error::Pooler`],
-/// [`Error::Schema`] and [`Error::NotMigrated`]. Each method lists only its other errors.
+/// [`Error::UnusableSchema`] and [`Error::NotMigrated`]. Each method lists only its other errors.
 ///
 /// # Cancellation
 /// A write whose future is dropped happens wholly or not at all. If it ran in your transaction, drop that too:
@@ -47,7 +47,7 @@ impl<L: Ladder> Graph<L> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Schema`], and those of [`migrate`](Self::migrate).
+    /// [`Error::UnusableSchema`], and those of [`migrate`](Self::migrate).
     pub async fn migrate_in(db: impl Into<Db<'_>>, schema: &Schema) -> Result<Self> {
         Self::from_ladder(Some(schema))?.migrated(db.into()).await
     }

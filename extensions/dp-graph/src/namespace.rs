@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
+use std::str::FromStr;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::dialect::Statement;
@@ -14,6 +15,8 @@ pub(crate) const MAX_NAME_BYTES: usize = 63;
 
 /// A PostgreSQL schema, for [`Graph::migrate_in`](crate::Graph::migrate_in) and
 /// [`Graph::open_in`](crate::Graph::open_in). Such a graph ignores `search_path`. It is cheap to clone.
+///
+/// Schemas are equal when their names are.
 #[derive(Clone)]
 pub struct Schema(Arc<Inner>);
 
@@ -27,10 +30,12 @@ impl Schema {
     /// The schema of exactly this name. Case counts, and quotes would be a part of the name.
     ///
     /// # Errors
-    /// [`Error::Schema`] if the name is empty, has over 63 bytes or holds a NUL.
+    /// [`Error::UnusableSchema`] if the name is empty, has over 63 bytes or holds a NUL.
     pub fn new(name: &str) -> Result<Self> {
         if name.is_empty() || name.len() > MAX_NAME_BYTES || name.contains('\0') {
-            return Err(Error::Schema(format!("the name {name:?} must have 1 to {MAX_NAME_BYTES} bytes and no NUL")));
+            return Err(Error::UnusableSchema(format!(
+                "the name {name:?} must have 1 to {MAX_NAME_BYTES} bytes and no NUL"
+            )));
         }
         Ok(Self(Arc::new(Inner { name: name.to_owned(), statements: Mutex::default() })))
     }
@@ -47,6 +52,22 @@ impl Schema {
         Arc::clone(entry.or_insert_with(|| Arc::new(statement.seal(Some(self)))))
     }
 }
+
+impl FromStr for Schema {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::new(name)
+    }
+}
+
+impl PartialEq for Schema {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Schema {}
 
 impl fmt::Debug for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

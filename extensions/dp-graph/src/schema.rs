@@ -80,7 +80,7 @@ async fn upgrade(session: &mut Session<'_>, ladder: &[String]) -> Result<Vec<Str
             let script = if session.dialect == Dialect::Sqlite { sqlite } else { postgres };
             match (session.connection().script(&namespace::qualify(script, schema)).await, schema) {
                 (Err(error), Some(schema)) if has_code(&error, &["3F000"]) => {
-                    return Err(Error::Schema(format!("{:?} does not exist; create it first", schema.name())));
+                    return Err(Error::UnusableSchema(format!("{:?} does not exist; create it first", schema.name())));
                 }
                 (done, _) => drop(done?),
             }

@@ -33,7 +33,7 @@ pub(crate) fn check(report: &str) -> Result<()> {
         (first, _) => names(first, schema),
     };
     if !first_is_used {
-        return Err(Error::Schema(format!(
+        return Err(Error::UnusableSchema(format!(
             "the first schema of search_path ({path}) is missing, needs quotes, or may not be used by this role"
         )));
     }

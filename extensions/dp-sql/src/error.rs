@@ -31,9 +31,9 @@ pub enum Error {
     /// The filter needs a relation or a delegate that leads round in a way that no recursive query can follow.
     #[non_exhaustive]
     Recursive {
-        /// The policy that declares the delegate.
+        /// The policy that declares it.
         policy: &'static str,
-        /// The delegate.
+        /// The relation or the delegate.
         delegate: &'static str,
         /// That way, in words.
         way: &'static str,

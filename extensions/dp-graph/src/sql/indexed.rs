@@ -6,10 +6,10 @@
 //!
 //! ```
 //! use dp_graph::Level;
-//! use dp_graph::sql::indexed::{Column, reaches_item};
+//! use dp_graph::sql::indexed::{IdColumn, reaches_item};
 //! use sea_query::{Expr, PostgresQueryBuilder, Query};
 //!
-//! let (id, team) = (Column::Integer(Expr::col(("reports", "id"))), Column::Text(Expr::col(("reports", "team"))));
+//! let (id, team) = (IdColumn::Integer(Expr::col(("reports", "id"))), IdColumn::Text(Expr::col(("reports", "team"))));
 //! let readable = reaches_item("ann", Level::Read, "report", id, team);
 //! let (sql, _values) = Query::select().column("id").from("reports").and_where(readable).build(PostgresQueryBuilder);
 //! assert!(sql.contains("dp_graph_access"));
@@ -24,7 +24,7 @@ use crate::Ladder;
 /// A column of yours that holds ids of the graph, by its type in the database. It may be NULL.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub enum Column {
+pub enum IdColumn {
     /// Text, compared byte for byte.
     Text(Expr),
     /// An integer of up to 64 bits. It matches only the id that spells it plainly, so 7 is not `"07"`.
@@ -32,12 +32,12 @@ pub enum Column {
 }
 
 /// Whether `user` has at least `level` on the user or group whose id is in the column `node`.
-pub fn reaches_node<L: Ladder>(user: &str, level: L, node: Column) -> Expr {
+pub fn reaches_node<L: Ladder>(user: &str, level: L, node: IdColumn) -> Expr {
     node.among(reached::nodes(None, user, level))
 }
 
 /// Whether `user` has at least `level` on the item of this `kind` whose id and owner are in the given columns.
-pub fn reaches_item<L: Ladder>(user: &str, level: L, kind: &str, id: Column, owner: Column) -> Expr {
+pub fn reaches_item<L: Ladder>(user: &str, level: L, kind: &str, id: IdColumn, owner: IdColumn) -> Expr {
     owner.among(reached::owners(None, user, level)).or(id.among(reached::linked_items(None, user, level, kind)))
 }
 
@@ -52,7 +52,7 @@ const POSTGRES_INTEGER: &str = "($1) = ANY(array_remove(ARRAY(SELECT \
 const SQLITE_INTEGER: &str = "(?) IN (SELECT CAST(id AS INTEGER) FROM ? \
     WHERE CAST(CAST(id AS INTEGER) AS TEXT) = id) AND (typeof(?) = 'integer' OR ?)";
 
-impl Column {
+impl IdColumn {
     pub(super) fn among(self, ids: SelectStatement) -> Expr {
         let (Self::Text(column) | Self::Integer(column)) = &self;
         // An index of SQLite may ignore case, or find 7 equal to '07'. So what it finds is tested again.

@@ -2,7 +2,7 @@
 
 use sea_query::{Expr, ExprTrait};
 
-use super::indexed::Column;
+use super::indexed::IdColumn;
 use super::{is_among, reached};
 use crate::{Ladder, Schema};
 
@@ -19,12 +19,19 @@ impl Schema {
     }
 
     /// [`sql::indexed::reaches_node`](super::indexed::reaches_node) on the graph in this schema.
-    pub fn reaches_node_indexed<L: Ladder>(&self, user: &str, level: L, node: Column) -> Expr {
+    pub fn reaches_node_indexed<L: Ladder>(&self, user: &str, level: L, node: IdColumn) -> Expr {
         node.among(reached::nodes(Some(self), user, level))
     }
 
     /// [`sql::indexed::reaches_item`](super::indexed::reaches_item) on the graph in this schema.
-    pub fn reaches_item_indexed<L: Ladder>(&self, user: &str, level: L, kind: &str, id: Column, owner: Column) -> Expr {
+    pub fn reaches_item_indexed<L: Ladder>(
+        &self,
+        user: &str,
+        level: L,
+        kind: &str,
+        id: IdColumn,
+        owner: IdColumn,
+    ) -> Expr {
         let linked = reached::linked_items(Some(self), user, level, kind);
         owner.among(reached::owners(Some(self), user, level)).or(id.among(linked))
     }

@@ -1,6 +1,6 @@
 //! The SQL forms on columns of each type, and the plans that the databases make of them.
 
-use dp_graph::sql::indexed::{self, Column};
+use dp_graph::sql::indexed::{self, IdColumn};
 use dp_graph::{Level, Target, sql};
 use sea_query::{Expr, ExprTrait, Order, PostgresQueryBuilder, Query, SelectStatement, SqliteQueryBuilder};
 use sea_query_sqlx::SqlxBinder;
@@ -23,15 +23,15 @@ fn notes(filter: Expr) -> SelectStatement {
 }
 
 /// Every form on the column `it` for ann: as a node, as an item's owner, and as an item's id.
-fn forms(typed: fn(Expr) -> Column) -> [Expr; 6] {
+fn forms(typed: fn(Expr) -> IdColumn) -> [Expr; 6] {
     let nothing = || Expr::cust("CAST(NULL AS TEXT)");
     [
         sql::reaches_node("ann", Level::Read, col("it")),
         sql::reaches_item("ann", Level::Read, "note", nothing(), col("it")),
         sql::reaches_item("ann", Level::Read, "note", col("it"), nothing()),
         indexed::reaches_node("ann", Level::Read, typed(col("it"))),
-        indexed::reaches_item("ann", Level::Read, "note", Column::Text(nothing()), typed(col("it"))),
-        indexed::reaches_item("ann", Level::Read, "note", typed(col("it")), Column::Text(nothing())),
+        indexed::reaches_item("ann", Level::Read, "note", IdColumn::Text(nothing()), typed(col("it"))),
+        indexed::reaches_item("ann", Level::Read, "note", typed(col("it")), IdColumn::Text(nothing())),
     ]
 }
 
@@ -45,7 +45,7 @@ async fn share(db: &Database, ids: &[&str]) {
     }
 }
 
-async fn assert_split(db: &Database, typed: fn(Expr) -> Column, reached: &[i64], others: &[i64]) {
+async fn assert_split(db: &Database, typed: fn(Expr) -> IdColumn, reached: &[i64], others: &[i64]) {
     for (number, form) in forms(typed).into_iter().enumerate() {
         assert_eq!(db.ids(notes(form.clone())).await.unwrap(), reached, "form {number}");
         assert_eq!(db.ids(notes(form.not())).await.unwrap(), others, "form {number}, negated");
@@ -61,7 +61,7 @@ async fn an_integer_matches_only_the_id_that_spells_it(db: &Database) {
              (9, 0), (10, 9223372036854775807), (11, NULL)",
     )
     .await;
-    for typed in [Column::Integer, Column::Text] {
+    for typed in [IdColumn::Integer, IdColumn::Text] {
         assert_split(db, typed, &[1, 2], &Vec::from_iter(3..=11)).await;
     }
 }
@@ -79,9 +79,9 @@ async fn text_matches_exactly_in_a_column_that_ignores_case(db: &Database) {
          INSERT INTO notes VALUES (1, 'sales'), (2, '7'), (3, 'Sales'), (4, 'sales '), (5, '07'), (6, NULL)",
     )
     .await;
-    assert_split(db, Column::Text, &[1, 2], &[3, 4, 5, 6]).await;
+    assert_split(db, IdColumn::Text, &[1, 2], &[3, 4, 5, 6]).await;
 
-    let mistyped = db.ids(notes(indexed::reaches_node("ann", Level::Read, Column::Integer(col("it"))))).await;
+    let mistyped = db.ids(notes(indexed::reaches_node("ann", Level::Read, IdColumn::Integer(col("it"))))).await;
     assert_eq!(mistyped.ok(), (!db.is_postgres()).then(|| vec![2]));
 }
 
@@ -98,7 +98,7 @@ async fn a_large_table_is_neither_compiled_for_nor_scanned(db: &Database) {
     .await;
     let plain = sql::reaches_item("ann", Level::Read, "note", col("id"), col("owner"));
     let indexed =
-        indexed::reaches_item("ann", Level::Read, "note", Column::Integer(col("id")), Column::Text(col("owner")));
+        indexed::reaches_item("ann", Level::Read, "note", IdColumn::Integer(col("id")), IdColumn::Text(col("owner")));
     for (form, by_index) in [(plain, false), (indexed, true)] {
         assert_eq!(db.ids(notes(form.clone())).await.unwrap(), [7, 35, 36, 37, 38, 39]);
         let plan = plan(db, Query::select().expr(Expr::cust("count(*)")).from("notes").and_where(form)).await;
@@ -119,7 +119,7 @@ async fn a_uuid_is_found_by_an_index_of_its_text() {
          ANALYZE",
     )
     .await;
-    let select = notes(indexed::reaches_node("ann", Level::Read, Column::Text(col("it"))));
+    let select = notes(indexed::reaches_node("ann", Level::Read, IdColumn::Text(col("it"))));
     assert!(plan(&db, &select).await.contains("notes_by_it"));
     assert_eq!(db.ids(select).await.unwrap(), [1]);
 }

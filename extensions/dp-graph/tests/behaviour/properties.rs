@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use dp_graph::sql::indexed::{self, Column};
+use dp_graph::sql::indexed::{self, IdColumn};
 use dp_graph::{Edits, Error, Graph, Level, Path, Target, sql};
 use fastrand::Rng;
 use sea_query::{Expr, Order, Query};
@@ -159,14 +159,15 @@ async fn compare_lists(db: &Database, model: &Model, user: &str) {
             ITEMS.iter().filter(|(id, owner)| model.level(user, &Target::item("note", id), *owner) >= Some(level));
         let listed = db.ids(notes(sql::reaches_item(user, level, "note", id.clone(), owner.clone()))).await.unwrap();
         assert_eq!(listed, Vec::from_iter(items.map(|item| item.0)), "{user} at {level}");
-        let form = indexed::reaches_item(user, level, "note", Column::Integer(id.clone()), Column::Text(owner.clone()));
+        let form =
+            indexed::reaches_item(user, level, "note", IdColumn::Integer(id.clone()), IdColumn::Text(owner.clone()));
         assert_eq!(db.ids(notes(form)).await.unwrap(), listed, "{user} at {level}");
 
         let on = |owner: &str| model.level(user, &Target::node(owner), None);
         let owners = ITEMS.iter().filter(|(_, owner)| owner.and_then(on) >= Some(level));
         let listed = db.ids(notes(sql::reaches_node(user, level, owner.clone()))).await.unwrap();
         assert_eq!(listed, Vec::from_iter(owners.map(|item| item.0)), "{user} at {level}");
-        let form = indexed::reaches_node(user, level, Column::Text(owner.clone()));
+        let form = indexed::reaches_node(user, level, IdColumn::Text(owner.clone()));
         assert_eq!(db.ids(notes(form)).await.unwrap(), listed, "{user} at {level}");
     }
 }

@@ -1,7 +1,7 @@
 //! A PostgreSQL schema for each tenant, beside a graph in `public` that none of them may reach.
 
 use dp_graph::Level::{Manage, Read};
-use dp_graph::sql::indexed::Column;
+use dp_graph::sql::indexed::IdColumn;
 use dp_graph::{Edits, Error, Graph, Level, Schema, Target, sql};
 use sea_query::{Expr, ExprTrait, PostgresQueryBuilder, Query, SelectStatement};
 use sea_query_sqlx::SqlxBinder;
@@ -57,7 +57,7 @@ async fn errors_of_every_call(graph: &Graph, connection: &mut AnyConnection) -> 
         graph.verify(&mut *connection).await.map(drop),
         graph.rebuild(&mut *connection).await.map(drop),
     ];
-    let indexed = sql::indexed::reaches_node("ann", Read, Column::Text(column("team")));
+    let indexed = sql::indexed::reaches_node("ann", Read, IdColumn::Text(column("team")));
     for condition in [readable(), readable().not(), indexed] {
         let error = filter(connection, condition).await.unwrap_err();
         assert!(error.to_string().contains("not in the first schema"), "{error}");
@@ -77,7 +77,7 @@ async fn a_schema_that_is_passed_over_is_an_error_that_shows_the_path() {
         let mut errors = errors_of_every_call(&graph, &mut tenant).await;
         errors.push(Graph::<Level>::migrate(&mut tenant).await.unwrap_err());
         for error in errors {
-            assert!(matches!(&error, Error::Schema(reason) if reason.contains(path)), "{path}: {error:?}");
+            assert!(matches!(&error, Error::UnusableSchema(reason) if reason.contains(path)), "{path}: {error:?}");
         }
     }
     assert_eq!(db.count("dp_graph_nodes").await, 2);
@@ -176,7 +176,7 @@ async fn a_schema_that_lacks_one_table_borrows_it_from_no_other() {
 async fn a_tied_graph_keeps_to_its_schema_whatever_the_path() {
     let (db, public) = public().await;
     let (schema, own) = (Schema::new(r#"Ac"me's $9 ? dp_graph_"#).unwrap(), Target::node("own"));
-    assert!(matches!(Graph::<Level>::migrate_in(&db.pool, &schema).await, Err(Error::Schema(_))));
+    assert!(matches!(Graph::<Level>::migrate_in(&db.pool, &schema).await, Err(Error::UnusableSchema(_))));
     db.execute(r#"CREATE SCHEMA "Ac""me's $9 ? dp_graph_""#).await;
     assert!(matches!(Graph::<Level>::open_in(&db.pool, &schema).await, Err(Error::NotMigrated)));
     Graph::<Level>::migrate_in(&mut with_path(&db, "missing").await, &schema).await.unwrap();
@@ -191,8 +191,14 @@ async fn a_tied_graph_keeps_to_its_schema_whatever_the_path() {
     for condition in [
         schema.reaches_node("ann", Read, column("team")),
         schema.reaches_item("ann", Read, "report", column("id"), column("team")),
-        schema.reaches_node_indexed("ann", Read, Column::Text(column("team"))),
-        schema.reaches_item_indexed("ann", Read, "report", Column::Integer(column("id")), Column::Text(column("team"))),
+        schema.reaches_node_indexed("ann", Read, IdColumn::Text(column("team"))),
+        schema.reaches_item_indexed(
+            "ann",
+            Read,
+            "report",
+            IdColumn::Integer(column("id")),
+            IdColumn::Text(column("team")),
+        ),
     ] {
         assert_eq!(db.ids(reports(condition)).await.unwrap(), [2]);
     }
@@ -210,8 +216,16 @@ async fn a_tied_graph_keeps_to_its_schema_whatever_the_path() {
 #[tokio::test]
 async fn a_name_that_postgres_cannot_keep_is_refused_and_so_is_sqlite() {
     for name in ["", "a\0", &"é".repeat(32)] {
-        assert!(matches!(Schema::new(name), Err(Error::Schema(_))));
+        assert!(matches!(Schema::new(name), Err(Error::UnusableSchema(_))));
     }
     let (db, schema) = (Database::sqlite().await, Schema::new(&"a".repeat(63)).unwrap());
-    assert!(matches!(Graph::<Level>::migrate_in(&db.pool, &schema).await, Err(Error::Schema(_))));
+    assert!(matches!(Graph::<Level>::migrate_in(&db.pool, &schema).await, Err(Error::UnusableSchema(_))));
+}
+
+#[test]
+fn schemas_are_parsed_and_compared_by_their_exact_name() {
+    let acme = Schema::new("acme").unwrap();
+    assert_eq!("acme".parse::<Schema>().unwrap(), acme);
+    assert_ne!("Acme".parse::<Schema>().unwrap(), acme);
+    assert!(matches!("".parse::<Schema>(), Err(Error::UnusableSchema(_))));
 }

@@ -7,8 +7,16 @@ use diesel::connection::TransactionManager;
 use diesel::result::Error;
 use diesel::{Connection, QueryResult};
 
-/// A blocking connection of Diesel, pooled or not, as a policy's context or a part of it. A connection alone is none,
+/// A blocking connection of Diesel, pooled or not, as a policy's context or a part of it. A bare connection will not do,
 /// because functions get their context by shared reference.
+///
+/// ```no_run
+/// # fn example(connection: impl diesel::Connection) -> diesel::QueryResult<()> {
+/// let db = dp_sql::DieselDb::begin(connection)?; // or `DieselDb::from(connection)`, for no transaction
+/// db.with(|connection| connection.batch_execute("DELETE FROM shares"))?;
+/// db.commit()
+/// # }
+/// ```
 ///
 /// A transaction that is not committed is rolled back when this is dropped.
 pub struct DieselDb<C: Connection> {

@@ -11,6 +11,19 @@ use sea_orm::{
 /// A pool or an open transaction of SeaORM, as a policy's context or a part of it. Make it from either with `From`, and
 /// give it to any query, as in `Entity::find().all(db)`.
 ///
+/// ```no_run
+/// # async fn example(pool: sea_orm::DatabaseConnection) -> Result<(), dp_core::BoxError> {
+/// use dp_sql::SeaOrmDb;
+/// use sea_orm::ConnectionTrait;
+///
+/// let cache = dp_core::Cache::with_context(SeaOrmDb::from(pool));
+///
+/// let transaction = cache.transaction(cache.context().begin().await?);
+/// transaction.context().execute_unprepared("DELETE FROM shares").await?;
+/// transaction.commit_async(SeaOrmDb::commit).await?;
+/// # Ok(()) }
+/// ```
+///
 /// Clones share the transaction, which is rolled back when the last is dropped.
 #[derive(Debug, Clone)]
 pub struct SeaOrmDb(Source);
