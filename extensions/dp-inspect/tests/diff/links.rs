@@ -151,6 +151,16 @@ fn a_delegate_that_becomes_a_relation_brings_nothing_any_more() {
 }
 
 #[test]
+fn an_unchanged_condition_behind_a_link_has_its_plain_name() {
+    let with = |ability| {
+        let links = vec![Link { name: "up", kind: "relation", subjects: "optional", policy: "Folder" }];
+        let folder = Sketch { name: "Folder", conditions: vec!["open".to_owned()], ..Sketch::default() };
+        snapshot(&[folder, Sketch { name: "Doc", links, rules: vec![enable(ability, "up.open")], ..Sketch::default() }])
+    };
+    assert_eq!(changes(&diff(&with("read"), &with("view"))), ["Doc::read Gone -(up.open)", "Doc::view New +(up.open)"]);
+}
+
+#[test]
 fn taking_a_base_out_of_a_policy_is_no_change() {
     let old = version! { [Page]
         #[policy(user = u8, subject = u16)]

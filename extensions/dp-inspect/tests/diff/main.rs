@@ -1,5 +1,7 @@
 //! Snapshots and diffs, as the author and the reviewer of a change see them.
 
+#![expect(clippy::unwrap_used, reason = "the helpers of tests")]
+
 #[macro_use]
 mod versions;
 
