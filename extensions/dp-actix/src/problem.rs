@@ -6,9 +6,9 @@ use dp_http::{Refusal, log_refusal, wrap_refusal};
 
 /// The error of a handler. It answers with `application/problem+json`, and logs its cause.
 ///
-/// `?` makes one of a denial, an undecided check or [`ForbiddenFields`](dp_core::ForbiddenFields), with the status
-/// that `dp-axum` gives. The client sees only the status and the detail, which for a denial is the rule's `public`
-/// text. The cause goes to `tracing`, with the target `dp_actix`.
+/// `?` makes one of a denial, an undecided check, [`ForbiddenFields`](dp_core::ForbiddenFields) or a
+/// [`CommitError`](dp_core::CommitError), with the status that `dp-axum` gives. The client sees only the status and the
+/// detail, which for a denial is the rule's `public` text. The cause goes to `tracing`, with the target `dp_actix`.
 ///
 /// ```
 /// use actix_web::{ResponseError, http::StatusCode};

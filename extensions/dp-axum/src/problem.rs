@@ -14,6 +14,7 @@ use dp_http::{Refusal, log_refusal, wrap_refusal};
 /// | any other denial | 403 |
 /// | a check that could not be decided | 503 |
 /// | [`ForbiddenFields`](dp_core::ForbiddenFields) | 403, with their names as `fields` |
+/// | [`CommitError`](dp_core::CommitError) | 503 if the commit failed, and 500 if only the store did |
 /// | an error of `dp-sql` (feature `sql`) | 503 if a condition failed, and otherwise 500 |
 ///
 /// The client sees the status and the detail, which for a denial is the rule's `public` text. The cause goes only

@@ -2,7 +2,7 @@
 
 use std::any::type_name;
 
-use dp_core::{AuthorizeError, Denial, ForbiddenFields, Reason};
+use dp_core::{AuthorizeError, BoxError, CommitError, Denial, ForbiddenFields, Reason};
 use http::StatusCode;
 
 use crate::Refusal;
@@ -50,6 +50,18 @@ impl From<Denial> for Refusal {
 impl From<dp_core::Error> for Refusal {
     fn from(error: dp_core::Error) -> Self {
         Self::unavailable(error)
+    }
+}
+
+/// A 503 invites the client to try again, so a write that is committed must not get one.
+impl<E: Into<BoxError>> From<CommitError<E>> for Refusal {
+    fn from(error: CommitError<E>) -> Self {
+        match error {
+            CommitError::Database(error) => Self::unavailable(error),
+            CommitError::Store(error) => Self::new(StatusCode::INTERNAL_SERVER_ERROR)
+                .with_detail("The change is saved, but may take a while to take effect.")
+                .with_cause(error),
+        }
     }
 }
 

@@ -44,6 +44,12 @@ macro_rules! wrap_refusal {
             }
         }
 
+        impl<E: Into<::dp_core::BoxError>> From<::dp_core::CommitError<E>> for $problem {
+            fn from(error: ::dp_core::CommitError<E>) -> Self {
+                Self(error.into())
+            }
+        }
+
         $crate::wrap_refusal!($problem from ::dp_core::AuthorizeError);
         $crate::wrap_refusal!($problem from ::dp_core::Denial);
         $crate::wrap_refusal!($problem from ::dp_core::Error);

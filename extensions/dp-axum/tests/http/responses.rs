@@ -86,6 +86,28 @@ async fn forbidden_fields_are_named() {
     assert_eq!(reply.json()["detail"], "You may not change these fields.");
 }
 
+#[tokio::test]
+async fn a_failed_commit_is_a_503_and_a_committed_write_is_not() {
+    let lost = async |cache: RequestCache<App>| -> Result<(), Problem> {
+        Ok(cache.transaction(()).commit(|()| Err("db-7 is down"))?)
+    };
+    let stale = async |cache: RequestCache<App>| -> Result<(), Problem> {
+        let error = NotePolicy::bind(&cache, &UNREACHABLE, &find(1)).can_edit().await.unwrap_err();
+        Err(dp_core::CommitError::<std::io::Error>::Store(error).into())
+    };
+    let app =
+        Router::new().route("/lost", get(lost)).route("/stale", get(stale)).layer(CacheLayer::new(App::default()));
+
+    let reply = send(&app, "GET /lost", Some(1)).await;
+    assert_eq!(reply.json(), json!({"status": 503, "title": "Service Unavailable"}));
+    assert!(reply.log.contains("db-7 is down"), "{}", reply.log);
+
+    let reply = send(&app, "GET /stale", Some(1)).await;
+    assert_eq!(reply.status, 500);
+    assert_eq!(reply.json()["detail"], "The change is saved, but may take a while to take effect.");
+    assert!(reply.log.contains("db-7 is down") && !reply.body.contains("db-7"), "{}", reply.log);
+}
+
 #[test]
 fn a_refused_sort_is_not_called_a_change() {
     let refused = dp_core::Queryable::among::<crate::support::Note, crate::support::Note>(&[]).check(["secret"]);
