@@ -35,8 +35,10 @@ pub fn expand(header: TokenStream, tokens: TokenStream) -> TokenStream {
         return forks;
     }
     let mut errors = Errors::default();
-    let parsed = parse::policy(header, block, &mut errors);
+    let mut parsed = parse::policy(header, block, &mut errors);
     let checked = check::policy(&parsed, &mut errors);
+    // A forgotten `async` is reported by now. With a blocking stand-in, the compiler would advise removing each `.await`.
+    parsed.header.is_async |= parsed.functions.iter().any(|function| function.signature.asyncness.is_some());
     let lowered = lower::policy(&parsed, checked, &mut errors);
     let forms = sql::policy(&parsed, &lowered, &mut errors);
     let code = emit::policy(&parsed, &lowered, &forms, errors.count() == 0);

@@ -68,7 +68,7 @@ impl OddErrorPolicy {
 
 fn main() {
     let (cache, user, report) = (Cache::new(), User { id: 1 }, Report { id: 1 });
-    assert!(PlainPolicy::bind(&cache, &user).can_read());
+    let _ = async { assert!(PlainPolicy::bind(&cache, &user).can_read().await) };
     assert!(ExtendsAsync::bind(&cache, &user, &report).can_read());
     assert!(ExtendsFallible::bind(&cache, &user, &report).can_read());
     assert!(OddErrorPolicy::bind(&cache, &user).fails().is_err());
