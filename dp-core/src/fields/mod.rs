@@ -41,7 +41,7 @@ pub mod private {
     pub use super::query::QueryKey;
     pub use super::sight::{Descent, Sight, Viewer};
     pub use super::survey::{Place, Survey};
-    pub use super::view::{FieldOf, GuardedRecordsMustNotImplementSerialize, Plain, Seen, Shown};
+    pub use super::view::{FieldOf, Plain, RemoveSerializeFromThisGuardedRecordAndSendItsView, Seen, Shown};
     pub use super::write::Keys;
 }
 

@@ -128,7 +128,8 @@ impl<T: Serialize + ?Sized> Plain for T {
 }
 
 /// The derive's impl conflicts with this one if the record is `Serialize`. Nothing else would keep it from
-/// being sent whole inside a map or a plain struct.
-pub trait GuardedRecordsMustNotImplementSerialize {}
+/// being sent whole inside a map or a plain struct. The name is all of the error that dp can word, and the compiler has
+/// just advised the user to derive `Serialize`, so it says what to do.
+pub trait RemoveSerializeFromThisGuardedRecordAndSendItsView {}
 
-impl<T: Serialize> GuardedRecordsMustNotImplementSerialize for T {}
+impl<T: Serialize> RemoveSerializeFromThisGuardedRecordAndSendItsView for T {}

@@ -299,7 +299,7 @@ impl Emitter<'_> {
         let Self { input, own, private, .. } = self;
         let (impl_generics, _, where_clause) = input.generics.split_for_impl();
         quote_spanned! {Span::call_site().located_at(input.ident.span())=>
-            impl #impl_generics #private::GuardedRecordsMustNotImplementSerialize for #own #where_clause {}
+            impl #impl_generics #private::RemoveSerializeFromThisGuardedRecordAndSendItsView for #own #where_clause {}
         }
     }
 
