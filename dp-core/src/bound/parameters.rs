@@ -85,7 +85,7 @@ impl<'a, T> MaybeRef<'a, T> for &'a Option<T> {
 /// A cache's context that gives the `T` of `context = T`: whatever implements [`Borrow<T>`].
 #[diagnostic::on_unimplemented(
     message = "this policy needs the context `{T}`, and the cache has `{Self}`",
-    note = "make the cache with `Cache::with_context`; a policy also needs the `context` of its base and delegates"
+    note = "give `Cache::with_context` the `{T}`, or a reference or an `Arc` of it; a policy also needs the `context` of its base and delegates"
 )]
 pub trait HasContext<T: ?Sized> {
     /// It has no receiver, or it would hide `Cache::context` behind a pointer.
