@@ -79,9 +79,10 @@ impl Outline {
         diff.assumptions.iter().for_each(|edit| outline.edit(1, "", edit));
 
         let unlooped = Vec::from_iter(diff.abilities.iter().filter(|it| !it.covers_loops).map(AbilityDiff::full_name));
-        outline.heading_if(!unlooped.is_empty() || !diff.assumptions_set_aside.is_empty(), "Terms");
+        outline.heading_if(!unlooped.is_empty() || !diff.assumptions_set_aside.is_empty(), "Limits of this result");
         if !unlooped.is_empty() {
-            outline.add(1, format!("Data in which links form a loop is not covered for {}", names(&unlooped)));
+            let data = "data with a loop, such as a group that contains itself";
+            outline.add(1, format!("For {}, it does not cover {data}", names(&unlooped)));
         }
         if !diff.assumptions_set_aside.is_empty() {
             let reason = "they cannot all hold, or leave no room for an anonymous visitor";

@@ -25,9 +25,10 @@ pub(super) fn of(diff: &Diff, vocabularies: [&[(&str, Vocabulary)]; 2]) -> Chang
             "No assumption of {policy} was relied on: they cannot all hold, or leave no room for an anonymous visitor."
         )
     });
-    let loops = diff.abilities.iter().any(|it| !it.covers_loops).then(|| {
-        "Where changed rules follow links that recur, data in which those links form a loop is not covered.".to_owned()
-    });
+    let loops =
+        diff.abilities.iter().any(|it| !it.covers_loops).then(|| {
+            "This comparison does not cover data with a loop, such as a group that contains itself.".to_owned()
+        });
     Changes {
         outcome: diff.outcome,
         same: diff.abilities.len() - abilities.len(),

@@ -74,6 +74,10 @@ fn a_change_to_nested_teams_is_proved_wider_at_any_depth() {
     assert_eq!(causes(&diff, "Doc", "read"), ["Team::MEMBER"]);
     let covers_loops = |ability| diff.ability("Doc", ability).unwrap().covers_loops;
     assert_eq!([covers_loops("read"), covers_loops("delete")], [false, true]);
+
+    let report = diff.to_string();
+    let (_, limits) = report.split_once("Limits of this result").unwrap();
+    assert!(limits.contains("`Doc::read`") && limits.contains("it does not cover data with a loop"), "{report}");
 }
 
 #[test]
