@@ -56,8 +56,9 @@ impl Budget {
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), Error> {
-        self.0 = self.0.checked_sub(steps).ok_or(Error::TooMuchWork)?;
-        Ok(())
+        let left = self.0.checked_sub(steps);
+        self.0 = left.unwrap_or(0);
+        left.map(drop).ok_or(Error::TooMuchWork)
     }
 
     /// A related subject needs a solver of its own, and lists as long as the circuit.

@@ -1,6 +1,6 @@
 //! The edits behind a change: of the rules, delegates and arguments that an ability rests on, those that differ.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use dp_core::table::Effect;
 
@@ -59,7 +59,24 @@ pub(super) fn of(unfolded: &Unfolded<'_>, search: &mut Search<'_>, nodes: Pair<u
     let is_alone = edits.len() == 1;
     let mut has_part =
         |places: &[_]| places.iter().any(|&(subject, nodes)| matters(unfolded, search, flips, subject, nodes));
-    edits.into_values().filter(|(_, places)| is_alone || has_part(places)).map(|(edit, _)| edit).collect()
+    let rules = edits.into_values().filter(|(_, places)| is_alone || has_part(places)).map(|(edit, _)| edit);
+    redirected(unfolded, nodes).into_iter().chain(rules).collect()
+}
+
+/// The links on which the ability rests that now lead to a policy of another name.
+fn redirected(unfolded: &Unfolded<'_>, nodes: Pair<usize>) -> Vec<Edit> {
+    let (draft, sides) = (&unfolded.draft, unfolded.draft.sides);
+    let marks = nodes[NEW].into_iter().flat_map(|top| draft.graph.reached_from(top)).filter_map(|it| draft.marks[it]);
+    let pairs = BTreeSet::from_iter(marks.filter_map(|mark| Some(draft.pair_of(mark.on, mark.item.function()?))));
+    let edit = |pair: Pair<Place>| {
+        let (before, now) = (sides[OLD].function(pair[OLD]?), sides[NEW].function(pair[NEW]?));
+        let mut edit = Edit::named(sides[NEW].full_name(pair[NEW]?.policy, &now.name));
+        for (side, link) in [(OLD, before), (NEW, now)] {
+            edit.set(side, &format!("policy = {}", link.policy.as_ref()?), &link.doc);
+        }
+        (before.policy != now.policy).then_some(edit)
+    };
+    pairs.into_iter().filter_map(edit).collect()
 }
 
 fn groups<'a>(unfolded: &Unfolded<'a>, top: usize) -> Groups<'a> {

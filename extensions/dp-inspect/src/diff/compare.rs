@@ -62,7 +62,7 @@ pub(super) fn policy(
     let mut compared = Compared { abilities, distrusts_assumptions: false };
     let mut budget = budgets.verdicts.lend(MAX_STEPS);
     if let Err(error) = compared.fill(sides, policy, depth, &mut budget, &mut budgets.cases) {
-        compared.abilities.iter_mut().for_each(|it| it.doubts.push(Doubt::Limit { reason: error.to_string() }));
+        compared.abilities.iter_mut().for_each(|it| it.doubts.push(limit(&error)));
     }
     budgets.verdicts.reclaim(&mut budget);
     compared
@@ -77,16 +77,13 @@ impl Compared {
         budget: &mut Budget,
         for_cases: &mut Budget,
     ) -> Result<(), Error> {
-        // A policy that is refused for its size has cost the most that it may.
-        let mut deposit = budget.lend(MAX_STEPS);
-        deposit.spend(1)?;
+        budget.spend(1)?;
         let unfolded = Unfolded::new(sides, policy, depth).inspect_err(|error| {
-            if !matches!(error, Error::TooManyNodes | Error::TooMuchWork) {
-                budget.reclaim(&mut deposit);
+            if matches!(error, Error::TooManyNodes | Error::TooMuchWork) {
+                *budget = Budget::of(0);
             }
         })?;
-        deposit.spend(unfolded.merged.len() * STEPS_PER_NODE)?;
-        budget.reclaim(&mut deposit);
+        budget.spend(unfolded.merged.len() * STEPS_PER_NODE)?;
         self.distrusts_assumptions = unfolded.distrusts_assumptions;
 
         let strengthened = induction::strengthened(&unfolded, budget);
@@ -95,7 +92,9 @@ impl Compared {
         let doubts = doubts_about_code(&unfolded);
         let mut comparer = Comparer { unfolded: &unfolded, search, describer: Describer::new(&unfolded), doubts };
         for (diff, &(_, nodes)) in self.abilities.iter_mut().zip(&unfolded.abilities) {
-            comparer.ability(diff, nodes, for_cases);
+            if let Err(error) = comparer.ability(diff, nodes, for_cases) {
+                diff.doubts.push(limit(&error));
+            }
         }
         budget.reclaim(&mut comparer.search.budget);
         Ok(())
@@ -103,16 +102,21 @@ impl Compared {
 }
 
 impl Comparer<'_> {
-    fn ability(&mut self, diff: &mut AbilityDiff, nodes: Pair<usize>, for_cases: &mut Budget) {
-        let (unfolded, mut doubts) = (self.unfolded, BTreeSet::new());
-        if !self.doubts.is_empty() && !nodes.contains(&None) {
-            let reached = nodes.into_iter().flatten().flat_map(|node| unfolded.draft.graph.reached_from(node));
-            doubts.extend(reached.filter_map(|node| self.doubts.get(&node)).flatten().cloned());
+    fn ability(&mut self, diff: &mut AbilityDiff, nodes: Pair<usize>, for_cases: &mut Budget) -> Result<(), Error> {
+        let (unfolded, is_on_both_sides) = (self.unfolded, !nodes.contains(&None));
+        if unfolded.is_alike(nodes) && self.doubts.is_empty() {
+            return Ok(());
         }
+        self.search.budget.spend(1)?;
+        let reached = Vec::from_iter(nodes.into_iter().flatten().flat_map(|it| unfolded.draft.graph.reached_from(it)));
+        self.search.budget.spend(reached.len())?;
+
+        let about_code = reached.iter().filter(|_| is_on_both_sides).filter_map(|node| self.doubts.get(node));
+        let mut doubts = BTreeSet::from_iter(about_code.flatten().cloned());
         if !unfolded.is_alike(nodes) {
             let wires = &self.search.sample.records[0].wires;
             let [old, new] = nodes.map(|node| node.map_or(Wire::FALSE, |node| wires[&unfolded.merged[node]]));
-            diff.covers_loops = nodes.contains(&None) || !nodes.into_iter().flatten().any(|node| self.recurs(node));
+            diff.covers_loops = !(is_on_both_sides && reached.iter().any(|&node| self.recurs(node)));
             for (cases, flips) in [(&mut diff.gained, [new, !old]), (&mut diff.lost, [old, !new])] {
                 let flips = self.search.sample.circuit.all(flips);
                 match self.happens(flips, &diff.ability) {
@@ -129,15 +133,16 @@ impl Comparer<'_> {
             (Change::Same, None, Some(_)) => Change::Narrower,
             (change, ..) => change,
         };
+        Ok(())
     }
 
     /// Yes if there is such data, and no if there is none at any depth.
     fn happens(&mut self, wire: Wire, ability: &str) -> Result<bool, Doubt> {
         let (structure, purpose) = (self.search.sample.structure, || format!("`{ability}`"));
-        let limit = |error: Error| Doubt::Limit { reason: error.to_string() };
-        if self.search.rules_out(0, &[wire], &purpose).map_err(limit)? {
+        if self.search.rules_out(0, &[wire], &purpose).map_err(|it| limit(&it))? {
             Ok(false)
-        } else if structure.layout.recurring.is_empty() || self.search.find(&[wire], &purpose).map_err(limit)?.is_some()
+        } else if structure.layout.recurring.is_empty()
+            || self.search.find(&[wire], &purpose).map_err(|it| limit(&it))?.is_some()
         {
             Ok(true)
         } else {
@@ -147,9 +152,12 @@ impl Comparer<'_> {
 
     fn recurs(&self, node: usize) -> bool {
         let (graph, recurring) = (&self.unfolded.draft.graph, &self.unfolded.structure.layout.recurring);
-        let is_recurring = |node: usize| matches!(graph.nodes[node], Node::Related(it) if recurring.contains(&graph.questions[it].relation));
-        !recurring.is_empty() && graph.reached_from(node).into_iter().any(is_recurring)
+        matches!(graph.nodes[node], Node::Related(it) if recurring.contains(&graph.questions[it].relation))
     }
+}
+
+fn limit(error: &Error) -> Doubt {
+    Doubt::Limit { reason: error.to_string() }
 }
 
 fn doubts_about_code(unfolded: &Unfolded<'_>) -> HashMap<usize, Vec<Doubt>> {

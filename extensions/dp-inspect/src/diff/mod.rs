@@ -67,13 +67,16 @@ pub fn diff_with_depth(old: &Snapshot, new: &Snapshot, depth: usize) -> Diff {
     let mut budgets = compare::Budgets { verdicts: Budget::of(MAX_DIFF_STEPS), cases: Budget::of(MAX_DIFF_STEPS) };
     let (mut abilities, mut assumptions, mut set_aside, mut code) =
         (Vec::new(), Vec::new(), Vec::new(), BTreeSet::new());
+    let mut renamed = Vec::new();
     for policy in pairs::policies(sides) {
         let Some((side, index)) = latest(policy) else { continue };
         let named = sides[side].policy(index);
         assumptions.extend(assumption_edits(sides, policy));
         code.extend(Functions::of(sides, policy).pairs.into_iter().flat_map(|pair| pairs::changed_code(sides, pair)));
-        // What a base brings shows in those that extend it, so it is no change to take one out of them.
-        if !(policy.contains(&None) && named.only_a_base) {
+        let renaming = policy[OLD].map(|old| &sides[OLD].policy(old).name).filter(|&name| *name != named.name);
+        renamed.extend(renaming.map(|name| (name.clone(), named.name.clone())));
+        // What a base brings shows in those that extend it, so it is no change to move a rule between them.
+        if [OLD, NEW].iter().any(|&side| policy[side].is_some_and(|it| !sides[side].policy(it).only_a_base)) {
             let compared = compare::policy(sides, policy, &named.name, depth, &mut budgets);
             set_aside.extend(compared.distrusts_assumptions.then(|| named.name.clone()));
             abilities.extend(compared.abilities);
@@ -88,12 +91,15 @@ pub fn diff_with_depth(old: &Snapshot, new: &Snapshot, depth: usize) -> Diff {
     for doubted in abilities.iter_mut().filter(|it| it.change == Change::Same && !it.doubts.is_empty()) {
         doubted.change = Change::Unknown;
     }
+    // Other code can call a function on which no ability rests.
+    let least = if code.is_empty() { Outcome::Same } else { Outcome::Unknown };
     Diff {
-        outcome: abilities.iter().map(AbilityDiff::outcome).max().unwrap_or(Outcome::Same),
+        outcome: abilities.iter().map(AbilityDiff::outcome).fold(least, Outcome::max),
         changed_code: with_abilities(code, &abilities),
         abilities,
         assumptions,
         assumptions_set_aside: set_aside,
+        renamed,
     }
 }
 

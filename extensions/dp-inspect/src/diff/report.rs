@@ -72,14 +72,20 @@ impl Outline {
         outline.heading_if(!diff.changed_code.is_empty(), "Changed code, which logic cannot judge");
         for changed in &diff.changed_code {
             let resting =
-                if changed.abilities.is_empty() { "no ability".to_owned() } else { names(&changed.abilities) };
+                if changed.abilities.is_empty() { "whatever calls it".to_owned() } else { names(&changed.abilities) };
             outline.add(1, format!("{} bears on {resting}", code(&changed.function)));
         }
         outline.heading_if(!diff.assumptions.is_empty(), "Changed assumptions");
         diff.assumptions.iter().for_each(|edit| outline.edit(1, "", edit));
 
         let unlooped = Vec::from_iter(diff.abilities.iter().filter(|it| !it.covers_loops).map(AbilityDiff::full_name));
-        outline.heading_if(!unlooped.is_empty() || !diff.assumptions_set_aside.is_empty(), "Terms");
+        outline.heading_if(
+            !unlooped.is_empty() || !diff.assumptions_set_aside.is_empty() || !diff.renamed.is_empty(),
+            "Terms",
+        );
+        for (old, new) in &diff.renamed {
+            outline.add(1, format!("{} is taken to be the new name of {}", code(new), code(old)));
+        }
         if !unlooped.is_empty() {
             outline.add(1, format!("Data in which links form a loop is not covered for {}", names(&unlooped)));
         }
@@ -157,8 +163,8 @@ impl Outline {
     fn edit(&mut self, depth: usize, start: &str, Edit { name, before, now, doc }: &Edit) {
         let what = match (before.as_deref().map(code), now.as_deref().map(code)) {
             (Some(before), Some(now)) => format!("was {before}, and is now {now}"),
-            (Some(before), None) => format!("was removed: {before}"),
-            (None, now) => format!("was added: {}", now.unwrap_or_default()),
+            (Some(before), None) => format!("no longer applies: {before}"),
+            (None, now) => format!("now applies: {}", now.unwrap_or_default()),
         };
         let doc = if doc.is_empty() { String::new() } else { format!(" ({})", self.plain(doc)) };
         self.add(depth, format!("{start}{} {what}{doc}", code(name)));

@@ -21,6 +21,8 @@ pub struct Diff {
     /// The policies that were compared without any assumption, because theirs cannot hold, or leave no room for an
     /// anonymous visitor.
     pub assumptions_set_aside: Vec<String>,
+    /// The old and the new name of each policy that is taken to be renamed, because its code and abilities are the same.
+    pub renamed: Vec<(String, String)>,
 }
 
 /// A whole diff in one word. A later one is graver.
@@ -31,7 +33,7 @@ pub enum Outcome {
     Same,
     /// Someone loses, and it is proved that nobody gains.
     Narrower,
-    /// No gain was found, but some ability has a [`Doubt`].
+    /// No gain was found, but code changed, or some ability has a [`Doubt`].
     Unknown,
     /// Someone gains.
     Wider,

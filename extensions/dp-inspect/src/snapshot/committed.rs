@@ -53,6 +53,10 @@ impl Snapshot {
 }
 
 fn replace(path: &Path, content: &str) -> io::Result<()> {
+    // A device or a pipe must stay what it is.
+    if fs::metadata(path).is_ok_and(|it| !it.is_file()) {
+        return fs::write(path, content);
+    }
     // A link is written through, and not replaced.
     let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     path.parent().map_or(Ok(()), fs::create_dir_all)?;

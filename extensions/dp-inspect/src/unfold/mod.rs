@@ -51,7 +51,7 @@ impl<'a> Unfolded<'a> {
         });
         let abilities = Vec::from_iter(abilities);
         draft.define()?;
-        trust::add_assumptions(&mut draft);
+        trust::add_assumptions(&mut draft)?;
 
         let (graph, merged) = merge::merge(&draft)?;
         let marked =

@@ -23,14 +23,15 @@ pub(crate) fn latest<T: Copy>(pair: Pair<T>) -> Option<(usize, T)> {
     [NEW, OLD].into_iter().find_map(|side| Some((side, pair[side]?)))
 }
 
-/// A policy is known by its name, or else by having the same code.
+/// A policy is known by its name, or else by having the same code and abilities.
 pub(crate) fn policies(sides: [&Linked; 2]) -> Vec<Pair<usize>> {
     pair_up(sides.map(|side| {
         let policies = side.file.policies.iter().enumerate();
         policies
             .map(|(index, policy)| {
                 let code = BTreeSet::from_iter(policy.functions.iter().map(|it| &it.code));
-                (index, &policy.name, (!code.is_empty()).then_some(code))
+                let abilities = Vec::from_iter(policy.abilities.iter().map(|it| &it.name));
+                (index, &policy.name, Some((code, abilities, &policy.extends)))
             })
             .collect()
     }))
@@ -103,7 +104,8 @@ pub(crate) fn changed_code(sides: [&Linked; 2], pair: Pair<Place>) -> Vec<String
         let (before, now) = (sides[OLD].function(old), sides[NEW].function(new));
         // The instances of a generic policy have the same text, and not the same code.
         let instance = |side: usize, it: Place| sides[side].policy(it.policy).name.split_once('<').map(|name| name.1);
-        if before.code != now.code || instance(OLD, old) != instance(NEW, new) {
+        // A parameter of the same name may have become a fact, or an argument.
+        if before.code != now.code || before.takes != now.takes || instance(OLD, old) != instance(NEW, new) {
             changed.push(sides[NEW].full_name(new.policy, &now.name));
         } else if seen.insert(pair) {
             let taken =

@@ -206,8 +206,8 @@ fn compare(shape: &Shape, pairs: u64) -> HashMap<Option<Change>, usize> {
 #[test]
 fn flat_policies_get_the_right_verdict_and_the_fewest_exact_cases() {
     let counts =
-        compare(&Shape { conditions: [&["a", "b", "c", "d", "ue"], &["x"]], links: [&[], &[]], depth: 0 }, 400);
-    assert!(counts[&None] > 20, "too few changes take several cases");
+        compare(&Shape { conditions: [&["a", "b", "c", "d", "ue"], &["x"]], links: [&[], &[]], depth: 0 }, 600);
+    assert!(counts[&None] > 30, "too few changes take several cases");
 }
 
 const SMALL: [&[&str]; 2] = [&["a", "ub"], &["x", "uy"]];

@@ -117,5 +117,28 @@ fn a_renamed_policy_is_no_change() {
             impl $name { #[condition] fn admin(user: &u8) -> bool { *user == 1 } #[rule(enable(read))] const ADMIN: Rule = admin; }
         } };
     }
-    assert_eq!(diff(&named!(Site), &named!(Global)).outcome, Outcome::Same);
+    let diff = diff(&named!(Site), &named!(Global));
+    assert_eq!(diff.outcome, Outcome::Same);
+    assert!(diff.to_string().ends_with("`Global` is taken to be the new name of `Site`"));
+}
+
+#[test]
+fn a_fact_that_becomes_the_callers_argument_is_changed_code() {
+    let old = page! {
+        #[fact] fn cents(page: &u16) -> u64 { 5 }
+        #[condition] fn small(cents: &u64) -> bool { *cents < 9 }
+        #[rule(enable(pay))] const PAY: Rule = small;
+    };
+    let new = page! {
+        (abilities(pay(cents: u64)))
+        #[condition] fn small(cents: &u64) -> bool { *cents < 9 }
+        #[rule(enable(pay))] const PAY: Rule = small;
+    };
+    assert_eq!(listed(&diff(&old, &new)), ["Page::small: Page::pay"]);
+}
+
+#[test]
+fn changed_code_on_which_no_rule_rests_is_not_called_no_change() {
+    let old = page! { #[condition] fn small(page: &u16) -> bool { *page < 1 } };
+    assert_eq!(diff(&old, &page! { #[condition] fn small(page: &u16) -> bool { true } }).outcome, Outcome::Unknown);
 }

@@ -161,6 +161,53 @@ fn an_unchanged_condition_behind_a_link_has_its_plain_name() {
 }
 
 #[test]
+fn a_new_link_brings_only_the_assumptions_that_its_policy_had_before() {
+    let with = |is_linked: bool, assumption: Option<&str>| {
+        let (conditions, assumption) = (vec!["open".to_owned()], assumption.map(str::to_owned));
+        let links = Vec::from_iter(is_linked.then_some(Link {
+            name: "up",
+            kind: "relation",
+            subjects: "one",
+            policy: "Folder",
+        }));
+        let rules = vec![enable("read", if is_linked { "up.open" } else { "false" })];
+        let folder = Sketch { name: "Folder", conditions, assumption, ..Sketch::default() };
+        snapshot(&[folder, Sketch { name: "Doc", links, rules, ..Sketch::default() }])
+    };
+    assert_eq!(diff(&with(false, Some("!open")), &with(true, Some("!open"))).outcome, Outcome::Same);
+    assert_eq!(diff(&with(false, None), &with(true, Some("!open"))).outcome, Outcome::Wider);
+}
+
+#[test]
+fn a_link_that_leads_to_another_policy_is_named_as_the_cause() {
+    let leading_to = |policy| {
+        let reading = |name, when| Sketch { name, rules: vec![enable("read", when)], ..Sketch::default() };
+        let links = vec![Link { name: "up", kind: "relation", subjects: "one", policy }];
+        snapshot(&[
+            reading("Shut", "false"),
+            reading("Open", "true"),
+            Sketch { links, ..reading("Doc", "up.can(read)") },
+        ])
+    };
+    let report = diff(&leading_to("Shut"), &leading_to("Open")).to_string();
+    assert!(report.contains("because `Doc::up` was `policy = Shut`, and is now `policy = Open`"), "{report}");
+}
+
+#[test]
+fn moving_a_rule_into_a_base_is_no_change() {
+    macro_rules! with {
+        (($($base:tt)*) ($($own:tt)*)) => { version! { [Page]
+            pub struct Base;
+            #[policy(user = u8)] impl Base { $($base)* }
+            #[policy(user = u8, subject = u16, extends = Base)] impl Page { $($own)* }
+        } };
+    }
+    let old = with!(() (#[rule(enable(read))] const MEMBER: Rule = !anonymous;));
+    let new = with!((#[rule(enable(read))] const MEMBER: Rule = !anonymous;) ());
+    assert_eq!(diff(&old, &new).outcome, Outcome::Same);
+}
+
+#[test]
 fn taking_a_base_out_of_a_policy_is_no_change() {
     let old = version! { [Page]
         #[policy(user = u8, subject = u16)]

@@ -32,7 +32,7 @@ fn the_text_has_the_cases_the_causes_and_what_it_cannot_judge() {
 
 Page
   `edit` is now also allowed when `guest & !author & !locked`
-      because `Page::GUEST` was added: `enable(edit) when guest & !locked` \
+      because `Page::GUEST` now applies: `enable(edit) when guest & !locked` \
 (Guests <b>too</b>, says @everyone: [see](http://example.com) `a | b`.)
   `pin` may have changed
       the code of `Page::small` changed

@@ -166,14 +166,28 @@ fn a_commit_cannot_hide_a_gain_by_assuming_it_away() {
 }
 
 #[test]
-fn an_assumption_about_a_new_condition_is_respected() {
-    let old = page! { #[rule(enable(edit))] const EDITOR: Rule = author; };
+fn nor_by_way_of_a_new_condition() {
+    let old = page! { #[rule(enable(edit))] const EDITOR: Rule = guest & !locked; };
     let new = page! {
-        #[condition] fn sole_author(user: &u8, page: &u16) -> bool { *page == 1 }
-        #[assumption(given = sole_author)] const SOLE: Rule = author;
-        #[rule(enable(edit))] const EDITOR: Rule = author | sole_author;
+        #[condition] fn trial(user: &u8) -> bool { *user == 1 }
+        #[assumption(given = guest)] const ON_TRIAL: Rule = trial;
+        #[assumption(given = trial)] const UNLOCKED: Rule = !locked;
+        #[rule(enable(edit))] const EDITOR: Rule = guest;
     };
-    assert_eq!(diff(&old, &new).outcome, Outcome::Same);
+    assert_eq!(changes(&diff(&old, &new)), ["Page::edit Wider +(guest & locked)"]);
+}
+
+#[test]
+fn nor_by_changing_a_rule_that_an_assumption_names() {
+    macro_rules! open_to {
+        ($rule:expr) => {
+            page! {
+                #[assumption] const APART: Rule = !(OPEN & locked);
+                #[rule(enable(read))] const OPEN: Rule = $rule;
+            }
+        };
+    }
+    assert_eq!(diff(&open_to!(author), &open_to!(author | guest & locked)).outcome, Outcome::Wider);
 }
 
 #[test]
