@@ -104,15 +104,7 @@ mod tests {
         let blocks: [fn(u8) -> TokenStream; 4] = [
             |n| quote!(#[condition] fn a() -> bool { <Self>::b() } fn b() -> bool { Page::<T>::C } const C: u8 = #n;),
             |n| quote!(#[condition] fn a() -> bool { Self::b() } #[cfg(x)] fn b() -> bool { #n } #[cfg(y)] fn b() {}),
-            |n| {
-                quote!(
-                    #[condition]
-                    fn a() -> bool {
-                        Self::made()
-                    },
-                    make! { #n }
-                )
-            },
+            |n| quote! { #[condition] fn a() -> bool { Self::made() } make! { #n } },
             |n| {
                 quote! {
                     #[condition(sql = |row: &Row, b: &B| row.is(b))] fn a(doc: &Doc) -> bool { true }
