@@ -7,6 +7,7 @@ mod world;
 
 mod command;
 mod concurrency;
+mod first_release;
 mod forms;
 mod listening;
 mod lost_transactions;

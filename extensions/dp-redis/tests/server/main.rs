@@ -6,6 +6,7 @@ mod app;
 #[cfg(all(feature = "cluster", feature = "sentinel"))]
 mod failover;
 mod faults;
+mod first_release;
 mod format;
 #[cfg(feature = "tls")]
 mod identity;
