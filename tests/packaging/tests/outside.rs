@@ -1,5 +1,6 @@
 //! An outside crate runs the README's policy from the packages, and from a git URL.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -47,6 +48,15 @@ fn run_readme(dependencies: &str) -> String {
     fs::write(outside.path().join("src/main.rs"), format!("fn main() {{ {code} println!(\"allowed\"); }}")).unwrap();
     assert_eq!(run(cargo(outside.path()).arg("run")).trim(), "allowed");
     fs::read_to_string(outside.path().join("Cargo.lock")).unwrap()
+}
+
+#[test]
+fn no_crate_that_can_be_published_is_left_out() {
+    let members = run(cargo(workspace()).args(["metadata", "--format-version=1", "--no-deps"]));
+    let members: serde_json::Value = serde_json::from_str(&members).unwrap();
+    let published = members["packages"].as_array().unwrap().iter().filter(|package| package["publish"].is_null());
+    let names = published.map(|package| package["name"].as_str().unwrap().to_owned());
+    assert_eq!(BTreeSet::from_iter(libraries()), names.collect());
 }
 
 #[test]
