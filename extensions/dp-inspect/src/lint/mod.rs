@@ -53,11 +53,14 @@ pub enum LintKind {
     /// No rule reads the relation, and no function takes it.
     UnusedRelation,
     /// A rule enables an ability by `delegate.can(ability) & ..`, but the delegate allows it without the rest as well.
+    ///
+    /// Only [`Inspector::lints_among`] reports it.
     NarrowedInVain,
 }
 
 impl Inspector {
-    /// Looks for each [`LintKind`], under the policy's assumptions. The result is ordered by kind and name.
+    /// Looks for each [`LintKind`] but `NarrowedInVain`, under the policy's assumptions. The result is ordered by kind
+    /// and name. New kinds go to [`lints_among`](Self::lints_among), so that a test which asserts this list keeps passing.
     ///
     /// It sees the policy and those that it leads to. What is there only for other policies is reported too, unless
     /// they are given to [`lints_among`](Self::lints_among).
@@ -82,21 +85,27 @@ impl Inspector {
     /// # Errors
     /// If the assumptions cannot hold, or a question is too hard.
     pub fn lints(&self) -> Result<Vec<Lint>, Error> {
-        self.lints_among([])
+        self.lint(&[], false)
     }
 
-    /// The same as [`lints`](Self::lints), but a rule, condition or relation that one of the `others` uses is not
-    /// reported. The policy's own inspector may be one of them.
+    /// Looks for every [`LintKind`], also those that later releases add. A rule, condition or relation that one of the
+    /// `others` uses is not reported. There may be none, and the policy's own inspector may be one of them.
     ///
     /// # Errors
     /// As for [`lints`](Self::lints), for any of them.
     pub fn lints_among<'a>(&self, others: impl IntoIterator<Item = &'a Self>) -> Result<Vec<Lint>, Error> {
         let others = Vec::from_iter(others.into_iter().filter(|&other| !std::ptr::eq(other, self)));
+        self.lint(&others, true)
+    }
+
+    fn lint(&self, others: &[&Self], with_new_kinds: bool) -> Result<Vec<Lint>, Error> {
         let deeper = self.deep_enough();
         let (inspector, table) = (deeper.as_ref().unwrap_or(self), self.table());
         let (mut search, outlines) = (inspector.assumed(Terms::default())?, inspector.outlines());
-        let mut lints =
-            [ability_lints(inspector, &mut search)?, narrowed::find(inspector, &outlines, &mut search)?].concat();
+        let mut lints = ability_lints(inspector, &mut search)?;
+        if with_new_kinds {
+            lints.extend(narrowed::find(inspector, &outlines, &mut search)?);
+        }
 
         let mut usage = Usage::default();
         usage.add(&outlines);

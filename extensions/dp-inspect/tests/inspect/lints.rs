@@ -9,7 +9,7 @@ use dp_inspect::{Inspector, LintKind};
 use crate::policies::{BasePolicy, DocPolicy, IssuePolicy, TeamPolicy};
 
 pub fn found<P: Policy>(kind: LintKind) -> Vec<&'static str> {
-    let lints = Inspector::of::<P>().and_then(|it| it.lints()).unwrap_or_else(|error| unreachable!("{error}"));
+    let lints = Inspector::of::<P>().and_then(|it| it.lints_among([])).unwrap_or_else(|error| unreachable!("{error}"));
     lints.iter().filter(|lint| lint.kind == kind).map(|lint| lint.name).collect()
 }
 

@@ -2,7 +2,7 @@
 
 use dp_core::{Policy, Rule};
 use dp_inspect::Inspector;
-use dp_inspect::LintKind::NarrowedInVain;
+use dp_inspect::LintKind::{NarrowedInVain, RedundantRule};
 
 use crate::lints::found;
 
@@ -28,7 +28,7 @@ fn the_message_names_the_rule_and_says_how_to_mend_it() {
         #[delegate(policy = Org)] fn org(it: &u16) -> &u16 { it }
         #[rule(enable(read))] const SHARED: Rule = org.can(read) & shared;
     );
-    let lints = Inspector::of::<Doc>().unwrap().lints().unwrap();
+    let lints = Inspector::of::<Doc>().unwrap().lints_among([]).unwrap();
     let expected = format!(
         "{}:{}: the ability `read` is narrowed in vain: `SHARED` asks for more than `org.can(read)`, but the delegate \
          `org` allows `read` by itself; make `org` a `#[relation]`, which brings no rules (`overrides(read)` would cut \
@@ -42,7 +42,17 @@ fn the_message_names_the_rule_and_says_how_to_mend_it() {
         #[relation(policy = Org)] fn org(it: &u16) -> &u16 { it }
         #[rule(enable(read))] const SHARED: Rule = org.can(read) & shared;
     );
-    assert_eq!(Inspector::of::<Mended>().unwrap().lints().unwrap(), []);
+    assert_eq!(Inspector::of::<Mended>().unwrap().lints_among([]).unwrap(), []);
+}
+
+#[test]
+fn the_list_that_the_first_release_gave_does_not_grow() {
+    unrun!(Doc() [shared]
+        #[delegate(policy = Org)] fn org(it: &u16) -> &u16 { it }
+        #[rule(enable(read))] const SHARED: Rule = org.can(read) & shared;
+    );
+    let kinds = Vec::from_iter(Inspector::of::<Doc>().unwrap().lints().unwrap().iter().map(|lint| lint.kind));
+    assert!(kinds.contains(&RedundantRule) && !kinds.contains(&NarrowedInVain), "{kinds:?}");
 }
 
 #[test]
