@@ -59,8 +59,9 @@ impl<P: Policy + ?Sized, U: ?Sized, S: ?Sized, C: ?Sized, M> Layered for Bound<'
 /// One more unit of fuel than `F`. None is `()`.
 pub struct More<F>(PhantomData<F>);
 
-type Four<F> = More<More<More<More<F>>>>;
-type Fuel = Four<Four<Four<Four<Four<Four<()>>>>>>;
+// Public, or rustdoc spells them out, which nests too deeply for the tools that read its JSON.
+pub type Four<F> = More<More<More<More<F>>>>;
+pub type Fuel = Four<Four<Four<Four<Four<Four<()>>>>>>;
 
 /// The search from the policies of list `L`, which is `()` or `(PhantomData<Policy>, Rest)`.
 pub type Reach<L> = (Fuel, L);

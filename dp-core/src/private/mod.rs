@@ -20,7 +20,7 @@ pub use collections::Collection;
 pub use cycles::assert_acyclic;
 pub(crate) use failures::Reported;
 pub use failures::{Boxing, Failure};
-pub use layers::{Checks, Layer, Layered, Lent, List, More, Reach, Stack, Stacked};
+pub use layers::{Checks, Four, Fuel, Layer, Layered, Lent, List, More, Reach, Stack, Stacked};
 pub use links::Target;
 pub use names::*;
 pub use returns::{Condition, Fact, FallibleCondition, FallibleValue, Shared};

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::convert::Infallible;
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::pin::Pin;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, ready};
 
 use axum::Extension;
@@ -54,8 +55,8 @@ const PREFLIGHT_ADVICE: &str = "; for a CORS preflight, put `CorsLayer` outside 
 #[derive(Debug, Clone, Default)]
 pub struct ClaimsLayer {
     anonymous: Arc<Claims>,
-    /// The CORS layer around a handler that only sends the refusal.
-    cors: Option<Arc<MethodRouter>>,
+    /// The CORS layer around a handler that only sends the refusal. Each request uses a clone, so a panic leaves it whole.
+    cors: Option<Arc<AssertUnwindSafe<MethodRouter>>>,
 }
 
 impl ClaimsLayer {
@@ -94,7 +95,7 @@ impl ClaimsLayer {
     {
         // Passing a preflight inward instead would run a handler wherever no CORS layer stands before it.
         let refuse = any(async |Extension(Refused(problem))| problem.respond());
-        Self { cors: Some(Arc::new(refuse.layer(cors))), ..self }
+        Self { cors: Some(Arc::new(AssertUnwindSafe(refuse.layer(cors)))), ..self }
     }
 
     fn judge<B>(&self, request: &Request<B>) -> Result<(), Problem> {
@@ -200,7 +201,7 @@ where
             (Err(problem), Some(cors)) => {
                 let mut request = request.map(|_| Body::empty());
                 request.extensions_mut().insert(Refused(Arc::new(problem)));
-                future.through_cors = Some(Box::pin(MethodRouter::clone(cors).call(request)));
+                future.through_cors = Some(Mutex::new(Box::pin(MethodRouter::clone(cors).call(request))));
             }
         }
         future
@@ -212,7 +213,8 @@ pin_project_lite::pin_project! {
     pub struct ClaimsFuture<F> {
         #[pin]
         allowed: Option<F>,
-        through_cors: Option<Pin<Box<RouteFuture<Infallible>>>>,
+        // Never locked: the mutex only makes this future `Sync`.
+        through_cors: Option<Mutex<Pin<Box<RouteFuture<Infallible>>>>>,
         refusal: Option<Problem>,
     }
 }
@@ -227,6 +229,7 @@ where
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
         if let Some(response) = this.through_cors {
+            let response = response.get_mut().unwrap_or_else(PoisonError::into_inner);
             return response.as_mut().poll(context).map_err(|never| match never {});
         }
         Poll::Ready(Ok(match this.allowed.as_pin_mut() {

@@ -1,7 +1,7 @@
 //! A structure as a circuit: for some particular subjects, and for any that their relations may have besides.
 
 use std::collections::{BTreeMap, HashMap};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::Error;
 use crate::circuit::{Circuit, Wire};
@@ -107,7 +107,7 @@ impl<'a> Sample<'a> {
         };
 
         sample.add_record(0, Vec::new(), String::new(), Wire::TRUE);
-        let mut shapes = vec![Rc::new(shape.clone())];
+        let mut shapes = vec![Arc::new(shape.clone())];
         for record in 0.. {
             let Some(shape) = shapes.get(record).cloned() else { break };
             shapes.extend(sample.add_relatives(record, &shape, terms));
@@ -182,7 +182,7 @@ impl<'a> Sample<'a> {
     }
 
     /// Gives the shape of each record that it adds.
-    fn add_relatives(&mut self, record: usize, shape: &Shape, terms: Terms) -> Vec<Rc<Shape>> {
+    fn add_relatives(&mut self, record: usize, shape: &Shape, terms: Terms) -> Vec<Arc<Shape>> {
         let (structure, mut added) = (self.structure, Vec::new());
         for (index, (link, target)) in structure.graph.relations.iter().enumerate() {
             let Some(&Path { present: owner, .. }) = self.records[record].paths.get(&link.from) else {
@@ -192,7 +192,7 @@ impl<'a> Sample<'a> {
             let has_room =
                 !structure.layout.endless.contains(&index) || self.records[record].place.len() < structure.depth;
             if terms.is_complete && link.is_always_present() && has_room && shapes.is_empty() {
-                shapes.push(Rc::default());
+                shapes.push(Arc::default());
             }
 
             let (mut relatives, mut present) = (Relatives::default(), owner);

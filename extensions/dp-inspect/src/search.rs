@@ -5,7 +5,7 @@
 //! lesson, and the solver tries again. So no number of subjects is fixed, and nothing is spelt out for each path.
 
 use std::collections::{BTreeMap, HashMap};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::Error;
 use crate::circuit::{Values, Wire};
@@ -24,7 +24,7 @@ pub(crate) struct Search<'a> {
     /// Inputs that cannot all be true, for each rest of the sample, and for the room at which the data ends if it does.
     lessons: HashMap<(usize, Option<usize>), Vec<Vec<Wire>>>,
     /// What was found for a stand-in.
-    found: HashMap<(usize, Reach, Vec<Wire>), Rc<Shape>>,
+    found: HashMap<(usize, Reach, Vec<Wire>), Arc<Shape>>,
     unfounded: HashMap<Vec<Wire>, Unfounded>,
 }
 
@@ -51,7 +51,7 @@ struct Reach {
 type Outcome<T> = Result<T, Vec<Wire>>;
 
 /// Subjects, each with the rest of the sample that it belongs to.
-type Relatives = Vec<(usize, Rc<Shape>)>;
+type Relatives = Vec<(usize, Arc<Shape>)>;
 
 /// Names the purpose of a search for an error.
 type Purpose<'p> = &'p dyn Fn() -> String;
@@ -235,7 +235,7 @@ impl<'a> Search<'a> {
         shared: &[Wire],
         reach: Reach,
         purpose: Purpose<'_>,
-    ) -> Result<Outcome<Vec<Rc<Shape>>>, Error> {
+    ) -> Result<Outcome<Vec<Arc<Shape>>>, Error> {
         let (sample, structure) = (&self.sample, self.sample.structure);
         let (relation, is_single) = (sample.rests[rest].relation, sample.rests[rest].is_single);
         let asked = answers.iter().filter_map(|&answer| Some((answer, sample.rest_inputs[&answer.gate].1?)));
@@ -276,7 +276,7 @@ impl<'a> Search<'a> {
         wanted: Vec<Wire>,
         reach: Reach,
         purpose: Purpose<'_>,
-    ) -> Result<Outcome<Rc<Shape>>, Error> {
+    ) -> Result<Outcome<Arc<Shape>>, Error> {
         let key = (stand_in, reach, wanted);
         if let Some(shape) = self.found.get(&key) {
             return Ok(Ok(shape.clone()));

@@ -1,22 +1,22 @@
 //! Which related subjects a case or a scenario speaks of.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::Inspector;
 use crate::limits::MAX_CASE_SUBJECTS;
 
 /// The subjects of each relation of one subject and its delegates. The keys are indexes of the model's relations.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Shape(pub BTreeMap<usize, Vec<Rc<Shape>>>);
+pub(crate) struct Shape(pub BTreeMap<usize, Vec<Arc<Shape>>>);
 
 impl Shape {
     /// The related subject at the end of a path of relations and positions, which is added if it is new.
     pub fn at(&mut self, path: &[(usize, usize)]) -> &mut Self {
         path.iter().fold(self, |shape, &(relation, position)| {
             let subjects = shape.0.entry(relation).or_default();
-            subjects.resize(subjects.len().max(position + 1), Rc::default());
-            Rc::make_mut(&mut subjects[position])
+            subjects.resize(subjects.len().max(position + 1), Arc::default());
+            Arc::make_mut(&mut subjects[position])
         })
     }
 
