@@ -139,7 +139,7 @@ pub trait Guarded: Sized {
     message = "`{Self}` is not guarded for user `{U}` with context `{C}`",
     note = "a record needs `#[derive(Guarded)]`, and its policy the `user` and `context` of its nested records' policies"
 )]
-pub trait GuardedFor<U: ?Sized, C: ?Sized = ()>: ResponseFor<U, Self, C> {}
+pub trait GuardedFor<U: ?Sized, C: ?Sized = ()>: Guarded + ResponseFor<U, Self, C> {}
 
 impl<R: ResponseFor<U, R, C>, U: ?Sized, C: ?Sized> GuardedFor<U, C> for R {}
 
