@@ -46,8 +46,10 @@ struct Word {
 
 impl<'a> Describer<'a> {
     pub fn new(unfolded: &'a Unfolded<'a>) -> Self {
-        let is_wanted =
-            |mark: &Mark<'_>| mark.on.side == NEW && unfolded.structure.layout.start_of[mark.on.subject] == 0;
+        let is_wanted = |mark: &Mark<'_>| {
+            let is_word = unfolded.is_open(*mark) || matches!(mark.item, Item::Allowed(_) | Item::Rule(_));
+            is_word && mark.on.side == NEW && unfolded.structure.layout.start_of[mark.on.subject] == 0
+        };
         let marks = unfolded.draft.marks.iter().zip(&unfolded.merged);
         let words = marks.filter_map(|(mark, &node)| Some((unfolded.word(mark.filter(is_wanted)?)?, node)));
         Self { unfolded, now: words.collect() }
