@@ -28,6 +28,14 @@ mark() {
     text=$(sed "s/^version = \"\(.*\)\"$/version = \"\1+$label\"/" "$manifest")
     [[ $text == *"+$label\""* ]] || fail "$manifest has no version to mark"
     echo "$text" >"$manifest"
+    # The crates of tests have no version of their own.
+    local member
+    while IFS= read -r member; do
+        if ! grep --quiet '^version' "$member"; then
+            text=$(sed 's/^\[package\]$/&\nversion.workspace = true/' "$member")
+            echo "$text" >"$member"
+        fi
+    done < <(find "$1" -mindepth 2 -name Cargo.toml)
 }
 
 # unpack NAME: puts the whole release into a scratch folder, and prints its path.
